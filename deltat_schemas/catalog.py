@@ -1,0 +1,29 @@
+"""Which schema builds each kind of record."""
+
+from typing import Any
+
+from .imagenex.beams import BeamPing, IdleMessage
+from .imagenex.control import ExternalControl
+from .imagenex.head import HeadReply, SwitchCommand
+from .imagenex.profile import Comment, ProfilePing
+from .imagenex.raw import RawShot
+from .jsf.message import JsfMessage
+from .schema import Framed
+from .sensors.instruments import Sbe37, SoundVelocity, Tss1
+from .sensors.lines import Line
+from .sensors.nmea import NmeaSentence
+
+IMAGENEX: tuple[Framed[Any], ...] = (ProfilePing, Comment, BeamPing, IdleMessage, RawShot)
+JSF: tuple[Framed[Any], ...] = (JsfMessage,)
+FAMILIES = (IMAGENEX, JSF)
+"""The records of one family can share a file."""
+
+LINES: tuple[Line[Any], ...] = (NmeaSentence, Tss1, SoundVelocity, Sbe37)
+
+PINGS: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, RawShot)
+
+UNPUBLISHED = ("83A", "83F", "83M")
+"""Datagrams of DeltaT.exe with no published layout. Their records have only `data`."""
+
+_ALL: tuple[Any, ...] = (*IMAGENEX, *JSF, *LINES, SwitchCommand, HeadReply, ExternalControl)
+KINDS: dict[str, Any] = {schema.kind: schema for schema in _ALL}

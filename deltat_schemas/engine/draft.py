@@ -1,0 +1,228 @@
+"""Building: edits are written over a record's own bytes, so that everything else stays as it was."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache
+from typing import Any, NamedTuple, Self
+
+from construct.expr import ExprMixin
+
+from ..errors import FieldError
+from .expressions import Values, evaluate, names_in
+from .field import Field
+from .layout import Layout
+from .record import SOURCE
+
+SIZE = "_size"
+"""In a formula for a length field: the size of the record being built."""
+
+
+class Draft:
+    """The stored numbers of one record, or of many, while they are being edited."""
+
+    subject = ""
+    """The field being written, which errors name."""
+
+    def __getitem__(self, name: str) -> Values:
+        raise NotImplementedError
+
+    def __setitem__(self, name: str, stored: Values) -> None:
+        """Store a number; or, in a field of bytes, bytes or a list with a number for each byte."""
+        raise NotImplementedError
+
+    def writing(self, name: str) -> Values:
+        """Whether this edit also gives `name` a value."""
+        raise NotImplementedError
+
+    def only(self, test: Values) -> Self | None:
+        """The draft of the records for which `test` holds, if there are any."""
+        raise NotImplementedError
+
+    def refuse(self, test: Values, reason: str, *values: Values) -> None:
+        """Raise a FieldError if `test` holds for any record. `values` fill the braces in `reason`."""
+        raise NotImplementedError
+
+
+class Parts(NamedTuple):
+    """A record's bytes: its fields of fixed size, joined, and each block that is known."""
+
+    fixed: bytes
+    blocks: Mapping[str, bytes]
+
+
+def split(layout: Layout, data: bytes, outer: Any) -> Parts:
+    ends = [0, *layout.bounds(data, len(data), outer)]
+    fixed = b"".join([data[ends[n] : ends[n + 1]] for n in range(0, len(ends), 2)])
+    return Parts(fixed, {block.key: data[ends[2 * n + 1] : ends[2 * n + 2]] for n, block in enumerate(layout.blocks)})
+
+
+class RecordDraft(Draft):
+    def __init__(self, layout: Layout, parts: Parts, outer: Any, settings: Mapping[str, bool]) -> None:
+        self.layout = layout
+        self.fixed = bytearray(parts.fixed)
+        self.blocks = dict(parts.blocks)
+        self.edits: Mapping[str, Any] = {}
+        self._others = {"_": outer, **settings}
+
+    def __getitem__(self, name: str) -> Values:
+        place = self.layout.places.get(name)
+        if place is not None:
+            return self.layout.fields[name].packer.unpack_from(self.fixed, place)[0]
+        if name == SIZE:
+            return len(self.fixed) + sum(map(len, self.blocks.values()))
+        return self._others[name] if name in self._others else self.blocks[name]
+
+    def __setitem__(self, name: str, stored: Values) -> None:
+        stored = bytes(stored) if isinstance(stored, list) else stored
+        self.layout.fields[name].packer.pack_into(self.fixed, self.layout.places[name], stored)
+
+    def writing(self, name: str) -> bool:
+        return self.edits.get(name) is not None
+
+    def only(self, test: Values) -> Self | None:
+        return self if test else None
+
+    def refuse(self, test: Values, reason: str, *values: Values) -> None:
+        if test:
+            raise FieldError(f"{self.subject} {reason.format(*values)}")
+
+    def write(self, field: Field, value: Any) -> None:
+        """Store an accepted value, or mark the field absent."""
+        self.subject = field.key
+        if value is not None:
+            field.write(value, self)
+        elif evaluate(field.present, self):
+            field.clear(self)
+
+    def joined(self) -> bytes:
+        pieces: list[bytes | bytearray] = []
+        for run in self.layout.runs:
+            pieces.append(self.fixed[run.start : run.start + run.size])
+            if run.block is not None:
+                pieces.append(self.blocks[run.block.key])
+        return b"".join(pieces)
+
+
+def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
+    """The bytes of a record: its source with the changed values written in, or a new record if it has no source."""
+    check_names(layout, values)
+    source = values.get(SOURCE)
+    settings = {s.key: s.accept(values[s.key]) for s in layout.settings if values.get(s.key) is not None}
+    if source is None:
+        parts = Parts(_constants(layout), {})
+        settings = {s.key: s.accept(s.default) for s in layout.settings} | settings
+        given = {key: values[key] for key in layout.scalars if key in values}
+        changed = _constant_defaults(layout) | given
+    else:
+        parts = source if isinstance(source, Parts) else split(layout, source, outer)
+        old, settings = layout.decode_scalars(parts.fixed, outer, settings)
+        given = changed = _changed(layout, old, values)
+
+    draft = RecordDraft(layout, parts, outer, settings)
+    accepted = {key: None if v is None else layout.fields[key].accept(v) for key, v in changed.items()}
+    draft.edits = {key: accepted[key] for key in given}
+    for key in in_writing_order(layout, accepted, lambda key: accepted[key] is None):
+        draft.write(layout.fields[key], accepted[key])
+    resized = _pack_blocks(draft, values, is_new=source is None)
+    if source is None:
+        _write_dependent_defaults(draft, given)
+    if resized or source is None:
+        _follow_sizes(draft, None if source is None else RecordDraft(layout, parts, outer, settings))
+    for key in layout.sizing.intersection(given):
+        draft.subject, stored = key, layout.fields[key].decode(draft)
+        wanted = draft.edits[key]
+        draft.refuse(wanted is not None and stored != wanted, "is {}, but the data says {}", given[key], stored)
+    for broken, message in layout.rules:
+        if evaluate(broken, draft) and (source is None or not names_in(broken).isdisjoint(given)):
+            raise FieldError(message)
+    return draft.joined()
+
+
+def in_writing_order(layout: Layout, keys: Iterable[str], clears: Any) -> list[str]:
+    """Versions and units first, then what is cleared, then the values: each may depend on those before it."""
+    return sorted(keys, key=lambda key: (key not in layout.selectors, not clears(key)))
+
+
+def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(str(name), list(known), n=1)
+    hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}"
+    return f"{name} is not a field of {owner}; {hint}"
+
+
+def check_names(layout: Layout, values: Mapping[str, Any]) -> None:
+    if not isinstance(values, Mapping):
+        raise FieldError(f"{layout.name} is built from a record or a dict, not from {values!r:.60}")
+    for name in values.keys() - layout.visible.keys():
+        if name == "kind":
+            if values[name] != layout.kind:
+                raise FieldError(f"kind is {values[name]!r}, which {layout.name} does not build")
+        elif not str(name).startswith("_"):
+            raise FieldError(unknown_field(name, layout.name, layout.visible))
+
+
+def _changed(layout: Layout, old: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        differ = [key for key, was in old.items() if values[key] != was]
+    except (KeyError, ValueError):  # A field was left out, or an array stands where one value should.
+        differ = [key for key in old if key in values]
+    return {key: values[key] for key in differ if differs(layout.fields[key], values[key], old[key])}
+
+
+def differs(field: Field, new: Any, old: Any) -> bool:
+    """Whether a value is an edit. The same one can come in another form: a time as text, or NaN for None."""
+    if new is None or type(new) is type(old):
+        return bool(new != old)
+    return bool(field.accept(new) != (None if old is None else field.accept(old)))
+
+
+@cache
+def _constants(layout: Layout) -> bytes:
+    """The fixed bytes of a new record before it has any value: zeros, but for the magic and its like."""
+    draft = RecordDraft(layout, Parts(bytes(layout.fixed_size), {}), None, {})
+    for field in layout.fields.values():
+        if not field.visible and field.default is not None and not isinstance(field.default, ExprMixin):
+            draft.write(field, field.default)
+    return bytes(draft.fixed)
+
+
+@cache
+def _constant_defaults(layout: Layout) -> dict[str, Any]:
+    defaults = {key: field.default for key, field in layout.scalars.items()}
+    return {key: value for key, value in defaults.items() if value is not None and not isinstance(value, ExprMixin)}
+
+
+def _write_dependent_defaults(draft: RecordDraft, given: Collection[str]) -> None:
+    for key, field in draft.layout.scalars.items():
+        if key not in given and isinstance(field.default, ExprMixin):
+            draft.write(field, field.accept(evaluate(field.default, draft)))
+
+
+def _pack_blocks(draft: RecordDraft, values: Mapping[str, Any], is_new: bool) -> bool:
+    """Put every block in the draft, and say whether any has changed its size."""
+    resized = False
+    for block in draft.layout.blocks:
+        draft.subject = key = block.key
+        old = draft.blocks.get(key)
+        if key in values and (values[key] is not None or block.when or not is_new):
+            new = block.pack(values[key], draft)
+        elif block.visible and not is_new:
+            draft.refuse(old is None, "is missing")
+            new = draft.blocks[key]
+            draft.refuse(block.size is not None and len(new) != block.size_in(draft), "no longer fits: give it too")
+        else:
+            new = old if old is not None and len(old) == block.size_in(draft) else block.blank(draft)
+        draft.blocks[key] = new
+        resized |= old is None or len(old) != len(new)
+    return resized
+
+
+def _follow_sizes(draft: RecordDraft, before: RecordDraft | None) -> None:
+    """Write the lengths. One that an edit does not affect keeps what its writer put there."""
+    for field in draft.layout.fields.values():
+        if field.visible or not isinstance(field.default, ExprMixin):
+            continue
+        value = evaluate(field.default, draft)
+        if before is None or SIZE in names_in(field.default) or value != evaluate(field.default, before):
+            draft.write(field, value)

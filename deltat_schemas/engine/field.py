@@ -1,0 +1,312 @@
+"""What every field type has in common."""
+
+from __future__ import annotations
+
+import copy
+import struct
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from construct import Bytes, Construct, GreedyBytes, SizeofError, stream_write
+
+from ..errors import FieldError
+from .expressions import Choose, Expr, Values, all_of, evaluate, names_in
+
+if TYPE_CHECKING:
+    from .columns import Columns
+    from .draft import Draft, RecordDraft
+
+
+class Presence:
+    """One condition for a value to be there, such as a validity bit."""
+
+    def test(self, field: Field) -> Expr:
+        return True
+
+    def absent(self, field: Field) -> str:
+        """When the value is absent, in words."""
+        return ""
+
+    def prepare(self, field: Field, draft: Draft) -> None:
+        """Before a value is encoded: refuse it, or make room for it."""
+
+    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+        """Make the test hold for the number about to be stored."""
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        """Make the test fail, if this condition can. The field's own bytes have just been zeroed."""
+
+
+class Field(Construct):
+    """One encoding: its bytes, its unit, the formula for its value, and how a value goes back.
+
+    A subclass gives `formula` and `encode`, both written so that they serve one value and a column alike.
+    """
+
+    kind = "number"
+    """The type of the value: integer, number, boolean, time, time_of_day, text, bytes, samples or record."""
+    visible = True
+    """Whether records and tables show it. Hidden bytes are still kept."""
+    fallback: Any = None
+    """The value when it is absent."""
+    caveat = ""
+    """What `portable` leaves out."""
+
+    def __init__(
+        self,
+        stored: Construct | None,
+        *,
+        unit: str = "",
+        when: Presence | Iterable[Presence] = (),
+        default: Expr = None,
+    ) -> None:
+        super().__init__()
+        self.flagbuildnone = True
+        self.stored = stored
+        """The plain construct of its bytes. None where it lives in the bytes of another field."""
+        self.unit = unit
+        self.when = (when,) if isinstance(when, Presence) else tuple(when)
+        self.default = default
+        self.key = ""
+        self.siblings: Mapping[str, Field] = {}
+
+    def bound(self, key: str, docs: str, siblings: Mapping[str, Field]) -> Self:
+        """A copy that knows its name and the fields around it, so that one declaration can serve many schemas."""
+        field = copy.copy(self)
+        for name in [name for name in vars(field) if isinstance(getattr(type(field), name, None), cached_property)]:
+            delattr(field, name)
+        field.key, field.docs, field.siblings = key, docs, siblings
+        return field
+
+    # Reading
+
+    def formula(self) -> Expr:
+        """The value, given that it is present."""
+        raise NotImplementedError
+
+    def readable(self) -> Expr:
+        """Whether the bytes spell a value at all."""
+        return True
+
+    def required(self) -> Expr:
+        """What must hold for the bytes to be a record of this schema at all."""
+        return True
+
+    @cached_property
+    def value(self) -> Expr:
+        return self.formula()
+
+    @cached_property
+    def marked(self) -> Expr:
+        return all_of(*(condition.test(self) for condition in self.when))
+
+    @cached_property
+    def present(self) -> Expr:
+        return all_of(self.marked, self.readable())
+
+    @cached_property
+    def reads(self) -> set[str]:
+        """The fields whose stored bytes decide this value."""
+        return names_in(self.value, self.present) if self.visible else names_in(self.required())
+
+    def portable(self) -> tuple[Expr, Expr]:
+        """The value and its presence, for languages other than Python. The value is None where it is just bytes."""
+        return self.value, self.present
+
+    def details(self) -> dict[str, Any]:
+        """What `describe` adds for this type: scale, enum values and so on."""
+        return {}
+
+    def decode(self, scope: Any) -> Any:
+        known: dict[int, Values] = {}
+        return evaluate(self.value, scope, known) if evaluate(self.present, scope, known) else self.fallback
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("integer", "number", "boolean")
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        """Of its column. Floats hold what has a unit or can be absent, so that no edit is cut to a whole number."""
+        if self.kind in ("integer", "boolean") and self.present is True and not self.unit:
+            return np.dtype(np.int64 if self.kind == "integer" else bool)
+        return np.dtype("datetime64[us]" if self.kind == "time" else np.float64 if self.is_numeric else object)
+
+    def column(self, columns: Columns) -> Any:
+        column = np.empty(len(columns), self.dtype)
+        for rows, scope in columns.slices():
+            known: dict[int, Values] = {}
+            present = np.asarray(evaluate(self.present, scope, known))
+            if present.any():
+                column[rows] = evaluate(self.value, scope, known)
+            if not present.all():
+                np.copyto(column[rows], np.array(self.fallback, self.dtype), where=~present)
+        return column
+
+    # Writing
+
+    def accept(self, value: Any) -> Any:
+        """Check a caller's value, and return it in the form that `encode` takes, or None if it means absent."""
+        raise NotImplementedError
+
+    def accept_column(self, values: Any) -> tuple[Any, Any]:
+        """The same for a column: the values for `encode`, and which rows are absent."""
+        raise NotImplementedError
+
+    def encode(self, value: Values, draft: Draft) -> None:
+        raise NotImplementedError
+
+    def filled(self) -> Expr:
+        """Whether anything but zero is stored."""
+        raise NotImplementedError
+
+    @cached_property
+    def is_filled(self) -> Expr:
+        return self.filled()
+
+    def zero(self, draft: Draft) -> None:
+        draft[self.key] = bytes(self.width)
+
+    def write(self, value: Values, draft: Draft) -> None:
+        self.prepare(draft)
+        self.encode(value, draft)
+
+    def prepare(self, draft: Draft) -> None:
+        for condition in self.when:
+            condition.prepare(self, draft)
+
+    def mark(self, draft: Draft, count: Values = 1) -> None:
+        for condition in self.when:
+            condition.mark(self, draft, count)
+
+    def clear(self, draft: Draft) -> None:
+        self.zero(draft)
+        for condition in self.when:
+            condition.clear(self, draft)
+        draft.refuse(evaluate(self.present, draft), "cannot be absent: the format has no way to say so")
+
+    def wrong(self, value: Any, wanted: str) -> FieldError:
+        return FieldError(f"{self.key} takes {wanted}, not {value!r:.60}")
+
+    # As a construct
+
+    @cached_property
+    def width(self) -> int:
+        return 0 if self.stored is None else self.stored.sizeof()
+
+    @cached_property
+    def packer(self) -> struct.Struct:
+        return struct.Struct(getattr(self.stored, "fmtstr", f"{self.width}s"))
+
+    def storage(self, scope: Any) -> Construct | None:
+        return self.stored
+
+    def _parse(self, stream: Any, context: Any, path: str) -> Any:
+        from .interpreter import interpret
+
+        return interpret(self, stream, context, path)
+
+    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
+        from .interpreter import build_alone
+
+        data = build_alone(self, obj, path)
+        stream_write(stream, data, len(data), path)
+        return obj
+
+    def _sizeof(self, context: Any, path: str) -> int:
+        return self.width
+
+
+class Setting(Field):
+    """A fact that no byte states, such as a byte order: the reader gives it, or it is inferred from the record."""
+
+    kind = "text"
+    choices: tuple[str, str]
+    """Its values, for false and for true."""
+
+    def inferred(self) -> Expr:
+        raise NotImplementedError
+
+    @cached_property
+    def inference(self) -> Expr:
+        return self.inferred()
+
+    def column(self, columns: Columns) -> Any:
+        return np.array(self.choices, object)[columns[self.key].astype(np.intp)]
+
+    def accept(self, value: Any) -> bool:
+        if value not in self.choices:
+            raise self.wrong(value, " or ".join(map(repr, self.choices)))
+        return value == self.choices[1]
+
+
+class Block(Field):
+    """A field whose size can differ from record to record: samples, a body, or text that runs to the end."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(None, **options)
+
+    def extent(self) -> Expr:
+        """Its size in bytes when it is present, or None for all that is left of the record."""
+        return None
+
+    @cached_property
+    def size(self) -> Expr:
+        extent = self.extent()
+        return extent if self.marked is True or extent is None else Choose(self.marked, extent, 0)
+
+    @cached_property
+    def sized_by(self) -> set[str]:
+        return names_in(self.size)
+
+    def takes_rest(self) -> Expr:
+        """Whether, in this record, it runs to the end whatever its size says."""
+        return False
+
+    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+        """The bytes for a value. Sets any count that follows from it."""
+        raise NotImplementedError
+
+    def drop(self, draft: RecordDraft) -> bytes:
+        """Mark the block absent."""
+        if evaluate(self.present, draft):
+            for condition in self.when:
+                condition.clear(self, draft)
+        return b""
+
+    def counted(self, count: int | str | None, actual: int, draft: RecordDraft) -> None:
+        """Make the field named `count` say `actual`; refuse if the number is fixed, or set by an earlier block."""
+        if isinstance(count, str):
+            counter = self.siblings[count]
+            stored = counter.decode(draft)
+            if stored != actual:
+                first = next(block for block in draft.layout.blocks if count in block.sized_by)
+                draft.refuse(first is not self, "has {} values, but {} has {}", actual, first.key, stored)
+                draft.subject = f"{self.key} cannot have this length: {count}"
+                counter.write(actual, draft)
+        elif count is not None:
+            draft.refuse(actual != count, "must have a length of {}, not {}", count, actual)
+
+    def portable(self) -> tuple[Expr, Expr]:
+        return None, self.present
+
+    def blank(self, draft: RecordDraft) -> bytes:
+        """The bytes when the caller gives no value."""
+        return self.size_in(draft) * b"\0"
+
+    def size_in(self, draft: RecordDraft) -> int:
+        return 0 if self.size is None else evaluate(self.size, draft)
+
+    def storage(self, scope: Any) -> Construct:
+        return (
+            GreedyBytes
+            if self.size is None or evaluate(self.takes_rest(), scope)
+            else Bytes(evaluate(self.size, scope))
+        )
+
+    def _sizeof(self, context: Any, path: str) -> int:
+        if not isinstance(self.size, int):
+            raise SizeofError("its size depends on the record", path=path)
+        return self.size

@@ -1,0 +1,119 @@
+"""Where each field of a Struct lies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..errors import RecordError
+from .expressions import Expr, all_of
+from .field import Block, Field, Setting
+
+
+@dataclass
+class Run:
+    """Fields of fixed size that follow each other, and the block that ends them."""
+
+    start: int
+    """Its place among the record's fixed bytes: all of its runs, joined."""
+    size: int = 0
+    fields: list[Field] = field(default_factory=list)
+    block: Block | None = None
+
+
+class Rule(NamedTuple):
+    """A combination of values that the vendor forbids. Building refuses it, unless the source already had it."""
+
+    broken: Expr
+    message: str
+
+
+class Layout:
+    """A Struct, walked once."""
+
+    def __init__(
+        self, name: str, declared: Iterable[tuple[str, str, Field]], kind: str = "", rules: Iterable[Rule] = ()
+    ) -> None:
+        self.name, self.kind, self.rules = name, kind, tuple(rules)
+        self.fields: dict[str, Field] = {}
+        self.runs = [Run(0)]
+        self.places: dict[str, int] = {}
+        """The offset of each stored field among the fixed bytes."""
+        for key, docs, unbound in declared:
+            if key in self.fields or key == "kind" or key.startswith("_"):
+                raise ValueError(f"{name} cannot have a field named {key!r}: the name is taken or private")
+            self._place(self.fields.setdefault(key, unbound.bound(key, docs, self.fields)))
+        self.fixed_size = self.runs[-1].start + self.runs[-1].size
+        self.blocks = [run.block for run in self.runs if run.block is not None]
+        self.settings = [f for f in self.fields.values() if isinstance(f, Setting)]
+        self.visible = {key: f for key, f in self.fields.items() if f.visible}
+
+    def _place(self, bound: Field) -> None:
+        run = self.runs[-1]
+        if isinstance(bound, Block):
+            run.block = bound
+            self.runs.append(Run(run.start + run.size))
+        elif bound.stored is not None:
+            self.places[bound.key] = run.start + run.size
+            run.fields.append(bound)
+            run.size += bound.width
+
+    @cached_property
+    def scalars(self) -> dict[str, Field]:
+        """The visible fields that are encoded into the fixed bytes."""
+        return {key: f for key, f in self.visible.items() if not isinstance(f, Block | Setting)}
+
+    @cached_property
+    def selectors(self) -> set[str]:
+        """Fields that decide how others are read, such as a version. They are written first."""
+        return {name for key, f in self.fields.items() for name in f.reads - {key}}
+
+    @cached_property
+    def needed(self) -> set[str]:
+        """Fields whose bytes matter for reading: all but the reserved ones."""
+        return {name for f in self.fields.values() for name in f.reads}
+
+    @cached_property
+    def valid(self) -> Expr:
+        return all_of(*(f.required() for f in self.fields.values()))
+
+    @cached_property
+    def sizing(self) -> set[str]:
+        """Fields that decide the size or type of a block."""
+        return {name for block in self.blocks for name in (block.sized_by | block.reads) - {block.key}}
+
+    @cached_property
+    def decode(self) -> Callable[[bytes, Mapping[str, Any], Mapping[str, bool]], Any]:
+        """`decode(data, outer, settings)`: the record at the start of `data`."""
+        from .decoder import record_decoder
+
+        return record_decoder(self)
+
+    @cached_property
+    def decode_scalars(self) -> Callable[[bytes, Any, Mapping[str, bool]], tuple[dict[str, Any], dict[str, bool]]]:
+        """`decode_scalars(fixed, outer, settings)`: the values in a record's fixed bytes, and the settings used."""
+        from .decoder import scalar_decoder
+
+        return scalar_decoder(self)
+
+    @cached_property
+    def bounds(self) -> Callable[[bytes, int, Any], list[int]]:
+        """`bounds(data, size, outer)`: where each run and block of a record of `size` bytes ends.
+
+        `data` need only reach to the end of the last run.
+        """
+        from .decoder import bounds_finder
+
+        return bounds_finder(self)
+
+    def mismatch(self) -> RecordError:
+        return RecordError(f"these bytes are no {self.name}: a constant in them is wrong")
+
+    def too_short(self, size: int, needed: int, part: str) -> RecordError:
+        if needed < 0:
+            return RecordError(f"{self.name} gives its {part} a negative size")
+        error = RecordError(f"{self.name} is cut short: {size} bytes, where its {part} would end at byte {needed}")
+        error.needed = needed
+        return error

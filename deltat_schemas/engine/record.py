@@ -1,0 +1,90 @@
+"""What parsing returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import cache
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from construct import Container
+
+SOURCE = "_source"
+"""The private key of a record's bytes. Building reuses them for every field whose value has not changed."""
+ARRIVAL = "_arrival"
+
+
+class Record(Container):
+    """A `construct` Container of physical values: `ping.time` and `ping["time"]` both work.
+
+    Two records are equal when their values are; reserved bytes do not count.
+    """
+
+    __slots__ = ()
+    _names: tuple[str, ...] = ()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    @property
+    def arrival(self) -> datetime | None:
+        """When a live link received it, in UTC."""
+        return self.get(ARRIVAL)
+
+    def copy(self) -> Record:
+        return type(self)(self)
+
+    __copy__ = copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self).__name__, self._names, dict(self))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        mine, theirs = dict(public(self)), dict(public(other))
+        return mine.keys() == theirs.keys() and all(_same(value, theirs[name]) for name, value in mine.items())
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={_brief(value, repr)}" for name, value in public(self))
+        return f"{type(self).__name__}({values})"
+
+    def __str__(self) -> str:
+        lines = [f"{name} = {_brief(value, str)}".replace("\n", "\n    ") for name, value in public(self)]
+        return "\n    ".join([f"{type(self).__name__}:", *lines])
+
+
+def public(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    return ((name, value) for name, value in record.items() if not str(name).startswith("_"))
+
+
+@cache
+def record_class(name: str, names: tuple[str, ...]) -> type[Record]:
+    """A Record whose fields are properties, which are several times quicker than `Container.__getattr__`."""
+    fields = {field: property(itemgetter(field)) for field in names if not hasattr(Container, field)}
+    return type(name, (Record,), {"__slots__": (), "_names": names, **fields})
+
+
+def _restore(name: str, names: tuple[str, ...], values: dict[str, Any]) -> Record:
+    return record_class(name, names)(values)
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        a, b = np.asarray(a), np.asarray(b)
+        return a.shape == b.shape and np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")
+    return bool(a == b)
+
+
+def _brief(value: Any, show: Any) -> str:
+    if isinstance(value, np.ndarray):
+        numbers = " ".join(np.array2string(value, threshold=6, edgeitems=2 if value.ndim > 1 else 3).split())
+        return f"{numbers} ({' x '.join(map(str, value.shape))})"
+    if isinstance(value, bytes) and len(value) > 16:
+        return f"{value[:16]!r}... ({len(value)} bytes)"
+    return repr(value) if isinstance(value, str | bytes) else show(value)

@@ -1,0 +1,58 @@
+"""A body whose layout a header field chooses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from construct import this
+
+from ..engine.draft import RecordDraft, build
+from ..engine.expressions import Call, Expr
+from ..engine.field import Block
+from ..errors import FieldError, RecordError
+from .strings import as_bytes
+
+if TYPE_CHECKING:
+    from ..schema import Schema
+
+
+class Body(Block):
+    """A record of the schema that `bodies` lists for the field `by`, in as many bytes as the field `size` says.
+
+    It is plain bytes if no schema is listed, or if it is too short for its schema. `shares` names the header field
+    that the bodies' formulas read.
+    """
+
+    kind = "record"
+
+    def __init__(self, bodies: Mapping[int, Schema[Any]], *, by: str, size: str, shares: str) -> None:
+        super().__init__()
+        self.bodies, self.by, self.length, self.shares = bodies, by, size, shares
+
+    def extent(self) -> Expr:
+        return this[self.length]
+
+    def formula(self) -> Expr:
+        return Call(self._decode, self._decode, this[self.key], this[self.by], this[self.shares])
+
+    def _decode(self, data: bytes, code: int, shared: int) -> Any:
+        schema = self.bodies.get(code)
+        try:
+            return data if schema is None else schema.layout.decode(data, {self.shares: shared}, {})
+        except RecordError:
+            return data
+
+    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+        if not isinstance(value, Mapping):
+            return as_bytes(self, value)
+        schema = self.bodies.get(draft[self.by])
+        if schema is None:
+            raise FieldError(f"{self.key} must be bytes: {self.by} {draft[self.by]} has no schema")
+        return build(schema.layout, value, draft)
+
+    def blank(self, draft: RecordDraft) -> bytes:
+        return self.pack({}, draft) if draft[self.by] in self.bodies else b""
+
+    def details(self) -> dict[str, Any]:
+        return {"items": dict(self.bodies), "selector": self.by}

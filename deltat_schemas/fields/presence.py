@@ -1,0 +1,151 @@
+"""The ways in which formats say that a value is absent. A field takes one or several as `when=`."""
+
+from __future__ import annotations
+
+from construct import this
+
+from ..engine.draft import Draft
+from ..engine.expressions import Expr, Values, evaluate, negate, where
+from ..engine.field import Field, Presence
+
+
+class Bit(Presence):
+    """Present when a bit of the field named `word` is set; with `word=None`, a bit of the field's own bytes."""
+
+    def __init__(self, word: str | None, bit: int) -> None:
+        self.word, self.bit, self.mask = word, bit, 1 << bit
+
+    def test(self, field: Field) -> Expr:
+        word = this[self.word or field.key]
+        # Shifting first keeps bit 31 out of the masks, which some export languages would take as negative.
+        return ((word >> self.bit if self.bit else word) & 1) != 0
+
+    def absent(self, field: Field) -> str:
+        return f"bit {self.bit}{f' of {self.word}' if self.word else ''} is clear"
+
+    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+        word = self.word or field.key
+        draft[word] = draft[word] | self.mask
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        word = self.word or field.key
+        draft[word] = draft[word] & ~self.mask
+
+
+class LenientBit(Bit):
+    """A bit of a validity word that some writers leave at zero. In their records, whatever is not zero is present."""
+
+    word: str
+
+    def test(self, field: Field) -> Expr:
+        return super().test(field) | ((this[self.word] == 0) & field.is_filled)
+
+    def absent(self, field: Field) -> str:
+        return f"{super().absent(field)} (if that whole word is 0: the value is 0)"
+
+    def _others(self, field: Field) -> list[tuple[Field, int]]:
+        return [
+            (other, condition.mask)
+            for other in field.siblings.values()
+            for condition in other.when
+            if other is not field and isinstance(condition, LenientBit) and condition.word == self.word
+        ]
+
+    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+        word, implied = draft[self.word], 0
+        if draft.only(word == 0):
+            for other, mask in self._others(field):
+                implied = implied | where((word == 0) & evaluate(other.is_filled, draft), mask, 0)
+        # Setting one bit would hide the other values, so stay without flags. Only a zero needs them all set.
+        draft[self.word] = where((implied != 0) & (count != 0), 0, word | implied | self.mask)
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        was_last = draft[self.word] == self.mask
+        super().clear(field, draft)
+        if emptied := draft.only(was_last):
+            # With no flag left, whatever lies under the cleared flags would read as values.
+            for other, _ in self._others(field):
+                other.zero(emptied)
+
+
+class SharedBit(Bit):
+    """A bit for several values that each have a code for absent too. Clearing one value leaves the bit set."""
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        pass
+
+
+class Nonzero(Presence):
+    """Present when the field named `word` is not 0."""
+
+    def __init__(self, word: str) -> None:
+        self.word = word
+
+    def test(self, field: Field) -> Expr:
+        return this[self.word] != 0
+
+    def absent(self, field: Field) -> str:
+        return f"{self.word} is 0"
+
+    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+        draft[self.word] = where(draft[self.word] == 0, 1, draft[self.word])
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        draft[self.word] = 0
+
+
+class Unless(Presence):
+    """Present unless the stored number is `code`."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+    def test(self, field: Field) -> Expr:
+        return this[field.key] != self.code
+
+    def absent(self, field: Field) -> str:
+        return f"it is stored as {self.code}"
+
+    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+        # A caller who stores 0 where 0 means "not filled in" means just that.
+        draft.refuse((count == self.code) & (self.code != 0), "does not fit: it would be stored as the code for absent")
+
+    def clear(self, field: Field, draft: Draft) -> None:
+        draft[field.key] = self.code
+
+
+class When(Presence):
+    """Present when an expression holds, which storing a value does not change. `otherwise` is the opposite in words."""
+
+    def __init__(self, condition: Expr, otherwise: str) -> None:
+        self.condition, self.otherwise = condition, otherwise
+
+    def test(self, field: Field) -> Expr:
+        return self.condition
+
+    def absent(self, field: Field) -> str:
+        return self.otherwise
+
+    def prepare(self, field: Field, draft: Draft) -> None:
+        draft.refuse(negate(evaluate(self.condition, draft)), f"cannot be stored while {self.otherwise}")
+
+
+def since(version: int) -> When:
+    return When(this.version >= version, f"version is below {version}")
+
+
+class Together(Presence):
+    """Shares its validity bit with `partners`, so it cannot become present alone and turn their bytes into values.
+
+    With `or_zero`, a partner that is stored as zero may come along as 0.
+    """
+
+    def __init__(self, *partners: str, or_zero: bool = False) -> None:
+        self.partners, self.or_zero = partners, or_zero
+
+    def prepare(self, field: Field, draft: Draft) -> None:
+        for name in self.partners:
+            partner = field.siblings[name]
+            left_out = negate(evaluate(field.present, draft) | evaluate(partner.present, draft) | draft.writing(name))
+            shows = evaluate(partner.is_filled, draft) if self.or_zero else True
+            draft.refuse(left_out & shows, f"shares its validity bit with {name}: give both")

@@ -1,0 +1,259 @@
+"""Arrays: ranges, intensities, images and acoustic traces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from construct import Array, Construct, FormatField, this
+from numpy.typing import NDArray
+
+from ..engine.columns import Columns, Offsets, at_every_byte, rows_at
+from ..engine.draft import RecordDraft
+from ..engine.expressions import Call, Choose, Expr, all_of, evaluate, lookup, numpy_type
+from ..engine.field import Block, Field
+from ..engine.layout import Layout
+from ..engine.parallel import in_pieces
+from ..errors import FieldError, PaddingError
+from .strings import as_bytes
+
+PADDING_FACTOR = 4
+PADDING_ALLOWANCE = 1 << 26
+"""A padded column may be this many bytes, or `PADDING_FACTOR` times its stored bytes, whichever is more."""
+
+
+class _Numbers:
+    """Items that are one number, or a fixed number of them: `Int16ub`, `Int16sl[2]`."""
+
+    def __init__(self, item: Construct) -> None:
+        self.item = item
+        self.shape: tuple[int, ...] = (item.count,) if isinstance(item, Array) else ()
+        self.stored = numpy_type(item.subcon if self.shape else item)
+        self.dtype = self.stored.newbyteorder("=")
+        self.size = self.stored.itemsize * math.prod(self.shape)
+
+    def decode(self, data: bytes) -> NDArray[Any]:
+        values = np.frombuffer(data, self.stored).astype(self.dtype)
+        return values.reshape(-1, *self.shape) if self.shape else values
+
+    def gather(self, data: Any, starts: Offsets, count: int) -> NDArray[Any]:
+        return rows_at(at_every_byte(data, self.stored, count, *self.shape), starts)
+
+    def encode(self, field: Field, value: Any, axes: int) -> NDArray[Any]:
+        """`value` as it is stored. `axes` is how many axes come before those of one item."""
+        if isinstance(value, np.ndarray) and value.dtype == self.dtype and value.ndim == axes and not self.shape:
+            return value.astype(self.stored, copy=False)
+        try:
+            values = (
+                np.frombuffer(value, self.stored) if isinstance(value, bytes) and self.size == 1 else np.asarray(value)
+            )
+        except ValueError:
+            raise field.wrong(value, "rows of equal length") from None
+        if values.dtype.kind == "c" and self.shape == (2,):
+            values = np.stack([values.real, values.imag], axis=-1)
+        if values.shape == (0,):
+            values = values.reshape(0, *self.shape)
+        if values.dtype.kind not in "biuf" or values.ndim < axes or values.shape[axes:] != self.shape:
+            raise field.wrong(value, f"an array of numbers of shape {('n', *self.shape)}".replace("'", ""))
+        with np.errstate(all="ignore"):
+            stored = values.astype(self.stored)
+            if np.can_cast(values.dtype, self.stored):
+                return stored
+            is_float = self.stored.kind == "f"
+            wrong = np.isinf(stored) & np.isfinite(values) if is_float else stored != values
+        if wrong.any():
+            place = [int(n) for n in np.argwhere(wrong)[0]]
+            limits: Any = np.finfo(self.stored) if is_float else np.iinfo(self.stored)
+            raise _at(place, axes, field, f"{values[*place]} does not fit ({self.dtype}, {limits.min} to {limits.max})")
+        return stored
+
+
+class _Structures:
+    """Items that are a small Schema. Their values form a structured array."""
+
+    shape = ()
+
+    def __init__(self, item: Construct) -> None:
+        self.item = item
+        self.layout: Layout = item.layout
+        self.size = self.layout.fixed_size
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        return self.decode(b"").dtype
+
+    def _columns(self, data: Any) -> Columns:
+        starts = np.arange(0, len(data), self.size)
+        return Columns(self.layout, data, starts, starts + self.size)
+
+    def decode(self, data: Any) -> NDArray[Any]:
+        columns = self._columns(np.frombuffer(data, np.uint8))
+        values = {name: columns.column(name) for name in self.layout.visible}
+        items = np.empty(len(columns), [(name, column.dtype) for name, column in values.items()])
+        for name, column in values.items():
+            items[name] = column
+        return items
+
+    def gather(self, data: Any, starts: Offsets, count: int) -> NDArray[Any]:
+        return self.decode(at_every_byte(data, np.uint8, count * self.size)[starts].ravel()).reshape(-1, count)
+
+    def encode(self, field: Field, value: Any, axes: int) -> NDArray[Any]:
+        names = list(value) if isinstance(value, Mapping) else getattr(getattr(value, "dtype", None), "names", None)
+        if not names or set(names) - self.layout.visible.keys() or len({np.shape(value[n]) for n in names}) > 1:
+            raise field.wrong(value, f"arrays of equal length named {', '.join(self.layout.visible)}")
+        shape = np.shape(value[names[0]])
+        if len(shape) != axes:
+            raise field.wrong(value, "an array for each name")
+        data = np.zeros(math.prod(shape) * self.size, np.uint8)
+        everything = np.ones(math.prod(shape), bool)
+        try:
+            self._columns(data).edit({name: (everything, np.ravel(value[name])) for name in names})
+        except FieldError as error:
+            raise _at([int(n) for n in np.unravel_index(error.row or 0, shape)], axes, field, str(error)) from None
+        return data.view(f"V{self.size}").reshape(shape)
+
+
+def _at(place: list[int], axes: int, field: Field, reason: str) -> FieldError:
+    error = FieldError(f"{field.key}{place[axes - 1 :]} {reason}")
+    error.row = place[0] if axes > 1 else None
+    return error
+
+
+_Items = _Numbers | _Structures
+
+
+class Samples(Block):
+    """A NumPy array of `count` items, where `count` is a number or the name of the field that holds it.
+
+    An item is a number (`Int16ub`), a row of them (`Int16sl[2]`), or a small Schema. With `by`, `item` maps the codes
+    of that field to items. Under any other code, or where the expression `known` is false, the value is the rest of
+    the record as bytes. `axes` names the array's axes. With `opaque`, a record holds bytes, and only a table an array.
+    """
+
+    kind = "samples"
+
+    def __init__(
+        self,
+        item: Construct | Mapping[int, Construct],
+        count: int | str,
+        *,
+        by: str | None = None,
+        known: Expr = True,
+        axes: tuple[str, ...] = ("sample",),
+        opaque: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__(**options)
+        items = item if isinstance(item, Mapping) else {0: item}
+        self.items: dict[int, _Items] = {
+            code: _Numbers(item) if isinstance(item, FormatField | Array) else _Structures(item)
+            for code, item in items.items()
+        }
+        self.count, self.by, self.axes, self.opaque = count, by, axes, opaque
+        self.code = this[by] if by else 0 if known is True else Choose(known, 0, -1)
+        """Which of the items a record has."""
+
+    @cached_property
+    def _count(self) -> Expr:
+        return self.siblings[self.count].value if isinstance(self.count, str) else self.count
+
+    def extent(self) -> Expr:
+        sizes = {code: items.size for code, items in self.items.items()}
+        return self._count * (lookup(self.code, sizes) if self.by else sizes[0])
+
+    def takes_rest(self) -> Expr:
+        return False if isinstance(self.code, int) else all_of(*(self.code != code for code in self.items))
+
+    def formula(self) -> Expr:
+        if self.opaque:
+            return this[self.key]
+        return Call(self._decode, self._decode, this[self.key], self.code)
+
+    def _decode(self, data: bytes, code: int) -> Any:
+        items = self.items.get(code)
+        return data if items is None else items.decode(data)
+
+    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+        if value is None and self.when:
+            return self.drop(draft)
+        items = self.items.get(evaluate(self.code, draft))
+        if items is None:
+            return as_bytes(self, value)
+        stored = items.encode(self, value, 1)
+        if not evaluate(self.present, draft):
+            self.prepare(draft)
+            self.mark(draft)
+        self.counted(self.count, len(stored), draft)
+        return stored.tobytes()
+
+    def details(self) -> dict[str, Any]:
+        items = {code: items.item for code, items in self.items.items()}
+        return {"items": items, "selector": self.by, "count": self._count, "axes": self.axes}
+
+    # Columns
+
+    def lengths(self, columns: Columns) -> Offsets:
+        """How many items of each row are not padding."""
+        return columns.evaluate(Choose(self.takes_rest(), 0, Choose(self.present, self._count, 0)))
+
+    def _groups(self, columns: Columns) -> Iterator[tuple[_Items, int, Offsets]]:
+        """The rows of each item type and length."""
+        lengths, codes = self.lengths(columns), columns.evaluate(self.code)
+        for code, items in self.items.items():
+            rows = np.flatnonzero((codes == code) & (lengths > 0))
+            rows = rows[np.argsort(lengths[rows], kind="stable")]
+            for group in np.split(rows, np.flatnonzero(np.diff(lengths[rows])) + 1) if len(rows) else ():
+                yield items, int(lengths[group[0]]), group
+
+    def shape(self, columns: Columns) -> tuple[tuple[int, ...], np.dtype[Any]]:
+        """The shape of a padded row, and a type that holds every row. Single numbers beside pairs become pairs."""
+        codes = columns.evaluate(self.code)
+        used = [items for code, items in self.items.items() if np.any(codes == code)]
+        used = used or list(self.items.values())[:1]
+        width = int(self.lengths(columns).max(initial=0))
+        return (width, *max(items.shape for items in used)), np.result_type(*(items.dtype for items in used))
+
+    def column(self, columns: Columns) -> Any:
+        shape, dtype = self.shape(columns)
+        groups, starts = list(self._groups(columns)), columns.span(self.key)[0]
+        padded = len(columns) * math.prod(shape) * dtype.itemsize
+        needed = sum(len(rows) * count * math.prod(items.shape) * items.dtype.itemsize for items, count, rows in groups)
+        if padded > max(PADDING_ALLOWANCE, PADDING_FACTOR * needed):
+            raise PaddingError(
+                f"{self.key} would take {padded / 1e6:.0f} MB with every row padded to {shape[0]}, for"
+                f" {needed / 1e6:.0f} MB of data. Select rows of like length first: by subsystem and channel, or with"
+                f' table[table["{self.count}"] == {shape[0]}]'
+            )
+        column = np.zeros((len(columns), *shape), dtype)
+        for items, count, rows in groups:
+            target = _unpadded(column, items, count)
+
+            def fill(part: slice, items: _Items = items, rows: Offsets = rows, target: Any = target) -> None:
+                target[part if len(rows) == len(target) else rows[part]] = items.gather(
+                    columns.data, starts[rows[part]], target.shape[1]
+                )
+
+            in_pieces(fill, len(rows), count * items.size)
+        return column
+
+    def row(self, padded: NDArray[Any], count: int, code: int) -> NDArray[Any]:
+        """One row of a column, without its padding."""
+        return _unpadded(padded[np.newaxis], self.items[code], count)[0]
+
+    def overwrite(self, columns: Columns, values: NDArray[Any]) -> None:
+        """Write a column back over rows that keep their lengths. Its padding is ignored."""
+        starts = columns.span(self.key)[0]
+        for items, count, rows in self._groups(columns):
+            try:
+                stored = items.encode(self, _unpadded(values, items, count)[rows], 2)
+            except FieldError as error:
+                error.row = int(rows[error.row or 0])
+                raise
+            at_every_byte(columns.data, stored.dtype, *stored.shape[1:])[starts[rows]] = stored
+
+
+def _unpadded(column: NDArray[Any], items: _Items, count: int) -> NDArray[Any]:
+    return column[:, :count, 0] if column.ndim > 2 + len(items.shape) else column[:, :count]

@@ -1,0 +1,178 @@
+"""Text and plain bytes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from construct import Bytes, this
+
+from ..engine.columns import Columns
+from ..engine.draft import Draft, RecordDraft
+from ..engine.expressions import Call, Expr, Peek, Values, all_of
+from ..engine.field import Block, Field
+
+
+def _text(stored: bytes) -> str:
+    """Up to the first NUL. The formats say ASCII; what goes beyond is taken as UTF-8, or else as Latin-1."""
+    stored = stored.partition(b"\0")[0]
+    try:
+        return stored.decode()
+    except UnicodeDecodeError:
+        return stored.decode("latin-1")
+
+
+def _encoded(field: Field, value: Any) -> bytes:
+    if not isinstance(value, str) or "\0" in value:
+        raise field.wrong(value, "text without NULs")
+    try:
+        return value.encode()
+    except UnicodeEncodeError:
+        raise field.wrong(value, "valid Unicode text") from None
+
+
+def as_bytes(field: Field, value: Any) -> bytes:
+    if isinstance(value, bytes | bytearray | memoryview) or (isinstance(value, np.ndarray) and value.dtype == np.uint8):
+        return bytes(value)
+    raise field.wrong(value, "bytes")
+
+
+def _objects(values: list[Any]) -> Any:
+    column = np.empty(len(values), object)
+    column[:] = values
+    return column
+
+
+def _slices(block: Block, columns: Columns, convert: Any) -> Any:
+    """A block of each record as a Python object, or None where it is absent."""
+    starts, ends = columns.span(block.key)
+    column = np.full(len(columns), convert(b""), object)
+    filled, data = np.flatnonzero(ends > starts), columns.data.data
+    spans = zip(starts[filled].tolist(), ends[filled].tolist(), strict=True)
+    column[filled] = _objects([convert(bytes(data[start:end])) for start, end in spans])
+    column[~columns.evaluate(block.present)] = None
+    return column
+
+
+class Text(Field):
+    """Text in `size` bytes, padded with NULs."""
+
+    kind = "text"
+
+    def __init__(self, size: int, **options: Any) -> None:
+        super().__init__(Bytes(size), **options)
+
+    def formula(self) -> Expr:
+        return Call(_text, _text, this[self.key])
+
+    def portable(self) -> tuple[Expr, Expr]:
+        return None, self.present
+
+    def filled(self) -> Expr:
+        return Peek(self.key, 0) != 0
+
+    def column(self, columns: Columns) -> Any:
+        stored = columns[self.key].view(f"S{self.width}")[:, 0].tolist()
+        texts = {raw: _text(raw) for raw in set(stored)}
+        return np.where(columns.evaluate(self.present), _objects([texts[raw] for raw in stored]), np.array(None))
+
+    def accept(self, value: Any) -> bytes:
+        encoded = _encoded(self, value)
+        if len(encoded) > self.width:
+            raise self.wrong(value, f"{self.width} bytes of text at most")
+        return encoded.ljust(self.width, b"\0")
+
+    def encode(self, value: Values, draft: Draft) -> None:
+        self.mark(draft, value[0])
+        draft[self.key] = value
+
+
+class TextToEnd(Block):
+    """Text that fills the rest of the record. Building ends new text with `terminator`."""
+
+    kind = "text"
+
+    def __init__(self, terminator: bytes = b"") -> None:
+        super().__init__()
+        self.terminator = terminator
+
+    def formula(self) -> Expr:
+        return Call(_text, _text, this[self.key])
+
+    def column(self, columns: Columns) -> Any:
+        return _slices(self, columns, _text)
+
+    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+        old = draft.blocks.get(self.key)
+        return old if old is not None and _text(old) == value else _encoded(self, value) + self.terminator
+
+
+class Raw(Block):
+    """Bytes: `size` of them, or as many as the field named `size` says, or else the rest of the record."""
+
+    kind = "bytes"
+
+    def __init__(self, size: int | str | None = None, **options: Any) -> None:
+        super().__init__(**options)
+        self.length = size
+
+    def extent(self) -> Expr:
+        return self.siblings[self.length].value if isinstance(self.length, str) else self.length
+
+    def formula(self) -> Expr:
+        return this[self.key]
+
+    def column(self, columns: Columns) -> Any:
+        return _slices(self, columns, bytes)
+
+    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+        if value is None and self.when:
+            return self.drop(draft)
+        data = as_bytes(self, value)
+        self.prepare(draft)
+        self.mark(draft)
+        self.counted(self.length, len(data), draft)
+        return data
+
+
+class Magic(Field):
+    """Bytes that are the same in every record. A `Const` in a schema becomes one."""
+
+    kind = "bytes"
+    visible = False
+
+    def __init__(self, value: bytes) -> None:
+        super().__init__(Bytes(len(value)), default=value)
+
+    def required(self) -> Expr:
+        return all_of(*(Peek(self.key, place) == code for place, code in enumerate(self.default)))
+
+    def encode(self, value: Values, draft: Draft) -> None:
+        draft[self.key] = value
+
+    def details(self) -> dict[str, Any]:
+        return {"constant": self.default}
+
+
+class Reserved(Field):
+    """Bytes with no value of their own. They are kept, and are zero in a new record."""
+
+    kind = "bytes"
+    visible = False
+
+    def __init__(self, size: int) -> None:
+        super().__init__(Bytes(size))
+
+
+class Fill(Block):
+    """Reserved bytes whose number is an expression."""
+
+    kind = "bytes"
+    visible = False
+
+    def __init__(self, size: Expr) -> None:
+        super().__init__()
+        self._extent = size
+
+    def extent(self) -> Expr:
+        return self._extent

@@ -1,0 +1,58 @@
+"""83B, the image of a ping, and 83Z, which DeltaT.exe sends when it has no other output."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from construct import Const, Int8ub, Int16ub, this
+
+from ..fields.ascii import AsciiTime
+from ..fields.numbers import Hidden, Integer, Length
+from ..fields.presence import since
+from ..fields.samples import Samples
+from ..fields.storage import Split
+from ..fields.strings import Reserved
+from ..schema import Framed
+from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, TIME, offsets
+
+if TYPE_CHECKING:
+    from ..typed import BeamPingRecord, IdleMessageRecord
+
+BINS = 500
+_SIZE = this.length_high * 65536 + this.length
+
+BeamPing: Framed[BeamPingRecord] = Framed(
+    "BeamPing",
+    "magic" / Const(b"83B"),
+    "version" / Integer(Int8ub, default=2) * "2 for 1.02, which adds the offsets; 3 allows more than 120 beams",
+    "length_high" / Hidden(Int8ub) * "Top byte of the length",
+    "length" / Length(Split("length_high", Int16ub, 65536)) * "Bytes in the record",
+    "reserved_7" / Reserved(1),
+    "time" / AsciiTime() * TIME,
+    *NAVIGATION,
+    *ATTITUDE,
+    *GEOMETRY,
+    *offsets(since(2)),
+    "reserved_112" / Reserved(144),
+    "image" / Samples(Int8ub[BINS], "beams", axes=("beam", "bin")) * "Echo strength, 0 to 255, by beam and range bin",
+    OFFSET_ORDER,
+    kind="83B",
+    size=_SIZE,
+    valid=256 + BINS * this.beams == _SIZE,
+)
+
+
+class _Idle(Framed["IdleMessageRecord"]):
+    def credence(self, head: bytes, size: int) -> int:
+        """Three letters turn up in any data by chance, but not with zeros after them."""
+        return int(not any(head[4:size]))
+
+
+IdleMessage: Framed[IdleMessageRecord] = _Idle(
+    "IdleMessage",
+    "magic" / Const(b"83Z"),
+    "version" / Int8ub * "0 for 1.xx",
+    "reserved_4" / Reserved(28),
+    kind="83Z",
+    size=32,
+)

@@ -1,0 +1,96 @@
+"""83P: one range for each beam of a ping. Versions 1.00, 1.03 and 1.10."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from construct import Const, Int8ub, Int16ub, this
+
+from ..engine.expressions import Choose
+from ..fields.ascii import AsciiTime
+from ..fields.numbers import Flag, Hidden, Integer, Length, Scaled
+from ..fields.presence import Bit, Nonzero, since
+from ..fields.samples import Samples
+from ..fields.storage import Bits
+from ..fields.strings import Reserved, Text
+from ..schema import Framed
+from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, SENSOR_ORDER, TIME, USER_BYTE, offsets, sensor_float
+
+if TYPE_CHECKING:
+    from ..typed import CommentRecord, ProfilePingRecord
+
+_V3, _V10 = since(3), since(10)
+_IS_COMMENT = (this.length == 256) & (this.marker == int.from_bytes(b"##"))
+
+Comment: Framed[CommentRecord] = Framed(
+    "Comment",
+    "magic" / Const(b"83P"),
+    "version" / Int8ub * "Version of the pings around it",
+    "length" / Length(Int16ub) * "Always 256",
+    "marker" / Hidden(Int16ub, default=int.from_bytes(b"##")) * "The characters ##",
+    "text" / Text(248) * "A comment by MB-System",
+    kind="comment",
+    size=256,
+    valid=_IS_COMMENT,
+)
+
+
+class _WithComments(Framed["ProfilePingRecord"]):
+    """Takes comments too: they have the same magic, and `GreedyRange` would stop in silence at the first one."""
+
+    def measure(self, head: bytes) -> int:
+        return Comment.measure(head) if Comment.starts(head) else super().measure(head)
+
+    def decode(self, data: bytes, settings: Mapping[str, bool]) -> Any:
+        return Comment.decode(data, settings) if Comment.starts(data) else super().decode(data, settings)
+
+    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
+        is_comment = isinstance(obj, Mapping) and obj.get("kind") == Comment.kind
+        return Comment.build(obj) if is_comment else super().build(obj)
+
+
+ProfilePing: Framed[ProfilePingRecord] = _WithComments(
+    "ProfilePing",
+    "magic" / Const(b"83P"),
+    "version" / Integer(Int8ub, default=10) * "0, 3 or 10 for 1.00, 1.03 or 1.10; any other reads as the one below it",
+    "length" / Length(Int16ub) * "Bytes in the record",
+    "marker" / Hidden(Int16ub) * "Reserved; a comment record has ## here",
+    "time" / AsciiTime("milliseconds", this.version >= 3) * TIME,
+    *NAVIGATION,
+    *ATTITUDE,
+    *GEOMETRY,
+    *offsets(_V3),
+    "milliseconds" / Reserved(5) * "The fraction of the time, as .mmm",
+    "has_intensities" / Flag(Int8ub, when=_V3) * "Intensities follow the ranges",
+    "ping_latency" / Scaled(Int16ub, 1e-4, unit="s", when=_V3) * "From the time to the actual ping",
+    "data_latency" / Scaled(Int16ub, 1e-4, unit="s", when=_V3) * "From the time to the datagram; not in playback",
+    "high_resolution" / Flag(Int8ub, when=_V10) * "5000 samples a beam, where the standard is 500",
+    "options" / Hidden(Int8ub) * "Option bits",
+    "roll_corrected" / Flag(Bits("options", 0, 1), when=_V10) * "The beams are already corrected for roll",
+    "ray_bending_corrected" / Flag(Bits("options", 1, 1), when=_V10) * "The ranges are corrected for ray bending",
+    "overlapped" / Flag(Bits("options", 2, 1), when=_V10) * "The sonar runs in overlapped mode",
+    "reserved_124" / Reserved(1),
+    "pings_averaged" / Integer(Int8ub, when=_V10) * "Pings averaged into this one, 0 to 25",
+    "center_ping_offset" / Scaled(Int16ub, 1e-4, unit="s", when=_V10) * "From the middle one of them to this one",
+    "heave" / sensor_float(100, "m", _V10, Bit("external", 3)) * "External sensor; up is positive",
+    "user_byte" / Integer(Int8ub, when=_V10) * USER_BYTE,
+    "altitude" / sensor_float(12000, "m", _V10) * "Height above the seabed",
+    "external" / Hidden(Int8ub) * "Which external values are present",
+    "external_pitch" / sensor_float(360, "deg", _V10, Bit("external", 2)) * "External sensor; bow up is positive",
+    "external_roll" / sensor_float(360, "deg", _V10, Bit("external", 1)) * "External sensor; port up is positive",
+    "external_heading" / sensor_float(360, "deg", _V10, Bit("external", 0)) * "External sensor; clockwise from north",
+    "auto_scan" / Flag(Int8ub, when=_V10) * "The transmit beam scans by itself, and not by hand",
+    "transmit_scan_angle" / sensor_float(360, "deg", _V10) * "Angle of the transmit beam",
+    "reserved_155" / Reserved(101),
+    "range_samples" / Samples(Int16ub, "beams", axes=("beam",)) * "Range of each beam in samples; 0 is no detection",
+    "intensities"
+    / Samples(Int16ub, "beams", axes=("beam",), when=(_V3, Nonzero("has_intensities")))
+    * "Normalised amplitude of each beam",
+    OFFSET_ORDER,
+    SENSOR_ORDER,
+    kind="83P",
+    size=this.length,
+    valid=(this.length == 256 + this.beams * Choose((this.version >= 3) & (this.has_intensities != 0), 4, 2))
+    & Choose(_IS_COMMENT, False, True),
+)

@@ -1,0 +1,106 @@
+"""The JSF header, and which body each message type has."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
+
+from ..errors import RecordError
+from ..fields.body import Body
+from ..fields.numbers import Integer, Length
+from ..fields.strings import Reserved
+from ..schema import Framed, Schema
+from . import bathymetry, sensors, sonar, system
+from .common import PROTOCOL, body
+
+if TYPE_CHECKING:
+    from ..typed import JsfMessageRecord
+
+HEADER = 16
+LARGEST_BODY = 1 << 28
+
+BODIES: dict[int, Schema[Any]] = {
+    40: system.SystemStatus,
+    80: sonar.SonarData,
+    82: sonar.SideScanData,
+    86: sonar.SasData,
+    181: system.NavigationOffsets,
+    182: system.SystemInformation,
+    426: system.FileTimestamp,
+    1260: system.Target,
+    2002: sensors.NmeaString,
+    2020: sensors.PitchRoll,
+    2060: sensors.PressureReading,
+    2071: sensors.ReflectionCoefficient,
+    2080: sensors.DopplerVelocity,
+    2090: sensors.Situation,
+    2091: sensors.ComprehensiveSituation,
+    2100: sensors.CableCounter,
+    2101: sensors.PipeKilometre,
+    2111: sensors.ContainerTimestamp,
+    3000: bathymetry.Bathymetry,
+    3001: bathymetry.Attitude,
+    3002: bathymetry.Pressure,
+    3003: bathymetry.Altitude,
+    3004: bathymetry.Position,
+    3005: bathymetry.GnssStatus,
+    17229: system.JsfComment,
+}
+
+
+class _Message(Framed["JsfMessageRecord"]):
+    def _header(self, head: bytes) -> tuple[dict[str, Any], Schema[Any] | None]:
+        header, _ = self.layout.decode_scalars(head, {}, {})
+        return header, BODIES.get(header["message_type"])
+
+    def credence(self, head: bytes, size: int) -> int:
+        """The two bytes of the marker turn up in samples by chance, so the rest must make sense too."""
+        header, schema = self._header(head)
+        if schema is None:
+            is_tidy = 0 < header["protocol_version"] < 32 and not any(head[self.layout.places["reserved_10"] :][:2])
+            return int(is_tidy) if header["message_type"] else -1
+        try:
+            schema.layout.bounds(head[HEADER:], size - HEADER, header)
+        except RecordError:
+            return -1
+        return 1
+
+    def header_size(self, head: bytes) -> int:
+        _, schema = self._header(head)
+        return HEADER + (schema.layout.runs[0].size if schema else 0)
+
+
+JsfMessage: Framed[JsfMessageRecord] = _Message(
+    "JsfMessage",
+    "marker" / Const(0x1601, Int16ul),
+    "protocol_version" / Integer(Int8ul, default=PROTOCOL) * "Revision of the format; one file can mix them",
+    "session_id" / Int8ul * "Identifies the session",
+    "message_type" / Integer(Int16ul, default=80) * "Names the layout of the body",
+    "command_type" / Integer(Int8ul, default=2) * "2 for ordinary data",
+    "subsystem"
+    / Int8ul
+    * "0 sub-bottom; 20-22 side scan, by rising frequency; 40-42, 70-72 bathymetry; 100, 101 serial; 120 gap filler",
+    "channel" / Int8ul * "For side scan, 0 is port and 1 starboard; for serial data, the port",
+    "sequence_number" / Int8ul * "Sequence number",
+    "reserved_10" / Reserved(2),
+    "length" / Length(Int32ul, less=HEADER, largest=LARGEST_BODY) * "Bytes in the body",
+    "body"
+    / Body(BODIES, by="message_type", size="length", shares="protocol_version")
+    * "A record; or bytes, if the type has no schema or the body is too short for it",
+    kind="JSF",
+    size=this.length + HEADER,
+    valid=this.length <= LARGEST_BODY,
+)
+
+
+def register_jsf_message(message_type: int, title: str, *fields: Construct) -> Schema[Any]:
+    """Give a JSF message type a body of your own. From then on it parses, builds, loads and exports like any other."""
+    taken = BODIES.get(message_type)
+    if taken is not None and taken.title != title:
+        raise ValueError(f"JSF message type {message_type} is already {taken.title}")
+    schema = body(title, *fields)
+    if clashes := schema.layout.visible.keys() & JsfMessage.layout.visible.keys():
+        raise ValueError(f"{title} cannot have a field named {min(clashes)}: the JSF header has one")
+    BODIES[message_type] = schema
+    return schema

@@ -1,0 +1,184 @@
+"""`Schema`: the `construct` Struct in which every binary format is written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from construct import Bytes, Const, Construct, FormatField, GreedyBytes, Renamed, Struct, stream_read, stream_write
+
+from .engine.decoder import header_reader
+from .engine.draft import build
+from .engine.expressions import Expr, names_in, numpy_type
+from .engine.field import Field
+from .engine.layout import Layout, Rule
+from .engine.record import Record
+from .errors import FieldError, RecordError
+from .fields.floats import Float
+from .fields.numbers import Integer
+from .fields.strings import Magic, Raw, TextToEnd
+
+R = TypeVar("R", bound=Record)
+
+
+class Schema(Struct, Generic[R]):
+    """A Struct of named fields that parses into physical values and builds them back without loss.
+
+    Fields are the types in `deltat_schemas.fields`, or `construct`'s plain numbers, `Const`, `Bytes` and
+    `GreedyBytes`. `outer` holds what formulas read as `this._` when the schema is used outside its usual header.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        *subcons: Construct,
+        kind: str = "",
+        outer: Mapping[str, int] | None = None,
+        rules: Iterable[Rule] = (),
+    ) -> None:
+        self.layout = Layout(title, map(_declared, subcons), kind, rules)
+        super().__init__(*(Renamed(field, key, field.docs) for key, field in self.layout.fields.items()))
+        self.title, self.kind = title, kind
+        self.outer = outer or {}
+
+    def __repr__(self) -> str:
+        return f"<Schema {self.title}>"
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["_subcons"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def __deepcopy__(self, memo: Any) -> Schema[R]:
+        return self
+
+    def parse(self, data: bytes | bytearray | memoryview, **context: Any) -> R:
+        """The record at the start of `data`. A keyword such as `sensor_float_order="big"` overrides an inference."""
+        return self.decode(data if type(data) is bytes else bytes(memoryview(data)), self._settings(context))
+
+    def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
+        return self.layout.decode(data, self.outer, settings)
+
+    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
+        """The bytes of a parsed record with its edits, or of a new record from the values that matter to you."""
+        return build(self.layout, {} if obj is None else obj, self.outer)
+
+    def _settings(self, context: Mapping[str, Any]) -> dict[str, bool]:
+        return {s.key: s.accept(context[s.key]) for s in self.layout.settings if s.key in context} if context else {}
+
+    def _parse(self, stream: Any, context: Any, path: str) -> R:
+        try:
+            return self.decode(self._read(stream, path), self._settings(context._params))
+        except RecordError as error:
+            raise RecordError(str(error), path=path) from None
+
+    def _read(self, stream: Any, path: str) -> bytes:
+        """The bytes of one record, and no more, so that the stream need not be able to seek."""
+        data = b""
+        while True:
+            try:
+                self.layout.bounds(data, len(data), self.outer)
+            except RecordError as error:
+                if error.needed <= len(data):
+                    raise
+                data += stream_read(stream, error.needed - len(data), path)
+            else:
+                return data + (stream.read() if any(block.size is None for block in self.layout.blocks) else b"")
+
+    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
+        try:
+            data = self.build(obj)
+        except FieldError as error:
+            raise FieldError(str(error), path=path) from None
+        stream_write(stream, data, len(data), path)
+        return obj
+
+
+class Framed(Schema[R]):
+    """A record that can be found in a stream: it starts with a `Const`, and its first bytes give its size.
+
+    `size` is the expression for that size, and `valid` for whether those bytes agree with each other.
+    """
+
+    def __init__(self, title: str, *subcons: Construct, kind: str, size: Expr, valid: Expr = True) -> None:
+        super().__init__(title, *subcons, kind=kind)
+        self.frame_size, self.frame_valid = size, valid
+        self.magic: bytes = next(iter(self.layout.fields.values())).default
+
+    @cached_property
+    def frame_length(self) -> int:
+        """How many bytes it takes to tell the size."""
+        ends = (self.layout.places[name] + self.layout.fields[name].width for name in self.frame_fields)
+        return max([len(self.magic), *ends])
+
+    @cached_property
+    def frame_fields(self) -> set[str]:
+        return names_in(self.frame_size, self.frame_valid, self.layout.valid)
+
+    @cached_property
+    def size_at(self) -> Callable[[Any, int], int]:
+        """`size_at(buffer, offset)`: the size that the header there claims, valid or not."""
+        return header_reader(self.layout, self.frame_size)
+
+    @cached_property
+    def _is_valid_at(self) -> Callable[[Any, int], bool]:
+        return header_reader(self.layout, self.frame_valid)
+
+    def starts(self, head: bytes) -> bool:
+        """Whether `head` is the start of such a record."""
+        return len(head) >= self.frame_length and self._is_valid_at(head, 0) and head.startswith(self.magic)
+
+    def measure(self, head: bytes) -> int:
+        """The size of the record that starts with `head`."""
+        if not head.startswith(self.magic[: len(head)]):
+            raise RecordError(f"{self.title} starts with {self.magic!r}, not {head[: len(self.magic)]!r}")
+        if len(head) < self.frame_length:
+            raise self.layout.too_short(len(head), self.frame_length, "header")
+        if not self._is_valid_at(head, 0):
+            raise RecordError(f"{self.title} has a length that is impossible, or that disagrees with its counts")
+        return self.size_at(head, 0)
+
+    def credence(self, head: bytes, size: int) -> int:
+        """How much a valid header proves by itself: 1 if chance cannot make it, 0 if it can, -1 if it looks wrong."""
+        return 1
+
+    def header_size(self, head: bytes) -> int:
+        """Where the samples or other free-form bytes begin."""
+        return self.layout.runs[0].size
+
+    def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
+        return self.layout.decode(data[: self.measure(data)], self.outer, settings)
+
+    def decode_framed(self, data: bytes, settings: Mapping[str, bool]) -> R:
+        """For bytes that a framer has already found to be exactly one such record."""
+        return self.layout.decode(data, self.outer, settings)
+
+    def _read(self, stream: Any, path: str) -> bytes:
+        head = stream_read(stream, self.frame_length, path)
+        return head + stream_read(stream, self.measure(head) - len(head), path)
+
+
+def takes_the_rest(subcon: Construct) -> bool:
+    field = _declared(subcon)[2]
+    return isinstance(field, TextToEnd) or (isinstance(field, Raw) and field.length is None)
+
+
+def _declared(subcon: Construct) -> tuple[str, str, Field]:
+    name, docs = subcon.name, subcon.docs
+    while isinstance(subcon, Renamed):
+        subcon = subcon.subcon
+    if not name or not name.isidentifier():
+        raise ValueError(f'every field of a Schema needs a name, as in "depth" / Int16ul; {name!r} is none')
+    if isinstance(subcon, FormatField):
+        subcon = Float(subcon) if numpy_type(subcon).kind == "f" else Integer(subcon)
+    elif isinstance(subcon, Const):
+        subcon = Magic(subcon.build(None))
+    elif isinstance(subcon, Bytes) and isinstance(subcon.length, int):
+        subcon = Raw(subcon.length)
+    elif subcon is GreedyBytes:
+        subcon = Raw()
+    if not isinstance(subcon, Field):
+        raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a type from deltat_schemas.fields")
+    return name, docs, subcon

@@ -1,0 +1,116 @@
+"""Sensors with line formats of their own: TSS1 motion sensors, and sound velocity probes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..engine.draft import check_names
+from ..engine.record import SOURCE
+from ..errors import FieldError, RecordError
+from ..fields.tokens import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
+from .lines import Line
+
+if TYPE_CHECKING:
+    from ..typed import SoundVelocityRecord, Tss1Record
+
+_HEX, _SIGNED = "[0-9A-Fa-f]", r"[ +-]\d{4}"
+_NUMBER = r"[-+]?\d+\.\d+"
+
+Tss1: Line[Tss1Record] = Line(
+    "Tss1",
+    "horizontal_acceleration" / Whole(2, base=16, scale=0.03835, unit="m/s2", default="00") * "Its size",
+    "vertical_acceleration"
+    / Whole(4, base=16, scale=0.000625, complement=True, unit="m/s2", default="0000")
+    * "Without gravity",
+    "heave" / Whole(4, scale=0.01, sign=True, unit="m", default=" 0000") * "Up is positive",
+    "status"
+    / Word("UGHFughf", default="U")
+    * "U unaided, G speed aided, H heading aided, F both; small while settling",
+    "roll" / Whole(4, scale=0.01, sign=True, unit="deg", default=" 0000") * "Port up is positive",
+    "pitch" / Whole(4, scale=0.01, sign=True, unit="deg", default=" 0000") * "Bow up is positive",
+    kind="TSS1",
+    pattern=rf":({_HEX}{{2}})({_HEX}{{4}}) ({_SIGNED})([A-Za-z? ])({_SIGNED}) ({_SIGNED})",
+    template=":{}{} {}{}{} {}",
+)
+
+
+class _Probe(Line["SoundVelocityRecord"]):
+    def spell(self, tokens: list[str]) -> str:
+        pressure, temperature, velocity = tokens
+        if bool(pressure) != bool(temperature):
+            raise FieldError("pressure_dbar and water_temperature go together: one number alone could be either")
+        return " " + " ".join(filter(None, [pressure, temperature, velocity or "0000.000"]))
+
+
+SoundVelocity: Line[SoundVelocityRecord] = _Probe(
+    "SoundVelocity",
+    "pressure_dbar" / Decimal("dbar") * "From a Valeport with all three sensors, in its default unit",
+    "water_temperature" / Decimal("degC") * "From the same",
+    "sound_velocity" / Velocity() * "At the probe; absent in air",
+    kind="SVP",
+    pattern=rf"(?:({_NUMBER})[ \t]+({_NUMBER})[ \t]+|{_NUMBER}[ \t]+)?(1\d{{3}}\.\d+|1\d{{6}}|0{{1,4}}\.0+|0{{7}})",
+)
+
+_ALWAYS = ("water_temperature", "conductivity_s_m")
+_SHORT_NAMES = {
+    "temperature": "water_temperature",
+    "conductivity": "conductivity_s_m",
+    "pressure": "pressure_dbar",
+    "salinity": "salinity_psu",
+}
+
+
+class _SeaBird(Line["Sbe37Record"]):
+    """A line does not say which columns it has, so `columns` is given to `parse`, and then stays in the record."""
+
+    def column_names(self, columns: Sequence[str] | str | None) -> list[str]:
+        given = columns.split(",") if isinstance(columns, str) else columns or _ALWAYS
+        names = [_SHORT_NAMES.get(name, name) for name in (str(name).strip().lower() for name in given)]
+        known = [name for name in self.places if name != "columns"]
+        if set(names) - set(known) or len(set(names)) < len(names):
+            raise FieldError(f"columns takes names from {', '.join(known)}, each once; not {list(given)}")
+        return names
+
+    def _tokens(self, cells: Sequence[str], names: Sequence[str]) -> list[str]:
+        by_name = dict(zip(names, cells, strict=False))
+        return [by_name.get(name, "") for name in self.places]
+
+    def decode_framed(self, data: bytes, settings: Mapping[str, Any]) -> Any:
+        found, names = self.match(data), self.column_names(settings.get("columns"))
+        cells = found[1].split(",")
+        if settings.get("columns") and len(cells) != len(names):
+            raise RecordError(f"{data[:80]!r} has {len(cells)} columns, but {len(names)} are named")
+        values = self.values(self._tokens(cells, names)) | {"columns": ",".join(names)}
+        return self.record({**values, SOURCE: data[: found.end()]})
+
+    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
+        values = {} if obj is None else obj
+        check_names(self.layout, values)
+        found = None if values.get(SOURCE) is None else self.match(values[SOURCE])
+        given = [name for name in self.layout.visible if name != "columns" and values.get(name) is not None]
+        implied = [piece for name in given for piece in (("date", name) if name == "time" else (name,))]
+        names = self.column_names(values.get("columns") or implied)
+        if unnamed := set(given) - set(names):
+            raise FieldError(f"{min(unnamed)} cannot be stored: it is not among the columns")
+        cells = found[1].split(",") if found else [""] * len(names)
+        tokens = self.edited({**values, "columns": None}, self._tokens(cells, names) if found else None)
+        for n, name in enumerate(names[: len(cells)]):
+            cells[n] = tokens[self.places[name][0]]
+        before, after = (found.string[: found.start(1)], found.string[found.end(1) :]) if found else ("", "\r\n")
+        return self._checked(before + ",".join(cells) + after)
+
+
+Sbe37: _SeaBird = _SeaBird(
+    "Sbe37",
+    "water_temperature" / Decimal("degC") * "Temperature",
+    "conductivity_s_m" / Decimal("S/m") * "Conductivity",
+    "pressure_dbar" / Decimal("dbar") * "Pressure",
+    "salinity_psu" / Decimal("psu") * "Salinity",
+    "sound_velocity" / Velocity() * "Sound velocity",
+    "date" / Held() * "Date",
+    "time" / SeaBirdTime("date") * "By the instrument's clock, which names no zone",
+    "columns" / Word() * "The names of the line's columns; without them, only the first two are read",
+    kind="SBE37",
+    pattern=r"(?:#[ \t]*)?(-?\d{1,2}\.\d+, *-?\d{1,2}\.\d+(?:,[-0-9A-Za-z.: ]*?){0,6})",
+)

@@ -1,0 +1,66 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from deltat_io.cli import app
+from deltat_io.demo.survey import FILES
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", deadline=None, max_examples=1500, suppress_health_check=list(HealthCheck))
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo survey's files by suffix: demo["83P"], demo["jsf"]..."""
+    folder = tmp_path_factory.mktemp("demo")
+    for name, make in FILES.items():
+        make(folder / name)
+    return {name.partition(".")[2]: folder / name for name in FILES}
+
+
+@pytest.fixture(scope="session")
+def foreign_data():
+    """Files that other programs wrote. Their licences keep them out of this repository."""
+    folder = Path(os.environ.get("DELTAT_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("no files by other programs: set DELTAT_TEST_DATA, as docs/development.md says")
+    return folder
+
+
+@pytest.fixture
+def deltat(tmp_path, monkeypatch):
+    """Runs the command in this process, in an empty folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0, stdin=None):
+        result = CliRunner().invoke(
+            app, list(map(str, arguments)), input=stdin, catch_exceptions=False, env={"COLUMNS": "200"}
+        )
+        assert result.exit_code == status, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts the command as a process of its own, and ends it after the test."""
+    started = []
+
+    def start(*arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path} | options
+        started.append(subprocess.Popen([sys.executable, "-m", "deltat_io", *map(str, arguments)], **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
