@@ -1,0 +1,51 @@
+"""The `deltat` command. Only this package imports Typer and Rich."""
+
+import signal
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from . import copy, demo, files, live, simulate
+from .guard import guarded
+
+app = typer.Typer(
+    help="Read, check, edit and convert Imagenex DeltaT and EdgeTech JSF sonar data. Start with: deltat demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for _panel, _commands in {
+    "Files": (demo.demo, files.info, files.check, copy.copy, files.dump, files.build),
+    "Live": (live.listen, live.head, live.sensor, simulate.simulate),
+}.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(guarded(_command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"deltat {metadata.version('deltat-toolkit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # As Ctrl-C does, so that unfinished outputs are removed and links are closed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A file's name may not fit the console's code page.
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="deltat")

@@ -1,0 +1,33 @@
+"""`demo`."""
+
+import io
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..demo.survey import FILES
+from ..errors import DeltaTError
+from ..files import read, write
+from ..reports.summary import summarise
+from ..stream.source import Source
+from . import options
+from .summary_text import summary_text
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("deltat-demo"),
+    force: options.Force = False,
+) -> None:
+    """Write a synthetic survey in each file format, read it back, and prove the round trip."""
+    paths = [options.claim(folder / name, force) for name in FILES]
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in paths:
+        FILES[path.name](path)
+        rebuilt = io.BytesIO()
+        count = write(rebuilt, read(path, strict=True))
+        if rebuilt.getvalue() != path.read_bytes():
+            raise DeltaTError(f"{path} does not build back to the same bytes")
+        print(summary_text(summarise(Source(path))))
+        print(f"  {'round trip':<16}{count} records parsed and built back to identical bytes\n")
+    print(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")

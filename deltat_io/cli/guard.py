@@ -1,0 +1,59 @@
+"""Errors and warnings as single lines on standard error."""
+
+from __future__ import annotations
+
+import errno
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import typer
+from construct import ConstructError
+
+from ..errors import DamageWarning, DataWarning, DeltaTError
+
+EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)
+"""What bad input or a failed operation raises. Anything else is our fault, and shows its traceback."""
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "there is not enough memory for this" if isinstance(error, MemoryError) else str(error)
+
+
+def _is_closed_pipe(error: BaseException) -> bool:
+    on_windows = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
+    return isinstance(error, BrokenPipeError) or (on_windows and not getattr(error, "filename", None))
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(*args: Any, **options: Any) -> None:
+        with warnings.catch_warnings():
+            for category in (DamageWarning, DataWarning):
+                warnings.simplefilter("always", category)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            try:
+                command(*args, **options)
+                sys.stdout.flush()
+            except KeyboardInterrupt:
+                say("interrupted")
+                raise typer.Exit(130) from None
+            except EXPECTED as error:
+                if not _is_closed_pipe(error):
+                    say(f"error: {explain(error)}")
+                try:
+                    sys.stdout.flush()
+                except OSError:  # Python would try again on its way out, and complain.
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                raise typer.Exit(0 if _is_closed_pipe(error) else 1) from None
+
+    return run

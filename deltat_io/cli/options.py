@@ -1,0 +1,137 @@
+"""Arguments that several commands take, and what they become."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
+
+from ..errors import DeltaTError
+from ..output import Writable
+from ..stream.float_orders import forced_orders
+from ..stream.source import SUFFIXES, Source
+
+STANDARD = "-"
+
+Files = Annotated[
+    list[str],
+    typer.Argument(metavar="FILE...", help="Files, or folders of them; - is standard input.", show_default=False),
+]
+File = Annotated[str, typer.Argument(metavar="FILE", help="The file; - is standard input.", show_default=False)]
+Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The file to write; - is standard output.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite a file that exists.")]
+FloatOrders = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--float-order",
+        metavar="ORDER",
+        help="Override the inferred byte order of Imagenex floats: big or little, or sensor=big, or offset=little.",
+    ),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="NAMES", help="The columns of SBE 37 lines, such as temperature,conductivity,sound_velocity."),
+]
+
+_SIZES = {"": 1, "b": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 2**10, "mib": 2**20, "gib": 2**30}
+_SIZES |= {unit[0]: _SIZES[unit] for unit in ("kb", "mb", "gb")}
+_DURATIONS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+
+
+def _quantity(text: str, units: dict[str, int], example: str) -> float:
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]*)\s*", text.lower())
+    if not found or found[2] not in units or not float(found[1]):
+        raise typer.BadParameter(f"expected something like {example}, not {text!r}")
+    return float(found[1]) * units[found[2]]
+
+
+def size(text: str) -> int:
+    return max(1, int(_quantity(text, _SIZES, "500MB or 2GB")))
+
+
+def duration(text: str) -> float:
+    return _quantity(text, _DURATIONS, "90s, 10min or 1h")
+
+
+def assignments(texts: Iterable[str] | None) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts or ()]
+    for name, equals, value in pairs:
+        if not (name.strip() and equals):
+            raise typer.BadParameter(f"expected FIELD=VALUE, not {name + equals + value!r}", param_hint="--set")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def float_order(texts: Sequence[str] | None) -> dict[str, str]:
+    orders: dict[str, str] = {}
+    for group, _, order in (text.lower().rpartition("=") for text in texts or ()):
+        orders |= dict.fromkeys([group] if group else ["sensor", "offset"], order)
+    try:
+        forced_orders(orders)
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--float-order") from None
+    return orders
+
+
+def paths(names: Iterable[str]) -> list[str]:
+    """A folder stands for the sonar files in it."""
+    found = []
+    for name in names:
+        if name == STANDARD or not Path(name).is_dir():
+            found.append(name)
+        elif inside := sorted(path for path in Path(name).iterdir() if path.suffix.lower() in SUFFIXES):
+            found += map(str, inside)
+        else:
+            raise DeltaTError(f"{name} is a folder with no .83P, .83B, .837 or .jsf file in it")
+    return found
+
+
+@contextmanager
+def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Any]:
+    """Yields a function that advances the bar by some bytes. Nothing is drawn unless standard error is a terminal."""
+    columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn())
+    is_shown = shown and sys.stderr.isatty()
+    console = Console(stderr=True, soft_wrap=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not is_shown, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda count: bar.advance(task, count)
+
+
+@contextmanager
+def sources(
+    names: Iterable[str], orders: Sequence[str] | None = None, columns: str | None = None, *, bar: bool = True
+) -> Iterator[list[Source]]:
+    """The inputs, under one progress bar."""
+    order, found = float_order(orders), paths(names)
+    total = sum(Path(name).stat().st_size for name in found if Path(name).is_file())
+    with progress_bar(total or None, shown=bar) as advance:
+        things = [sys.stdin.buffer if name == STANDARD else name for name in found]
+        yield [Source(thing, False, order, columns.split(",") if columns else None, advance) for thing in things]
+
+
+def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
+    """Refuse to write over an input, or without `force` over any file."""
+    if path.is_dir():
+        raise DeltaTError(f"{path} is a folder: name a file to write")
+    if path.is_file():
+        if any(Path(name).exists() and path.samefile(name) for name in inputs):
+            raise DeltaTError(f"{path} is also an input, and an input is never overwritten: choose another name")
+        if not force:
+            raise DeltaTError(f"{path} exists: add --force to overwrite it")
+    return path
+
+
+def target(name: str, force: bool, inputs: Iterable[str | Path] = (), *, is_text: bool = False) -> Writable:
+    if name != STANDARD:
+        return claim(Path(name), force, inputs)
+    if not is_text and sys.stdout.isatty():
+        raise typer.BadParameter("this would write binary data to the terminal: name a file, or use a pipe")
+    return sys.stdout.buffer

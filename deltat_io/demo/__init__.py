@@ -1,0 +1,1 @@
+"""A synthetic survey: a boat that rolls its way around a wreck. Nothing in it was measured."""

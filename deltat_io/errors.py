@@ -1,0 +1,72 @@
+"""What `deltat_io` raises and warns of, besides the usual `OSError` and `ValueError`."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+from typing import Any
+
+from construct import ConstructError
+
+
+class DeltaTError(Exception):
+    """The base of this package's errors."""
+
+
+class FormatError(DeltaTError, ValueError):
+    """The input is not in a format that this job can read."""
+
+
+class MissingExtraError(DeltaTError, ImportError):
+    """The job needs an optional package."""
+
+
+class LinkError(DeltaTError):
+    """A sonar, a program or a sensor cannot be reached, or does not keep to its protocol."""
+
+
+class LinkTimeout(LinkError, TimeoutError):
+    """Nothing came in time."""
+
+
+class _Damaged(Exception):
+    def __init__(self, name: str, offset: int, length: int) -> None:
+        super().__init__(f"{name}: {length} damaged byte{'s' * (length != 1)} at byte {offset}")
+        self.name, self.offset, self.length = name, offset, length
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.name, self.offset, self.length)
+
+
+class DamageWarning(_Damaged, UserWarning):
+    """`length` bytes at `offset` are not a whole record, and were skipped."""
+
+
+class DamageError(_Damaged, DeltaTError):
+    """`length` bytes at `offset` are not a whole record, and reading is strict."""
+
+
+class DataWarning(UserWarning):
+    """Some data was left out, or something stood in for it."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of a schema's error."""
+    try:
+        yield
+    except ConstructError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional package, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"this needs {module.partition('.')[0]} ({error}). Install it with the {extra} extra:"
+            f' pip install ".[{extra}]" in the folder of deltat-toolkit'
+        ) from None

@@ -1,0 +1,71 @@
+"""Reading and writing, record by record."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from construct import ConstructError
+
+from deltat_schemas import FieldError, Record
+from deltat_schemas.catalog import KINDS, UNPUBLISHED
+
+from .output import Writable, target_name, whole_file
+from .stream.scan import report, scan
+from .stream.source import FloatOrder, Readable, Source
+
+_CHUNK = 1 << 20
+
+
+def read(
+    source: Readable, strict: bool = False, *, float_order: FloatOrder = None, columns: Sequence[str] | None = None
+) -> Iterator[Record]:
+    """Yield the records of a path, of bytes or of a binary file object, in constant memory.
+
+    The format is found from the content. Damage is skipped with a `DamageWarning`; with `strict` it raises a
+    `DamageError`, after the records before it. `float_order` overrides the inferred byte order of Imagenex floats:
+    `"big"`, `"little"`, or by group, as in `{"sensor": "big", "offset": "little"}`. `columns` names the columns
+    of SBE 37 lines.
+    """
+    source = Source.of(source, strict=strict, float_order=float_order, columns=columns)
+    for batch in scan(source, _CHUNK):
+        records, delivered = batch.records(), 0
+        for damage in batch.damage:
+            before = int(batch.starts.searchsorted(damage.offset - batch.offset))
+            yield from itertools.islice(records, before - delivered)
+            delivered = before
+            report(source, damage)
+        yield from records
+
+
+def write(target: Writable, records: Iterable[Mapping[str, Any]]) -> int:
+    """Write records to a path or a binary file object, and return their number.
+
+    A path appears whole or not at all. A record is one that was parsed, or a dict with a `kind` such as `"83P"`.
+    """
+    if isinstance(records, Mapping):
+        raise TypeError("write takes many records: put a single one in a list")
+    count = offset = 0
+    with whole_file(target) as file:
+        for record in records:
+            try:
+                data = build_record(record)
+            except ConstructError as error:
+                raise type(error)(f"{target_name(target)}: record {count} at byte {offset}: {error}") from None
+            file.write(data)
+            count, offset = count + 1, offset + len(data)
+    return count
+
+
+def build_record(record: Mapping[str, Any]) -> bytes:
+    if isinstance(record, Mapping) and record.get("kind") in UNPUBLISHED:
+        return record["data"]
+    return schema_of(record).build(record)
+
+
+def schema_of(record: Mapping[str, Any]) -> Any:
+    kind = record.get("kind") if isinstance(record, Mapping) else None
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise FieldError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
+    return KINDS[kind]

@@ -1,0 +1,27 @@
+"""Live links to the sonar head, to DeltaT.exe and to serial sensors. None of their protocols has authentication."""
+
+from .beamformer import TcpBeamformer, UdpBeamformer
+from .beamformer_protocol import BeamformerProtocol
+from .head import Head
+from .head_protocol import HeadProtocol
+from .ini import read_ini
+from .recorder import Recorder
+from .sensor import SerialSensor
+from .simulators.beamformer import TcpSimulator, UdpSimulator
+from .simulators.head import HeadSimulator
+from .simulators.sensor import SensorSimulator
+
+__all__ = [
+    "BeamformerProtocol",
+    "Head",
+    "HeadProtocol",
+    "HeadSimulator",
+    "Recorder",
+    "SensorSimulator",
+    "SerialSensor",
+    "TcpBeamformer",
+    "TcpSimulator",
+    "UdpBeamformer",
+    "UdpSimulator",
+    "read_ini",
+]

@@ -1,0 +1,86 @@
+"""The protocol of DeltaT.exe, with no I/O."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from deltat_schemas import BeamPing, ExternalControl, IdleMessage, ProfilePing, Record
+from deltat_schemas.catalog import UNPUBLISHED
+from deltat_schemas.engine.record import SOURCE, record_class
+from deltat_schemas.schema import Framed
+
+from ..stream.float_orders import RunningOrders
+from ..stream.framer import Framer
+from ..stream.source import FloatOrder
+from .link import Counts
+
+SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)
+_OPAQUE = tuple(kind.encode() for kind in UNPUBLISHED)
+_LATE = 64
+"""A ping number at most this far back is a late datagram. One further back is a restart."""
+
+
+def _schema(datagram: bytes) -> Framed[Any] | None:
+    return next((s for s in SENT if s.starts(datagram) and s.size_at(datagram, 0) == len(datagram)), None)
+
+
+class BeamformerProtocol:
+    """Bytes from DeltaT.exe in, records out; and after `configure`, the `EC` bytes to send in `command`."""
+
+    def __init__(self, float_order: FloatOrder = None) -> None:
+        self.counts = Counts()
+        self.settings: dict[str, Any] = {}
+        self.command: bytes | None = None
+        self._orders = RunningOrders(float_order)
+        self._framer = Framer(SENT)
+        self._newest: dict[str, int] = {}
+        self._awaited: set[tuple[str, int]] = set()
+
+    def configure(self, **settings: Any) -> None:
+        """Change fields of `ExternalControl`. A command carries them all: those never given have their defaults."""
+        self.command = ExternalControl.build(self.settings | settings)
+        self.settings |= settings
+
+    @staticmethod
+    def is_message(datagram: bytes) -> bool:
+        """Only such a datagram may be answered."""
+        return _schema(datagram) is not None or (datagram.startswith(_OPAQUE) and len(datagram) > 3)
+
+    def receive_datagram(self, datagram: bytes) -> Record | None:
+        """Its record; or None for a stray, which is counted."""
+        if schema := _schema(datagram):
+            return self._decode(schema, datagram)
+        if self.is_message(datagram):
+            values = {"kind": datagram[:3].decode(), "data": datagram}
+            return record_class("Datagram", tuple(values))(values | {SOURCE: datagram})
+        self.counts.skipped += 1
+        return None
+
+    def receive_stream(self, data: bytes) -> list[Record]:
+        """The records that these bytes of a TCP stream complete."""
+        batch = self._framer.feed(data, paused=True)
+        self.counts.skipped += len(batch.gaps())
+        return [self._decode(SENT[kind], raw) for kind, raw in zip(batch.kinds, batch.raw(), strict=True)]
+
+    def reset(self) -> None:
+        """Forget a partial record, as a new connection must."""
+        self._framer = Framer(SENT)
+
+    def _decode(self, schema: Framed[Any], data: bytes) -> Record:
+        record = schema.decode_framed(data, self._orders.settings(schema, data))
+        if "ping_number" in record:
+            self._count(record.kind, record.ping_number)
+        return record
+
+    def _count(self, kind: str, number: int) -> None:
+        if (kind, number) in self._awaited:
+            self._awaited.remove((kind, number))
+            self.counts.lost -= 1
+            return
+        newest = self._newest.get(kind, number)
+        self._newest[kind] = number
+        if number > newest + 1:
+            self.counts.lost += number - newest - 1
+            self._awaited |= {(kind, missed) for missed in range(max(newest + 1, number - _LATE), number)}
+        if self._awaited:
+            self._awaited = {(k, n) for k, n in self._awaited if k != kind or number - _LATE <= n < number}

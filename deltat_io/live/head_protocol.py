@@ -1,0 +1,145 @@
+"""The protocol of the sonar head, with no I/O."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from deltat_schemas import FieldError, HeadReply, RawShot, Record, RecordError, SwitchCommand
+from deltat_schemas.imagenex.head import PAYLOAD
+
+from ..errors import LinkError
+from .link import Counts
+
+REPLY_SIZE = HeadReply.sizeof()
+MOUNTING = ("tilt", "transducer_up")
+"""Settings that are no part of the command. They go into each shot, and into the nadir offset."""
+FAULTS = ("switch_error", "sensor_timeout", "overrun")
+
+_ATTITUDE = ("pitch", "roll", "heading")
+_FROM_THE_REPLY = ("head_id", "firmware_version", "range", "data_bytes", "gain_db", "sensor_type", "timer_ticks")
+_STORABLE = {
+    "pitch": (-90, 3000),
+    "roll": (-90, 3000),
+    "speed_knots": (0, 25.5),
+    "course": (0, 360),
+    "heading": (0, 360),
+}
+_WITHOUT_SENSORS = {
+    "latitude": None,
+    "longitude": None,
+    "sound_velocity": None,
+    "speed_knots": 0,
+    "course": 0,
+    "heave": 0,
+}
+
+
+def nadir_offset(tilt: float, roll: float, transducer_up: bool) -> float:
+    """The angle that automatic gain needs, from -180 up to 180 degrees."""
+    steps = round((tilt + roll) * (1 if transducer_up else -1) / 360 * 65536)
+    return ((steps + 32768) % 65536 - 32768) * 360 / 65536
+
+
+class HeadProtocol:
+    """Turns 8 or 16 exchanges into one `RawShot`. `settings` are fields of `SwitchCommand`, `tilt` and `transducer_up`.
+
+    Call `begin`; then, until `shot` is set, send `command()` and pass what comes to `receive` until that returns true.
+    After a `LinkError` or a timeout, connect anew and `begin` again: the unfinished ping is dropped.
+    """
+
+    def __init__(self, **settings: Any) -> None:
+        self.counts = Counts()
+        self.settings: dict[str, Any] = {}
+        self.shot: Record | None = None
+        self._replies: list[Any] = []
+        self._buffer = b""
+        self._last: Mapping[str, Any] = {}
+        self._stamp: dict[str, Any] = {}
+        self._time: datetime | None = None
+        self._commands: list[bytes] = []
+        self.configure(**settings)
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings from the next ping on. What the vendor forbids is refused here, before anything is sent."""
+        if "packet_number" in settings:
+            raise FieldError("packet_number is no setting: it counts through each ping")
+        wanted = self.settings | settings
+        mounting = RawShot.parse(
+            RawShot.build({"tilt": 0} | {name: wanted[name] for name in MOUNTING if name in wanted})
+        )
+        command = SwitchCommand.parse(SwitchCommand.build({k: v for k, v in wanted.items() if k not in MOUNTING}))
+        self.settings, self._wanted = wanted, (command, mounting.tilt or 0, mounting.transducer_up)
+
+    def begin(self, time: datetime, readings: Mapping[str, Any] | None = None) -> None:
+        """Start a ping at `time`. `readings` are values of the sensors, such as the latitude, for the shot."""
+        command, tilt, transducer_up = self._wanted
+        readings = readings or {}
+        if command.auto_gain and "nadir_offset" not in self.settings:
+            roll = readings.get("roll", self._last.get("sensor_roll")) or 0
+            command = command.copy()
+            command.nadir_offset = nadir_offset(tilt, roll, transducer_up)
+        first = SwitchCommand.build(command)
+        if [first] != self._commands[:1]:
+            command = SwitchCommand.parse(first)
+            self._commands = [
+                SwitchCommand.build(command | {"packet_number": n}) for n in range(command.data_points // PAYLOAD)
+            ]
+        self._stamp = {**readings, "time": time, "tilt": tilt, "transducer_up": transducer_up}
+        self._stamp |= {"frequency": command.frequency, "pulse_length": command.pulse_length}
+        self.counts.lost += bool(self._replies) and self.shot is None
+        self.shot, self._replies, self._buffer = None, [], b""
+
+    def command(self) -> bytes:
+        return self._commands[len(self._replies)]
+
+    def receive(self, data: bytes) -> bool:
+        """Whether the reply to the last command is now whole."""
+        self._buffer += data
+        if len(self._buffer) < REPLY_SIZE and b"I".startswith(self._buffer[:1]):
+            return False
+        data, self._buffer = self._buffer, b""
+        self._replies.append(self._checked(data))
+        if len(self._replies) == len(self._commands):
+            self._last = self.shot = self._assemble()
+        return True
+
+    def _checked(self, data: bytes) -> Any:
+        try:
+            reply = HeadReply.parse(data)
+        except RecordError:
+            raise LinkError(f"the answer, which starts {data[:12]!r}, is not that of a DeltaT head") from None
+        if len(data) > REPLY_SIZE:
+            raise LinkError(f"the head sent {len(data)} bytes, where one reply is {REPLY_SIZE}")
+        if reply.packet_number != len(self._replies):
+            raise LinkError(f"the head sent packet {reply.packet_number} when asked for packet {len(self._replies)}")
+        if reply.data_points != len(self._commands) * PAYLOAD:
+            raise LinkError(
+                f"the head answered for {reply.data_points} data points, not {len(self._commands) * PAYLOAD}"
+            )
+        return reply
+
+    def _assemble(self) -> Record:
+        first, before, self._time = self._replies[0], self._time, self._stamp["time"]
+        values = {name: first[name] for name in _FROM_THE_REPLY} | {name: first[name] for name in _ATTITUDE}
+        values |= {f"sensor_{name}": first[name] for name in _ATTITUDE}
+        values |= {name: any(reply[name] for reply in self._replies) for name in FAULTS}
+        values["switches_accepted"] = all(reply.switches_accepted for reply in self._replies)
+        values |= _WITHOUT_SENSORS | self._stamp
+        for name, (low, high) in _STORABLE.items():  # A reading that the format cannot hold must not cost the ping.
+            if values[name] is not None and not low <= values[name] <= high:
+                values[name] = _WITHOUT_SENSORS.get(name)
+        interval = (values["time"] - before).total_seconds() if before else 0
+        values["ping_interval"] = min(max(interval, 0), 65.535)
+        values["echo"] = b"".join(reply.echo for reply in self._replies)
+        if first.sensor_type and first.pitch is None:
+            return self._with_unknown_sensor(values, first)
+        return RawShot.parse(RawShot.build(values), sensor_float_order="little")
+
+    @staticmethod
+    def _with_unknown_sensor(values: dict[str, Any], first: Record) -> Record:
+        """Its angles have no known sign, so no value. Their words are kept by carrying them over as a known type's."""
+        known = HeadReply.parse(HeadReply.build(first | {"sensor_type": 1}))
+        shot = RawShot.parse(RawShot.build(values | {"sensor_type": 1} | {f"sensor_{n}": known[n] for n in _ATTITUDE}))
+        return RawShot.parse(RawShot.build(shot | {"sensor_type": first.sensor_type}), sensor_float_order="little")

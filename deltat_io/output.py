@@ -1,0 +1,52 @@
+"""Outputs that appear whole or not at all."""
+
+from __future__ import annotations
+
+import io
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
+
+
+def target_name(target: Writable) -> str:
+    return os.fspath(target) if isinstance(target, str | os.PathLike) else str(getattr(target, "name", "output"))
+
+
+@contextmanager
+def whole_path(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """A temporary path beside `target`, renamed to it if the block ends well and removed if not."""
+    final = Path(target).resolve()
+    partial = final.with_name(f".{final.name[:60]}.{secrets.token_hex(4)}.partial")
+    try:
+        partial.touch(exist_ok=False)
+        yield partial
+        if final.exists():
+            shutil.copymode(final, partial)
+        partial.replace(final)
+    except OSError as error:
+        # Name the file that the user asked for. A full disk names none at all.
+        if error.errno and error.filename in (None, str(partial), partial):
+            raise type(error)(error.errno, error.strerror, os.fspath(target)) from None
+        raise
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+@contextmanager
+def whole_file(target: Writable) -> Iterator[Any]:
+    """A binary file to write to. A file object, a pipe or a device is written as it is."""
+    if not isinstance(target, str | os.PathLike):
+        yield target
+    elif Path(target).exists() and not Path(target).is_file():
+        with Path(target).open("wb") as file:
+            yield file
+    else:
+        with whole_path(target) as partial, partial.open("wb") as file:
+            yield file

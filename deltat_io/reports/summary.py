@@ -1,0 +1,188 @@
+"""A surveyor's summary of a file."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deltat_schemas.catalog import PINGS
+from deltat_schemas.jsf.packets import TRACE_TYPES
+from deltat_schemas.json_values import plain
+from deltat_schemas.sensors.lines import Line
+
+from ..stream.batch import Batch
+from ..stream.scan import scan
+from ..stream.source import Source
+from ..tables.selection import groups, headers
+from ..tables.table import Table
+
+_LISTED_DAMAGE = 100
+_SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
+
+
+class _Span:
+    """The least and the greatest of the values that are present."""
+
+    def __init__(self) -> None:
+        self.ends: list[Any] = []
+
+    def add(self, values: NDArray[Any]) -> None:
+        values = values[values == values]
+        if len(values):
+            self.ends = [min([values.min(), *self.ends]), max([values.max(), *self.ends])]
+
+    def listed(self) -> list[Any]:
+        return [end.item() for end in self.ends]
+
+
+class _Pings:
+    """One sequence of pings: an Imagenex kind, or a JSF channel."""
+
+    def __init__(self) -> None:
+        self.count = self.missing = 0
+        self.spans: defaultdict[str, _Span] = defaultdict(_Span)
+        self._last: dict[str, NDArray[Any]] = {}
+        self._intervals: Counter[int] = Counter()
+
+    def _steps(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
+        values = np.concatenate([self._last.get(name, values[:0]), values])
+        self._last[name] = values[-1:]
+        return np.diff(values)
+
+    def add(self, table: Table, rows: Any) -> None:
+        if "packet_number" in table and table.kind == "JSF":
+            rows = rows & (table["packet_number"] <= 1)
+        self.count += int(rows.sum())
+        if "ping_number" in table:  # A step back is a restart, and no loss.
+            self.missing += int(np.maximum(self._steps("ping_number", table["ping_number"][rows]) - 1, 0).sum())
+        times = table["time"][rows]
+        steps = self._steps("time", times[~np.isnat(times)]) // np.timedelta64(1, "ms")
+        self._intervals.update(steps[(steps >= 0) & (steps < 60_000)].tolist())
+        for name in _SPANS:
+            if name in table:
+                self.spans[name].add(table[name][rows])
+
+    def _rate(self) -> float | None:
+        """From the mean interval, less the pauses: a coarse clock makes the median jump."""
+        steps, counts = np.array(sorted(self._intervals.items())).reshape(-1, 2).T
+        if not steps.any():
+            return None
+        usual = np.repeat(steps[steps > 0], counts[steps > 0])
+        steady = steps <= 1.75 * np.median(usual)
+        return round(1000 * float(counts[steady].sum() / (steps * counts)[steady].sum()), 3)
+
+    def report(self) -> dict[str, Any]:
+        spans = {name: span.listed() for name, span in self.spans.items() if span.ends}
+        return {"pings": self.count, "ping_rate": self._rate(), "missing_pings": self.missing, **spans}
+
+
+class _Summary:
+    def __init__(self) -> None:
+        self.counts: defaultdict[str, Counter[Any]] = defaultdict(Counter)
+        self.spans: defaultdict[str, _Span] = defaultdict(_Span)
+        self.pings: defaultdict[Any, _Pings] = defaultdict(_Pings)
+
+    def count(self, name: str, values: NDArray[Any]) -> None:
+        self.counts[name].update(values.tolist())
+
+    def add(self, batch: Batch, name: str) -> None:
+        self.count("kinds", np.array([schema.kind for schema in batch.schemas])[batch.kinds])
+        if (header := headers(batch)) is not None:
+            self.count("versions", header["protocol_version"])
+            self.count("messages", header["message_type"])
+        elif isinstance(batch.schemas[0], Line):
+            self._add_lines(batch)
+        for _, table in groups(batch, name):
+            self._add_table(table)
+
+    def _add_table(self, table: Table) -> None:
+        if table._rows.message_type in (*TRACE_TYPES, 3000):
+            channels = table["subsystem"] * 256 + table["channel"]
+            for channel in np.unique(channels).tolist():
+                self.pings[(*divmod(channel, 256), table._rows.message_type)].add(table, channels == channel)
+        elif table.kind in (schema.kind for schema in PINGS):
+            self.pings[table.kind].add(table, np.ones(len(table), bool))
+            for name in ("version", "sensor_float_order", "offset_float_order"):
+                if name in table:
+                    self.count(f"{name}s", table[name])
+        if "time" in table:
+            self.spans["time" if self._is_ping(table) else "other_time"].add(table["time"])
+        if "latitude" in table:
+            self._add_positions(table["latitude"], table["longitude"])
+        if "x" in table:
+            self.spans["x"].add(table["x"])
+            self.spans["y"].add(table["y"])
+
+    @staticmethod
+    def _is_ping(table: Table) -> bool:
+        return table.kind != "JSF" or table._rows.message_type in (*TRACE_TYPES, 86, 3000)
+
+    def _add_positions(self, latitude: NDArray[Any], longitude: NDArray[Any]) -> None:
+        real = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
+        self.spans["latitude"].add(latitude[real])
+        for half, rows in (("east", longitude[real] >= 0), ("west", longitude[real] < 0)):
+            self.spans[half].add(longitude[real][rows])
+
+    def _add_lines(self, batch: Batch) -> None:
+        records = list(batch.records())
+        self.counts["sentences"].update(record.sentence for record in records if "sentence" in record)
+        bodies = [body for record in records if isinstance(body := record.get("body", record), Mapping)]
+        times = [body["time"].replace(tzinfo=None) for body in bodies if body.get("time")]
+        self.spans["time"].add(np.array(times, "datetime64[us]"))
+        fixes = [(body["latitude"], body["longitude"]) for body in bodies if "longitude" in body]
+        self._add_positions(*np.array(fixes, float).reshape(-1, 2).T)
+
+    def _box(self) -> dict[str, float] | None:
+        if not self.spans["latitude"].ends:
+            return None
+        south, north = self.spans["latitude"].listed()
+        western, eastern = self.spans["west"].listed(), self.spans["east"].listed()
+        west, east = min(western + eastern), max(western + eastern)
+        if western and eastern and western[1] + 360 - eastern[0] < east - west:  # Across the 180th meridian.
+            west, east = eastern[0], western[1]
+        return {"south": south, "north": north, "west": west, "east": east}
+
+    def report(self) -> dict[str, Any]:
+        kinds = self.counts["kinds"]
+        leading = max(kinds, key=lambda kind: (kind not in ("comment", "83Z"), kinds[kind]), default=None)
+        # Other messages can carry a clock that was never set, so pings decide where there are any.
+        times = self.spans["time"].listed() or self.spans["other_time"].listed()
+        zone = "+00:00" if leading in ("JSF", "NMEA") else ""
+        start, end = [plain(time) + zone for time in times] or (None, None)
+        report = {
+            "format": "83P" if leading == "comment" else leading,
+            "records": kinds.total(),
+            "start": start,
+            "end": end,
+        }
+        report |= {name: dict(sorted(counts.items())) for name, counts in self.counts.items() if counts}
+        report["bounding_box"] = self._box()
+        if self.spans["x"].ends:
+            report["projected_box"] = {axis: self.spans[axis].listed() for axis in "xy"}
+        if leading == "JSF":
+            names = ("subsystem", "channel", "message_type")
+            report["channels"] = [
+                dict(zip(names, key, strict=True)) | p.report() for key, p in sorted(self.pings.items())
+            ]
+        elif leading in self.pings:
+            report |= self.pings[leading].report()
+        return report
+
+
+def summarise(source: Source) -> dict[str, Any]:
+    """A summary that JSON can hold. `docs/commands.md` lists its keys."""
+    summary, size, damaged, stretches = _Summary(), 0, 0, 0
+    listed: list[dict[str, int]] = []
+    for batch in scan(source):
+        size += len(batch.data)
+        damaged += sum(damage.length for damage in batch.damage)
+        stretches += len(batch.damage)
+        listed += [damage._asdict() for damage in batch.damage[: _LISTED_DAMAGE - len(listed)]]
+        if len(batch):
+            summary.add(batch, source.name)
+    damage = {"damaged_bytes": damaged, "damaged_stretches": stretches, "damage": listed}
+    return {"file": source.name, "bytes": size, **summary.report(), **damage}

@@ -1,0 +1,121 @@
+"""The byte order of Imagenex floats, settled from many records.
+
+About one swapped float in ten looks plausible, so one record can mislead. Each record votes for the order under which
+more of its floats are plausible, and is read in the order that leads among all records up to it, or among those in the
+first `WARM_UP` bytes if that reaches further. Only a record in which two or more floats say otherwise goes its own
+way, as those of a joined file may.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from deltat_schemas.engine.columns import Columns, Offsets
+from deltat_schemas.engine.decoder import header_reader
+from deltat_schemas.engine.expressions import Values, names_in
+from deltat_schemas.fields.floats import FloatOrder as OrderField
+from deltat_schemas.schema import Framed
+
+from .batch import Batch
+from .source import FloatOrder
+
+WARM_UP = 1 << 20
+_SUFFIX = "_float_order"
+_GROUPS = ("sensor", "offset")
+
+
+def forced_orders(order: FloatOrder) -> dict[str, bool]:
+    """A caller's `"big"`, `"little"` or `{"sensor": "big"}`, as whether each named group is big-endian."""
+    orders = order if isinstance(order, Mapping) else dict.fromkeys(_GROUPS, order) if order else {}
+    if orders.keys() - set(_GROUPS) or set(orders.values()) - set(OrderField.choices):
+        raise ValueError(f"a float order is big or little, for the group sensor or offset; not {order!r}")
+    return {group + _SUFFIX: choice == "big" for group, choice in orders.items()}
+
+
+def settle(batches: Iterable[Batch], forced: Mapping[str, bool]) -> Iterator[Batch]:
+    """Give each batch its `settings`. Holds batches back only during the warm-up."""
+    tallies: dict[str, int] = {}
+    held: list[tuple[Batch, dict[str, Offsets]]] = []
+    warm_until = None
+
+    def release() -> Iterator[Batch]:
+        opening = dict.fromkeys((name for _, evidence in held for name in evidence), 0)
+        early = [batch.offset + batch.starts < (warm_until or 0) for batch, _ in held]
+        for (_, evidence), is_early in zip(held, early, strict=True):
+            for name, margins in evidence.items():
+                opening[name] += int(np.sign(margins[is_early]).sum())
+        for (batch, evidence), is_early in zip(held, early, strict=True):
+            for name, field in _order_fields(batch).items():
+                margins = evidence[name]
+                running = tallies.get(name, 0) + np.cumsum(np.sign(margins))
+                tallies[name] = int(running[-1])
+                is_big = _is_big(field, margins, np.sign(np.where(is_early, opening[name], running)))
+                batch.settings[name] = np.full(len(batch), forced[name]) if name in forced else is_big
+            yield batch
+        held.clear()
+
+    try:
+        for batch in batches:
+            evidence = _evidence(batch)
+            if evidence and warm_until is None:
+                warm_until = batch.offset + int(batch.starts[0]) + WARM_UP
+            held.append((batch, evidence))
+            if warm_until is None or batch.offset + len(batch.data) >= warm_until:
+                yield from release()
+    except Exception:
+        yield from release()  # What was read before the failure is still good.
+        raise
+    yield from release()
+
+
+def _is_big(field: OrderField, margin: Values, lead: Values) -> Values:
+    score = 2 * margin + 3 * lead
+    return (score > 0) | ((score == 0) & (field.default == "big"))
+
+
+class RunningOrders:
+    """The same vote for a live link, one record at a time and with no warm-up."""
+
+    def __init__(self, order: FloatOrder = None) -> None:
+        self._forced = forced_orders(order)
+        self._tallies: Counter[str] = Counter()
+
+    def settings(self, schema: Framed[Any], data: bytes) -> dict[str, bool]:
+        settings = {}
+        for field, evidence in _evidence_readers(schema):
+            margin = evidence(data, 0)
+            self._tallies[field.key] += _sign(margin)
+            settings[field.key] = _is_big(field, margin, _sign(self._tallies[field.key]))
+        return settings | self._forced
+
+
+def _sign(number: int) -> int:
+    return (number > 0) - (number < 0)
+
+
+@cache
+def _evidence_readers(schema: Framed[Any]) -> list[tuple[Any, Any]]:
+    fields: list[Any] = schema.layout.settings
+    return [(field, header_reader(schema.layout, field.evidence)) for field in fields]
+
+
+def _order_fields(batch: Batch) -> dict[str, OrderField]:
+    layouts = [schema.layout for schema in batch.schemas] if len(batch) else []
+    return {field.key: field for layout in layouts for field in layout.settings}
+
+
+def _evidence(batch: Batch) -> dict[str, Offsets]:
+    evidence = {name: np.zeros(len(batch), np.int64) for name in _order_fields(batch)}
+    for schema in batch.schemas if evidence else ():
+        rows, fields = batch.rows(schema), schema.layout.settings
+        if len(rows) and fields:
+            wanted = names_in(*(field.evidence for field in fields))
+            columns = Columns(schema.layout, batch.data, batch.starts[rows], batch.ends[rows], wanted=wanted)
+            for field in fields:
+                evidence[field.key][rows] = columns.evaluate(field.evidence)
+    return evidence

@@ -1,0 +1,140 @@
+"""A source, as batches: finds the format, frames the records, and keeps count of the damage."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from deltat_schemas import NmeaSentence, Tss1
+from deltat_schemas.catalog import FAMILIES
+from deltat_schemas.engine.columns import Buffer
+
+from ..errors import DamageError, DamageWarning, DeltaTError, FormatError
+from . import float_orders, foreign
+from .batch import Batch, Damage
+from .framer import Framer
+from .line_framer import LineFramer
+from .source import Source
+
+CHUNK = 1 << 23
+"""Bytes to read at a time for work on columns: enough to make NumPy's cost for each call vanish."""
+_PROBE = 1 << 18
+_HEAD = 1 << 16
+"""Bytes in which a foreign signature or a sensor's lines are looked for."""
+_SENTENCE = re.compile(rb"[$!][A-Z]{4,6},[ -~]*[\r\n]")
+_EVERY_SCHEMA = tuple(schema for family in FAMILIES for schema in family)
+
+Chunks = Iterator[tuple[Buffer, bool]]
+
+
+def scan(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
+    """Batches that cover every byte of the source. Damage is listed in them, and not yet reported."""
+    forced = float_orders.forced_orders(source.float_order)
+    return _numbered(float_orders.settle(_frame(source, source.chunks(chunk_size)), forced))
+
+
+def reported(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
+    """The same, with a warning or an error for each damaged stretch."""
+    for batch in scan(source, chunk_size):
+        for damage in batch.damage:
+            report(source, damage)
+        yield batch
+
+
+def report(source: Source, damage: Damage) -> None:
+    if source.strict:
+        raise DamageError(source.name, *damage)
+    warnings.warn(DamageWarning(source.name, *damage), stacklevel=3)
+
+
+def starts_with_a_record(head: bytes) -> bool:
+    return any(schema.starts(head) for schema in _EVERY_SCHEMA)
+
+
+def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
+    head, chunks = _peek(chunks)
+    starts_right = any(schema.magic.startswith(head[: len(schema.magic)]) for schema in _EVERY_SCHEMA)
+    if not starts_right and (name := foreign.recognise(head)):
+        raise FormatError(f"{source.name} is not DeltaT, JSF or sensor data: it is {name}")
+    if not starts_right and _is_log(head):
+        lines = LineFramer(source.columns)
+        yield from (lines.feed(chunk, final=last) for chunk, last in chunks)
+        return
+
+    # Until a first record shows the family, all of them are tried, on small pieces.
+    probe, fed = Framer(_EVERY_SCHEMA), 0
+    for chunk, last in chunks:
+        for at in range(0, len(chunk) + 1, _PROBE):
+            rest = chunk[at + _PROBE :]
+            batch = probe.feed(chunk[at : at + _PROBE], final=last and at + _PROBE > len(chunk))
+            if len(batch):
+                family = next(family for family in FAMILIES if batch.schemas[batch.kinds[0]] in family)
+                framer = Framer(family, batch.offset, in_step=batch.starts[0] == 0)
+                is_here = batch.offset >= fed
+                again = chunk[batch.offset - fed :] if is_here else np.concatenate([batch.data, *probe.pending, rest])
+                for piece, final in itertools.chain([(again, last)], chunks):
+                    yield framer.feed(piece, final=final)
+                return
+            if last and at + _PROBE > len(chunk) and not starts_right:
+                raise FormatError(
+                    f"{source.name} is not DeltaT, JSF or sensor data: it holds no record of a format we know"
+                )
+            yield batch
+        fed += len(chunk)
+
+
+def _is_log(head: bytes) -> bool:
+    """Any text can hold a number that looks like a sound velocity, so such lines must be most of it."""
+    lines = LineFramer().feed(head, final=True)
+    has_marked_lines = len(lines.rows(NmeaSentence)) or len(lines.rows(Tss1))
+    is_log = has_marked_lines or 2 * (lines.ends - lines.starts).sum() > len(head)
+    return bool(is_log) and not len(Framer(_EVERY_SCHEMA).feed(head, final=True))
+
+
+def _peek(chunks: Chunks) -> tuple[bytes, Chunks]:
+    """The first bytes of a stream, and the whole stream again. A pipe is not waited for once its format is plain."""
+    seen, head = [], b""
+    for chunk, last in chunks:
+        seen.append((chunk, last))
+        head += chunk[: _HEAD - len(head)].tobytes()
+        starts_plainly = starts_with_a_record(head) or _SENTENCE.match(head)
+        if last or len(head) >= _HEAD or starts_plainly:
+            break
+    return head, itertools.chain(seen, chunks)
+
+
+def _numbered(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Number the records, and join the gaps of neighbouring batches into stretches."""
+    count, failure = 0, None
+    unfinished: Damage | None = None
+    try:
+        for batch in batches:
+            batch.first, count = count, count + len(batch)
+            if len(batch.data):
+                batch.damage, unfinished = _stretches(batch, unfinished)
+                yield batch
+    except FormatError:
+        raise
+    except (DeltaTError, OSError) as error:  # The damage before it is still reported.
+        failure = error
+    if unfinished:
+        yield replace(Batch.empty(sum(unfinished)), first=count, damage=[unfinished])
+    if failure:
+        raise failure
+
+
+def _stretches(batch: Batch, unfinished: Damage | None) -> tuple[list[Damage], Damage | None]:
+    """Those that end in this batch, and the one that may go on in the next."""
+    stretches = [Damage(batch.offset + start, end - start) for start, end in batch.gaps()]
+    if unfinished and stretches and stretches[0].offset == batch.offset:
+        stretches[0] = Damage(unfinished.offset, unfinished.length + stretches[0].length)
+    elif unfinished:
+        stretches.insert(0, unfinished)
+    if stretches and sum(stretches[-1]) == batch.offset + len(batch.data):
+        return stretches[:-1], stretches[-1]
+    return stretches, None

@@ -1,0 +1,1 @@
+"""Whole surveys as NumPy columns."""

@@ -1,0 +1,72 @@
+"""Reading and writing whole tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ..output import Writable, whole_file
+from ..stream.scan import CHUNK
+from ..stream.source import FloatOrder, Readable, Source
+from .editing import edited
+from .selection import Selection
+from .table import Rows, Table, joined
+
+_AT_ONCE = 1 << 29
+"""A file up to this size is read in one piece, which the table then uses without a copy."""
+
+
+def load(
+    source: Readable,
+    message_type: int = 80,
+    subsystem: int | None = None,
+    channel: int | None = None,
+    *,
+    kind: str | None = None,
+    strict: bool = False,
+    float_order: FloatOrder = None,
+) -> Table:
+    """The pings of an 83P, 83B or .837 file, or the JSF messages of one type, as a table.
+
+    `message_type`, `subsystem` and `channel` apply to JSF. `kind` chooses where any other file mixes several:
+    `"83B"`, or in a sensor log `"TSS1"` or a sentence such as `"GGA"`. `strict` and `float_order` are as in `read`.
+    """
+    source = Source.of(source, strict=strict, float_order=float_order)
+    is_small = source.path is not None and source.path.is_file() and source.path.stat().st_size <= _AT_ONCE
+    scanned = Selection(message_type, subsystem, channel, kind).scan(source, _AT_ONCE if is_small else 4 * CHUNK)
+    parts = [_lean(rows) for rows in scanned]
+    return Table(parts[0] if len(parts) == 1 else joined(parts))
+
+
+def _lean(rows: Rows) -> Rows:
+    """Let go of the buffer if the rows are the smaller part of it."""
+    return joined([rows]) if 2 * (rows.ends - rows.starts).sum() < len(rows.data) else rows
+
+
+def load_chunks(
+    source: Readable,
+    message_type: int = 80,
+    subsystem: int | None = None,
+    channel: int | None = None,
+    *,
+    chunk_bytes: int = CHUNK,
+    kind: str | None = None,
+    strict: bool = False,
+    float_order: FloatOrder = None,
+) -> Iterator[Table]:
+    """As `load`, but yield one table for about every `chunk_bytes` of the file, so that memory stays bounded."""
+    if chunk_bytes < 1:
+        raise ValueError(f"chunk_bytes must be positive, not {chunk_bytes}")
+    source = Source.of(source, strict=strict, float_order=float_order)
+    return map(Table, filter(len, Selection(message_type, subsystem, channel, kind).scan(source, chunk_bytes)))
+
+
+def save(target: Writable, table: Table | Iterable[Table]) -> None:
+    """Write the records of a table, or of several, with the edits. Bytes of fields that were not edited stay.
+
+    A table has no comments and no messages of other types. To keep those, edit with `read` and `write`.
+    """
+    with whole_file(target) as file:
+        for part in [table] if isinstance(table, Table) else table:
+            for rows in edited(part):
+                for piece in rows.pieces():
+                    file.write(piece.data)

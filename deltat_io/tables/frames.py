@@ -1,0 +1,136 @@
+"""Tables as pandas and xarray objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deltat_schemas import beam_angles, scaled_samples, slant_ranges
+from deltat_schemas.engine.field import Field
+from deltat_schemas.fields.samples import Samples
+from deltat_schemas.fields.times import Time
+
+from ..errors import require
+from .table import Table
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+ROW = "record"
+"""The dimension along which records follow each other. Times cannot be it: they may repeat, or be absent."""
+
+_UDUNITS = {"deg": "degree", "deg/s": "degree/s", "kn": "knot", "%": "percent", "g": "standard_free_fall", "psu": "1"}
+_UDUNITS |= {"dB": "0.1 lg(re 1)", "dB/100 m": "", "kB": "kbyte"}
+_STANDARD = {
+    "latitude": ("latitude", "degrees_north"),
+    "longitude": ("longitude", "degrees_east"),
+    "sound_velocity": ("speed_of_sound_in_sea_water", "m/s"),
+    "course": ("platform_course", "degree"),
+    "speed_knots": ("platform_speed_wrt_ground", "knot"),
+    "water_temperature": ("sea_water_temperature", "degC"),
+}
+COORDINATES = ("time", "latitude", "longitude")
+
+Shapes = Mapping[str, tuple[tuple[int, ...], np.dtype[Any]]]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One variable of a dataset, known before its values are."""
+
+    name: str
+    axes: tuple[str, ...]
+    row_shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    attributes: dict[str, Any]
+    column: str
+    derive: Callable[[Table], NDArray[Any]] | None = None
+    member: str | None = None
+    """Of a structured array."""
+
+    def values(self, table: Table) -> NDArray[Any]:
+        """For some rows of the dataset, padded to the shape that all of its rows have."""
+        values = self.derive(table) if self.derive else table[self.column]
+        values = values[self.member] if self.member else values
+        if self.dtype == object:
+            return np.array(["" if v is None else v.hex() if isinstance(v, bytes) else str(v) for v in values], object)
+        if values.shape[1:] == self.row_shape:
+            return values.astype(self.dtype, copy=False)
+        padded = np.full((len(values), *self.row_shape), np.nan if self.derive else 0, self.dtype)
+        singles = (0,) * (padded.ndim - values.ndim)
+        filled: Any = (slice(None), *map(slice, values.shape[1:]), *singles)
+        padded[filled] = values
+        return padded
+
+
+def array_shapes(table: Table) -> Shapes:
+    pairs = table._fields.values()
+    return {field.key: field.shape(part) for part, field in pairs if isinstance(field, Samples)}
+
+
+def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
+    """Every column, and the derived arrays. Bytes become hexadecimal text."""
+    for name, (_, field) in table._fields.items():
+        if not isinstance(field, Samples):
+            yield Variable(name, (), (), field.dtype, attributes(field), name)
+            continue
+        shape, dtype = shapes[name]
+        axes = field.axes[: len(shape)]
+        if shape[0] == 0 and field.when:  # No record has it.
+            continue
+        for member in dtype.names or ():
+            described = attributes(next(iter(field.items.values())).layout.fields[member])  # type: ignore[union-attr]
+            yield Variable(f"{name}_{member}", axes, shape, dtype[member], described, name, member=member)
+        if not dtype.names:
+            yield Variable(name, axes, shape, dtype, attributes(field), name)
+        if name == "range_samples":
+            described = {"units": "m", "long_name": "Range of each beam, corrected for sound velocity"}
+            yield Variable("slant_ranges", axes, shape, np.dtype(np.float32), described, name, slant_ranges)
+        if axes[0] == "beam" and name != "intensities":
+            described = {"units": "degree", "long_name": "Angle of each beam from the head's axis; port is negative"}
+            yield Variable("beam_angles", axes[:1], shape[:1], np.dtype(float), described, name, beam_angles)
+        if name == "samples" and "weighting_factor" in table:
+            scaled = np.dtype(np.complex64 if len(shape) > 1 else np.float32)
+            described = {"long_name": "The samples times 2^-N"}
+            yield Variable("scaled_samples", axes[:1], shape[:1], scaled, described, name, scaled_samples)
+
+
+def attributes(field: Field) -> dict[str, Any]:
+    """By the CF conventions."""
+    described: dict[str, Any] = {"long_name": field.key.replace("_", " "), "description": field.docs}
+    if unit := _UDUNITS.get(field.unit, field.unit):
+        described["units"] = unit
+    if field.key in _STANDARD:
+        described["standard_name"], described["units"] = _STANDARD[field.key]
+    if isinstance(field, Time):
+        described["clock"] = "UTC" if field.utc else "the recording PC's, which names no zone"
+        described |= {"standard_name": "time"} if field.key == "time" else {}
+    if codes := getattr(field, "codes", None):
+        described["flag_values"] = np.array(list(codes), field.dtype)
+        described["flag_meanings"] = " ".join(code.name for code in codes.values())
+    return described
+
+
+def dataset(table: Table, shapes: Shapes, data: Callable[[Variable], Any]) -> xarray.Dataset:
+    xr = require("xarray", "xarray")
+    made = {v.name: xr.Variable((ROW, *v.axes), data(v), v.attributes) for v in variables(table, shapes)}
+    coordinates = {name: made.pop(name) for name in COORDINATES if name in made}
+    return xr.Dataset(made, coordinates, {"source_format": table.kind})
+
+
+def to_xarray(table: Table) -> xarray.Dataset:
+    shapes = {name: (table[name].shape[1:], table[name].dtype) for name in array_shapes(table)}
+    return dataset(table, shapes, lambda variable: variable.values(table))
+
+
+def to_pandas(table: Table) -> pandas.DataFrame:
+    pd = require("pandas", "pandas")
+    fields = {name: field for name, (_, field) in table._fields.items() if not isinstance(field, Samples)}
+    frame = pd.DataFrame({name: table[name] for name in fields})
+    frame.attrs["units"] = {name: field.unit for name, field in fields.items() if field.unit}
+    return frame

@@ -1,0 +1,61 @@
+"""Tables of new records."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from construct.expr import ExprMixin
+from numpy.typing import ArrayLike
+
+from deltat_schemas import FieldError, JsfMessage
+from deltat_schemas.catalog import KINDS, PINGS
+from deltat_schemas.fields.samples import Samples
+from deltat_schemas.jsf.message import BODIES
+
+from .editing import materialised
+from .table import Rows, Table
+
+
+def from_arrays(kind: str, columns: Mapping[str, ArrayLike]) -> Table:
+    """Build the first row as a record, repeat it, and write the columns over the copies."""
+    kinds = [schema.kind for schema in (*PINGS, JsfMessage)]
+    if kind not in kinds:
+        raise ValueError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
+    arrays = {name: np.asarray(v, object if isinstance(v, bytes) else None) for name, v in columns.items()}
+    lengths = {name: len(array) for name, array in arrays.items() if array.ndim}
+    if len(set(lengths.values())) != 1 or 0 in lengths.values():
+        raise ValueError(f"expected arrays that all have the same number of rows, and at least one; got {lengths}")
+    count = max(lengths.values())
+    first: dict[str, Any] = {name: array[0] if array.ndim else array[()] for name, array in arrays.items()}
+    first = {name: value.item() if isinstance(value, np.generic) else value for name, value in first.items()}
+
+    schema, message_type = KINDS[kind], None
+    if schema is JsfMessage:
+        message_type = first.get("message_type", JsfMessage.message_type.default)
+        if message_type not in BODIES or np.any(arrays.get("message_type", message_type) != message_type):
+            raise FieldError(f"message_type must be the same in every row, and one of {', '.join(map(str, BODIES))}")
+    fields = (schema if message_type is None else BODIES[message_type]).layout.fields
+    samples = [field for name, field in fields.items() if isinstance(field, Samples) and name in arrays]
+    for field in samples:  # The record has the full width. Counts and flags then shorten the rows that they should.
+        for name in [name for name in first if name == field.count or name in field.reads - {field.key, field.by}]:
+            if name != "version" and name not in schema.layout.visible.keys() - fields.keys():
+                del first[name]
+    if message_type is not None:
+        header = {name: first.pop(name) for name in list(first) if name in schema.layout.visible}
+        first = header | {"body": first}
+
+    data = np.frombuffer(schema.build(first), np.uint8)
+    starts = np.arange(count) * len(data)
+    settings = {s.key: np.full(count, s.accept(first.get(s.key, s.default))) for s in schema.layout.settings}
+    table = Table(
+        Rows(kind, message_type, np.tile(data, count), starts, starts + len(data), settings, starts, "arrays")
+    )
+    for name in sorted(arrays, key=lambda name: not isinstance(fields.get(name), Samples)):
+        table[name] = arrays[name]
+    table = materialised(table)
+    for name, (part, field) in table._fields.items():
+        if name not in arrays and isinstance(field.default, ExprMixin):
+            table[name] = part.evaluate(field.default)
+    return materialised(table)

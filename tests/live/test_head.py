@@ -1,0 +1,189 @@
+import math
+import socket
+import time
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+
+import pytest
+
+from deltat_io import DataWarning, LinkError, read
+from deltat_io.live import Head, HeadProtocol, HeadSimulator, SensorSimulator, SerialSensor
+from deltat_io.live.readings import Readings
+from deltat_schemas import FieldError, NmeaSentence, RawShot, SoundVelocity
+
+NOW = datetime(2024, 5, 17, 9, 30, tzinfo=UTC)
+
+
+def reply(packet, fill, letter=b"U", status=0x40, sensor=1):
+    """By hand: range 30 m, pitch -5.625, roll 11.25, heading 270, gain 14."""
+    first = bytes([sensor]) + bytes.fromhex("00fc 0008 0040 0000 00 00 0e") if packet == 0 else b""
+    return (
+        (b"I" + letter + b"X\x10" + bytes([status, packet, 5, 30, 0, 0, 3, 0xE8, 0]) + first).ljust(32, b"\0")
+        + bytes([fill]) * 1000
+        + b"\xfc"
+    )
+
+
+def ping(protocol, readings=None, **options):
+    protocol.begin(NOW, readings)
+    commands = []
+    while protocol.shot is None:
+        commands.append(protocol.command())
+        assert protocol.receive(reply(commands[-1][13], commands[-1][13], **options))
+    return commands, protocol.shot
+
+
+@pytest.mark.parametrize(("points", "letter"), [(8000, b"U"), (16000, b"V")])
+def test_a_ping_from_its_packets(points, letter):
+    commands, shot = ping(HeadProtocol(range=30, gain_db=14, data_points=points, tilt=5), letter=letter)
+    count = points // 1000
+    assert [command.hex() for command in commands] == [
+        f"fe44101e000000000e010a7800{n:02x}1200000000{count:02x}088000000056fd" for n in range(count)
+    ]
+    assert shot.echo == b"".join(bytes([n]) * 1000 for n in range(count))
+    assert (shot.range, shot.gain_db, shot.tilt, shot.pulse_length, shot.time) == (
+        30,
+        14,
+        5,
+        0.00018,
+        NOW.replace(tzinfo=None),
+    )
+    assert (shot.sensor_pitch, shot.pitch, shot.heading, shot.latitude) == (-5.625, -5.6, 270, None)
+
+
+@pytest.mark.parametrize(("sensor", "roll"), [(1, 11.25), (2, -11.25), (3, None)])
+def test_a_shot_keeps_the_sensor_words_of_any_type(sensor, roll):
+    _, shot = ping(HeadProtocol(), sensor=sensor)
+    assert (shot.sensor_roll, RawShot.build(shot)[8125:8132]) == (roll, bytes([sensor]) + bytes.fromhex("00fc00080040"))
+
+
+@pytest.mark.parametrize(("up", "first", "second"), [(True, "0800", "1000"), (False, "f800", "f000")])
+def test_the_nadir_offset_follows_tilt_and_roll(up, first, second):
+    protocol = HeadProtocol(auto_gain=True, tilt=0, transducer_up=up)
+    assert ping(protocol, {"roll": 11.25})[0][0][5:7].hex() == first
+    protocol.configure(tilt=22.5)
+    assert {command[5:7].hex() for command in ping(protocol, {"roll": 0.0})[0]} == {second}
+    protocol.configure(tilt=0)
+    assert ping(protocol)[0][0][5:7].hex() == first
+
+
+def test_a_forbidden_setting_changes_nothing():
+    protocol = HeadProtocol(range=30)
+    with pytest.raises(FieldError, match="120 kHz"):
+        protocol.configure(range=200)
+    assert ping(protocol)[0][0][3] == 30
+
+
+def test_a_reading_that_does_not_fit_costs_no_ping():
+    _, shot = ping(HeadProtocol(), {"speed_knots": 40.0, "roll": -99.0, "latitude": 1.5, "longitude": 2.5})
+    assert (shot.speed_knots, shot.roll, shot.latitude) == (0, None, 1.5)
+
+
+def test_stale_and_void_fixes_are_not_used():
+    readings = Readings(max_age=2)
+    readings.update(NmeaSentence.parse("$GPGLL,0130.0,N,00230.0,E"), NOW)
+    readings.update(SoundVelocity.parse("1480.5"), NOW)
+    assert readings.at(NOW + timedelta(seconds=2)) == {"latitude": 1.5, "longitude": 2.5, "sound_velocity": 1480.5}
+    assert readings.at(NOW + timedelta(seconds=2.1)) == {"sound_velocity": 1480.5}
+    readings.update(NmeaSentence.parse("$GPGLL,0130.0,N,00230.0,E,120000,V"), NOW)
+    assert readings.at(NOW) == {"sound_velocity": 1480.5}
+
+
+def head_script(fill, answer=lambda connection, packet, data: connection.sendall(data), closed=None):
+    def script(connection):
+        while command := connection.recv(27, socket.MSG_WAITALL):
+            if answer(connection, command[13], reply(command[13], fill)) == "hang up":
+                return
+        if closed is not None:
+            closed.append(True)
+
+    return script
+
+
+def test_replies_in_pieces(scripted):
+    def in_pieces(connection, packet, data):
+        for piece in (data[:1], data[1:40], data[40:]):
+            connection.sendall(piece)
+            time.sleep(0.002)
+
+    with Head(*scripted(head_script(7, in_pieces))) as head:
+        shot = next(head)
+    assert shot.echo == b"\7" * 8000
+    assert abs(shot.arrival - datetime.now(UTC)) < timedelta(seconds=30)
+
+
+FAULTS = {
+    "sent packet 4 when asked for packet 3": lambda connection, data: connection.sendall(reply(4, 1)),
+    "no whole answer in 0.3 s": lambda connection, data: connection.sendall(data[:500]),
+    "connection was closed": lambda connection, data: "hang up",
+    "is not that of a DeltaT head": lambda connection, data: connection.sendall(b"HTTP/1.1 400"),
+    "sent 2066 bytes": lambda connection, data: connection.sendall(data * 2),
+    "answered for 16000 data points": lambda connection, data: connection.sendall(reply(3, 1, b"V")),
+}
+
+
+@pytest.mark.parametrize("complaint", FAULTS)
+def test_a_fault_drops_the_ping_and_starts_again_on_a_new_connection(scripted, complaint):
+    def faulty(connection, packet, data):
+        return FAULTS[complaint](connection, data) if packet == 3 else connection.sendall(data)
+
+    with (
+        Head(*scripted(head_script(1, faulty), head_script(2)), timeout=0.3) as head,
+        pytest.warns(DataWarning, match=complaint),
+    ):
+        assert next(head).echo == b"\2" * 8000
+    assert (head.counts.lost, head.counts.reconnections) == (1, 1)
+
+
+def test_silence_ends_in_an_error_and_every_connection_is_closed(scripted):
+    closed = []
+    silent = head_script(0, lambda *_: None, closed)
+    with (
+        Head(*scripted(silent, silent), timeout=0.1, retries=1) as head,
+        pytest.warns(DataWarning),
+        pytest.raises(TimeoutError, match="gave up after 2 tries"),
+    ):
+        next(head)
+    for _ in range(500):
+        time.sleep(0.01 * (len(closed) < 2))
+    assert closed == [True, True]
+
+
+def test_nobody_there():
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        with pytest.raises(LinkError, match="cannot connect"), Head(*unheard.getsockname()):
+            pass
+
+
+def test_status_bits_are_surfaced_once(scripted):
+    def overrun(connection, packet, data):
+        connection.sendall(reply(packet, 0, status=0xC0) if packet == 5 else data)
+
+    with Head(*scripted(head_script(0, overrun))) as head, pytest.warns(DataWarning, match="overrun") as caught:
+        assert [shot.overrun for shot in islice(head, 3)] == [True] * 3
+    assert len(caught) == 1
+
+
+def test_with_simulated_head_and_sensors():
+    with (
+        HeadSimulator(speed=8) as sonar,
+        SensorSimulator("gps", speed=10) as gps,
+        SensorSimulator("probe", speed=10) as probe,
+        SerialSensor(gps.url) as fixes,
+        SerialSensor(probe.url) as velocities,
+        Head(*sonar.address, sensors=[fixes, velocities], range=40) as head,
+    ):
+        shot = next(shot for shot in islice(head, 1000) if shot.latitude and shot.sound_velocity != 1500)
+        head.configure(range=10, data_points=16000)
+        later = next(head)
+    assert (round(shot.latitude, 2), shot.sound_velocity, shot.speed_knots, shot.range) == (44.55, 1487.6, 3.9, 40)
+    assert (later.range, len(later.echo), sonar.commands[-1].pulse_length) == (10, 16000, 0.00006)
+
+
+def test_the_simulator_replays_a_file(demo):
+    with HeadSimulator(replay=demo["837"], speed=math.inf) as sonar, Head(*sonar.address) as head:
+        shots = list(islice(head, 24))
+    assert [(s.echo, s.sensor_roll, s.range) for s in shots] == [
+        (s.echo, s.sensor_roll, s.range) for s in read(demo["837"])
+    ]
