@@ -1,7 +1,9 @@
 """Files, tables and live links for the formats in `deltat_schemas`."""
 
+from .convert.soundings import soundings
 from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
 from .files import read, write
+from .jsonl import dump
 from .tables.files import load, load_chunks, save
 from .tables.index import Index
 from .tables.table import Table
@@ -15,9 +17,11 @@ __all__ = [
     "Index",
     "LinkError",
     "Table",
+    "dump",
     "load",
     "load_chunks",
     "read",
     "save",
+    "soundings",
     "write",
 ]

@@ -52,6 +52,16 @@ class DataWarning(UserWarning):
     """Some data was left out, or something stood in for it."""
 
 
+EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)
+"""What bad input or a failed operation raises. Anything else is our fault, and shows its traceback."""
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "there is not enough memory for this" if isinstance(error, MemoryError) else str(error)
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of a schema's error."""

@@ -6,16 +6,30 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
+
+from .errors import DeltaTError
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
 
 
 def target_name(target: Writable) -> str:
     return os.fspath(target) if isinstance(target, str | os.PathLike) else str(getattr(target, "name", "output"))
+
+
+def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
+    """Refuse to write over an input, or without `force` over any file."""
+    if path.is_dir():
+        raise DeltaTError(f"{path} is a folder: name a file to write")
+    if path.is_file():
+        if any(Path(name).exists() and path.samefile(name) for name in inputs):
+            raise DeltaTError(f"{path} is also an input, and an input is never overwritten: choose another name")
+        if not force:
+            raise DeltaTError(f"{path} exists: add --force to overwrite it")
+    return path
 
 
 @contextmanager

@@ -1,13 +1,15 @@
 """The `deltat` command. Only this package imports Typer and Rich."""
 
+import runpy
 import signal
 import sys
 from importlib import metadata
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from . import copy, demo, files, live, simulate
+from . import convert, copy, demo, files, live, schema, simulate
 from .guard import guarded
 
 app = typer.Typer(
@@ -21,7 +23,9 @@ app = typer.Typer(
 
 for _panel, _commands in {
     "Files": (demo.demo, files.info, files.check, copy.copy, files.dump, files.build),
+    "Results": (convert.convert, convert.plot),
     "Live": (live.listen, live.head, live.sensor, simulate.simulate),
+    "Reuse": (schema.schema,),
 }.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(guarded(_command))
@@ -38,8 +42,19 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
+    plugin: Annotated[
+        list[Path] | None,
+        typer.Option(
+            envvar="DELTAT_PLUGIN",
+            exists=True,
+            dir_okay=False,
+            metavar="FILE.py",
+            help="Run this first, to register your own messages.",
+        ),
+    ] = None,
 ) -> None:
-    pass
+    for path in plugin or ():
+        runpy.run_path(str(path))
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
 """`copy`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 import typer
@@ -11,11 +12,19 @@ from ..copying.copy import Copy
 from ..copying.edits import Edit, SetFields
 from ..copying.parts import Splitter
 from ..copying.selection import Choice
+from ..copying.versions import VERSIONS, To80, ToVersion
+from ..navigation.merge import MergeNavigation, read_track
+from ..output import claim
 from ..tables.index import as_datetime64
 from . import options
 from .guard import say
 
-_SELECT, _EDIT, _SPLIT = "Select", "Edit", "Split"
+_SELECT, _EDIT, _NAV, _SPLIT = "Select", "Edit", "Navigation", "Split"
+
+
+class DateOrder(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
 
 
 def _time(text: str | None, option: str) -> np.datetime64 | None:
@@ -27,47 +36,82 @@ def _time(text: str | None, option: str) -> np.datetime64 | None:
         ) from None
 
 
-def _option(panel: str, text: str, *names: str, **more: Any) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel=panel, **more)
+def _conversion(to: str | None, values: dict[str, str]) -> list[Edit]:
+    """Setting the version or the message type means converting to it."""
+    if values.get("message_type", "").strip() == "80" or values.get("version", "").strip() in (
+        "0",
+        "3",
+        "10",
+        *VERSIONS,
+    ):
+        to = (values.pop("message_type", None) or values.pop("version")).strip()
+    versions = VERSIONS | {str(number): number for number in VERSIONS.values()}
+    if to not in (None, "80", *versions):
+        raise typer.BadParameter(f"expected {', '.join(VERSIONS)} or 80, not {to!r}", param_hint="--to")
+    return [] if to is None else [To80() if to == "80" else ToVersion(versions[to])]
 
 
 def copy(
     files: options.Files,
     output: options.Output,
     start: Annotated[
-        str | None, _option(_SELECT, "From this time on, such as 2024-05-17T09:30:00.", metavar="TIME")
+        str | None, options.option(_SELECT, "From this time on, such as 2024-05-17T09:30:00.", metavar="TIME")
     ] = None,
-    end: Annotated[str | None, _option(_SELECT, "Up to and including this time.", metavar="TIME")] = None,
-    first_ping: Annotated[int | None, _option(_SELECT, "From this ping number on.", metavar="N")] = None,
-    last_ping: Annotated[int | None, _option(_SELECT, "Up to and including this ping number.", metavar="N")] = None,
+    end: Annotated[str | None, options.option(_SELECT, "Up to and including this time.", metavar="TIME")] = None,
+    first_ping: Annotated[int | None, options.option(_SELECT, "From this ping number on.", metavar="N")] = None,
+    last_ping: Annotated[
+        int | None, options.option(_SELECT, "Up to and including this ping number.", metavar="N")
+    ] = None,
     message_type: Annotated[
-        list[int] | None, _option(_SELECT, "JSF: only this type. Repeat for more.", metavar="N")
+        list[int] | None, options.option(_SELECT, "JSF: only this type. Repeat for more.", metavar="N")
     ] = None,
     subsystem: Annotated[
-        list[int] | None, _option(_SELECT, "JSF: only this subsystem. Repeat for more.", metavar="N")
+        list[int] | None, options.option(_SELECT, "JSF: only this subsystem. Repeat for more.", metavar="N")
     ] = None,
     channel: Annotated[
-        list[int] | None, _option(_SELECT, "JSF: only this channel. Repeat for more.", metavar="N")
+        list[int] | None, options.option(_SELECT, "JSF: only this channel. Repeat for more.", metavar="N")
     ] = None,
     keep_damage: Annotated[
-        bool, _option(_SELECT, "Whether to copy damaged bytes too.", "--keep-damage/--drop-damage")
+        bool, options.option(_SELECT, "Whether to copy damaged bytes too.", "--keep-damage/--drop-damage")
     ] = False,
     assign: Annotated[
         list[str] | None,
-        _option(
+        options.option(
             _EDIT,
             "Set a field in every record that has it; none clears it. 80.depth=5 sets it in one JSF type only.",
             "--set",
             metavar="FIELD=VALUE",
         ),
     ] = None,
+    to: Annotated[
+        str | None,
+        options.option(_EDIT, "83P to version 1.00, 1.03 or 1.10; or JSF message 82 to 80.", metavar="VERSION"),
+    ] = None,
+    nav: Annotated[
+        Path | None, options.option(_NAV, "Take positions and attitude from an NMEA log or a CSV file.", metavar="LOG")
+    ] = None,
+    clock_offset: Annotated[float | None, options.clock_offset(_NAV)] = None,
+    max_gap: Annotated[
+        float | None,
+        options.option(
+            _NAV,
+            "Never interpolate over more. Default: 5 intervals, within 5s to 30s.",
+            parser=options.duration,
+            metavar="TIME",
+        ),
+    ] = None,
+    date_order: Annotated[
+        DateOrder | None, options.option(_NAV, "Whether 05/06/2024 has the day or the month first.")
+    ] = None,
     split_size: Annotated[
         int | None,
-        _option(_SPLIT, "Write numbered parts of this size at most: 500MB.", parser=options.size, metavar="SIZE"),
+        options.option(
+            _SPLIT, "Write numbered parts of this size at most: 500MB.", parser=options.size, metavar="SIZE"
+        ),
     ] = None,
     split_time: Annotated[
         float | None,
-        _option(_SPLIT, "Write numbered parts of this length: 10min.", parser=options.duration, metavar="TIME"),
+        options.option(_SPLIT, "Write numbered parts of this length: 10min.", parser=options.duration, metavar="TIME"),
     ] = None,
     force: options.Force = False,
     float_order: options.FloatOrders = None,
@@ -83,14 +127,20 @@ def copy(
         channel or (),
     )
     values = options.assignments(assign)
-    edits: list[Edit] = [SetFields(values.items())] if values else []
+    edits = _conversion(to, values)
+    if nav:
+        edits.append(MergeNavigation(read_track(nav, date_order), clock_offset or 0, max_gap))
+    elif clock_offset or max_gap or date_order:
+        raise typer.BadParameter("--clock-offset, --max-gap and --date-order go with --nav")
+    edits += [SetFields(values.items())] if values else []
     job = Copy(choice, edits, keep_damage, Splitter(split_size, split_time))
     inputs = options.paths(files)
     if job.splitter and output == options.STANDARD:
         raise typer.BadParameter("parts cannot go to standard output: name a file, and they are numbered after it")
-    target = Path(output) if job.splitter else options.target(output, force, inputs)
+    protected = [*inputs, str(nav)] if nav else inputs
+    target = Path(output) if job.splitter else options.target(output, force, protected)
     with options.sources(inputs, float_order) as sources:
-        parts = job.run(sources, target, lambda path: options.claim(path, force, inputs))
+        parts = job.run(sources, target, lambda path: claim(path, force, protected))
     if output != options.STANDARD:
         say(
             f"wrote {job.kept} of {job.read} records to {f'{len(parts)} parts from {parts[0]} on' if parts else output}"

@@ -9,6 +9,7 @@ import typer
 from ..demo.survey import FILES
 from ..errors import DeltaTError
 from ..files import read, write
+from ..output import claim
 from ..reports.summary import summarise
 from ..stream.source import Source
 from . import options
@@ -20,7 +21,7 @@ def demo(
     force: options.Force = False,
 ) -> None:
     """Write a synthetic survey in each file format, read it back, and prove the round trip."""
-    paths = [options.claim(folder / name, force) for name in FILES]
+    paths = [claim(folder / name, force) for name in FILES]
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
         FILES[path.name](path)

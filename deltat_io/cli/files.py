@@ -10,11 +10,12 @@ from typing import Annotated
 import typer
 
 from .. import jsonl
+from ..errors import EXPECTED, explain
 from ..reports.checks import DAMAGE, findings
 from ..reports.summary import summarise
 from ..stream.source import Source
 from . import options
-from .guard import EXPECTED, explain, say
+from .guard import say
 from .summary_text import summary_text
 
 _LISTED = 10
@@ -88,10 +89,8 @@ def dump(
 ) -> None:
     """Write a file as JSON Lines: one object a record. `build` turns them back into the same bytes."""
     target = options.target(output, force, [file], is_text=True)
-    if Path(file).is_dir():
-        raise typer.BadParameter(f"{file} is a folder: name one file")
     to_terminal = output == options.STANDARD and sys.stdout.isatty()
-    with options.sources([file], float_order, columns, bar=not to_terminal) as (source,):
+    with options.sources([options.one_file(file)], float_order, columns, bar=not to_terminal) as (source,):
         jsonl.dump(source, target)
 
 

@@ -11,22 +11,12 @@ from collections.abc import Callable
 from typing import Any
 
 import typer
-from construct import ConstructError
 
-from ..errors import DamageWarning, DataWarning, DeltaTError
-
-EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)
-"""What bad input or a failed operation raises. Anything else is our fault, and shows its traceback."""
+from ..errors import EXPECTED, DamageWarning, DataWarning, explain
 
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
-
-
-def explain(error: BaseException) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return "there is not enough memory for this" if isinstance(error, MemoryError) else str(error)
 
 
 def _is_closed_pipe(error: BaseException) -> bool:

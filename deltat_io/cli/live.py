@@ -16,6 +16,7 @@ from rich.live import Live
 from rich.text import Text
 
 from deltat_schemas import ExternalControl, RawShot, Record, SwitchCommand
+from deltat_schemas.catalog import PORT
 from deltat_schemas.engine.record import SOURCE
 
 from .. import jsonl
@@ -23,7 +24,8 @@ from ..copying.edits import value_from_text
 from ..live import Head, Recorder, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini
 from ..live.head_protocol import MOUNTING
 from ..live.ini import Ini
-from ..live.link import PORT, Link
+from ..live.link import Link
+from ..output import claim
 from . import options
 from .addresses import address
 from .guard import say
@@ -84,7 +86,7 @@ def _recording(
         options.target(output, force)
         yield _print
     else:
-        path = Path(output) if size or seconds else options.claim(Path(output), force)
+        path = Path(output) if size or seconds else claim(Path(output), force)
         with Recorder(path, rotate_bytes=size, rotate_seconds=seconds, overwrite=force) as recorder:
             yield recorder.write
 

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
 
 from ..errors import DeltaTError
-from ..output import Writable
+from ..output import Writable, claim
 from ..stream.float_orders import forced_orders
 from ..stream.source import SUFFIXES, Source
 
@@ -60,6 +60,18 @@ def duration(text: str) -> float:
     return _quantity(text, _DURATIONS, "90s, 10min or 1h")
 
 
+def option(panel: str, text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, **more)
+
+
+def clock_offset(panel: str) -> Any:
+    def signed(text: str) -> float:
+        size = text.strip().lstrip("+-")
+        return (-1 if text.strip().startswith("-") else 1) * (duration(size) if size.strip("0.smh") else 0)
+
+    return option(panel, "How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", parser=signed, metavar="TIME")
+
+
 def assignments(texts: Iterable[str] | None) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts or ()]
     for name, equals, value in pairs:
@@ -77,6 +89,12 @@ def float_order(texts: Sequence[str] | None) -> dict[str, str]:
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--float-order") from None
     return orders
+
+
+def one_file(name: str) -> str:
+    if Path(name).is_dir():
+        raise typer.BadParameter(f"{name} is a folder: name one file")
+    return name
 
 
 def paths(names: Iterable[str]) -> list[str]:
@@ -115,18 +133,6 @@ def sources(
     with progress_bar(total or None, shown=bar) as advance:
         things = [sys.stdin.buffer if name == STANDARD else name for name in found]
         yield [Source(thing, False, order, columns.split(",") if columns else None, advance) for thing in things]
-
-
-def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
-    """Refuse to write over an input, or without `force` over any file."""
-    if path.is_dir():
-        raise DeltaTError(f"{path} is a folder: name a file to write")
-    if path.is_file():
-        if any(Path(name).exists() and path.samefile(name) for name in inputs):
-            raise DeltaTError(f"{path} is also an input, and an input is never overwritten: choose another name")
-        if not force:
-            raise DeltaTError(f"{path} exists: add --force to overwrite it")
-    return path
 
 
 def target(name: str, force: bool, inputs: Iterable[str | Path] = (), *, is_text: bool = False) -> Writable:

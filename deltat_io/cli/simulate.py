@@ -8,8 +8,10 @@ from typing import Annotated
 
 import typer
 
+from deltat_schemas.catalog import PORT
+
 from ..live import HeadSimulator, SensorSimulator, TcpSimulator, UdpSimulator
-from ..live.link import POLL, PORT
+from ..live.link import POLL
 from ..live.simulators.base import LOOPBACK, Simulator
 from .addresses import address
 from .guard import say

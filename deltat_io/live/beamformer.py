@@ -8,11 +8,12 @@ from contextlib import suppress
 from typing import Any
 
 from deltat_schemas import ExternalControl, FieldError, Record
+from deltat_schemas.catalog import PORT
 
 from ..errors import LinkError
 from ..stream.source import FloatOrder
 from .beamformer_protocol import BeamformerProtocol
-from .link import POLL, PORT, PushedLink, now, stamped
+from .link import POLL, PushedLink, now, stamped
 from .tcp import AskingLink
 
 _RECEIVE_BUFFER = 1 << 23

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from deltat_schemas import Record
+from deltat_schemas.catalog import PORT
 
 from ..errors import DataWarning
 from .head_protocol import FAULTS, HeadProtocol
-from .link import PORT, now, stamped
+from .link import now, stamped
 from .readings import Readings
 from .sensor import SerialSensor
 from .tcp import AskingLink

@@ -82,10 +82,8 @@ class HeadProtocol:
             command.nadir_offset = nadir_offset(tilt, roll, transducer_up)
         first = SwitchCommand.build(command)
         if [first] != self._commands[:1]:
-            command = SwitchCommand.parse(first)
-            self._commands = [
-                SwitchCommand.build(command | {"packet_number": n}) for n in range(command.data_points // PAYLOAD)
-            ]
+            command, packets = SwitchCommand.parse(first), (command.data_points or 0) // PAYLOAD
+            self._commands = [SwitchCommand.build(command | {"packet_number": n}) for n in range(packets)]
         self._stamp = {**readings, "time": time, "tilt": tilt, "transducer_up": transducer_up}
         self._stamp |= {"frequency": command.frequency, "pulse_length": command.pulse_length}
         self.counts.lost += bool(self._replies) and self.shot is None
@@ -120,7 +118,7 @@ class HeadProtocol:
             )
         return reply
 
-    def _assemble(self) -> Record:
+    def _assemble(self) -> Any:
         first, before, self._time = self._replies[0], self._time, self._stamp["time"]
         values = {name: first[name] for name in _FROM_THE_REPLY} | {name: first[name] for name in _ATTITUDE}
         values |= {f"sensor_{name}": first[name] for name in _ATTITUDE}
@@ -138,7 +136,7 @@ class HeadProtocol:
         return RawShot.parse(RawShot.build(values), sensor_float_order="little")
 
     @staticmethod
-    def _with_unknown_sensor(values: dict[str, Any], first: Record) -> Record:
+    def _with_unknown_sensor(values: dict[str, Any], first: Record) -> Any:
         """Its angles have no known sign, so no value. Their words are kept by carrying them over as a known type's."""
         known = HeadReply.parse(HeadReply.build(first | {"sensor_type": 1}))
         shot = RawShot.parse(RawShot.build(values | {"sensor_type": 1} | {f"sensor_{n}": known[n] for n in _ATTITUDE}))

@@ -16,8 +16,6 @@ from deltat_schemas.engine.record import ARRIVAL
 
 from ..errors import DataWarning, LinkError, LinkTimeout
 
-PORT = 4040
-"""Of the head, and of DeltaT.exe unless its INI file says otherwise."""
 POLL = 0.05
 """The longest that any wait blocks, in seconds, so that `stop` and Ctrl-C take effect on every platform."""
 BACKLOG = 1 << 28

@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
+from deltat_schemas import NmeaSentence, RecordError
+from deltat_schemas.sensors.lines import Line
+
+from ..stream.scan import reported
+from ..stream.source import Source
+from ..tables.selection import headers
+
+_NMEA_MESSAGE = 2002
 _POSITION, _MOTION = ("latitude", "longitude"), ("speed_knots", "course")
 
 # Left out: HDG, which is magnetic; PHCMP, which only echoes a setting; and PASHR's heave, whose sign makers differ on.
@@ -34,3 +43,14 @@ def quantities(record: Mapping[str, Any]) -> dict[str, float | None]:
     if "latitude" in values and None in (values["latitude"], values["longitude"]):
         values |= dict.fromkeys(_POSITION)
     return values
+
+
+def sensor_records(source: Source) -> Iterator[Any]:
+    """The records of a sensor log, or the sentences in the NMEA messages of a JSF file."""
+    for batch in reported(source):
+        if (header := headers(batch)) is not None:
+            for message in batch.take(header["message_type"] == _NMEA_MESSAGE).records():
+                with suppress(RecordError, AttributeError):  # A garbled sentence, or a body too short to have one.
+                    yield NmeaSentence.parse(message.body.text)
+        elif len(batch) and isinstance(batch.schemas[0], Line):
+            yield from batch.records()

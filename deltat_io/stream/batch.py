@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +56,11 @@ class Batch:
 
     def rows(self, schema: Any) -> Offsets:
         return np.flatnonzero(self.kinds == (self.schemas.index(schema) if schema in self.schemas else -1))
+
+    def take(self, rows: Any) -> Batch:
+        """Some of the records, to decode. The bytes of the others then count as gaps."""
+        settings = {name: values[rows] for name, values in self.settings.items()}
+        return replace(self, starts=self.starts[rows], ends=self.ends[rows], kinds=self.kinds[rows], settings=settings)
 
     def raw(self) -> Iterator[bytes]:
         view = self.data.data

@@ -10,6 +10,7 @@ import numpy as np
 from deltat_schemas import NmeaSentence, Sbe37, Tss1
 from deltat_schemas.catalog import LINES
 from deltat_schemas.engine.columns import Buffer
+from deltat_schemas.sensors.instruments import sbe37_columns
 from deltat_schemas.sensors.lines import END, LEAD, LONGEST_LINE
 
 from .batch import Batch
@@ -24,7 +25,7 @@ class LineFramer:
     """With `mid_line`, the first line may have lost its start, so it counts only if a mark shows where it begins."""
 
     def __init__(self, columns: Sequence[str] | None = None, *, mid_line: bool = False) -> None:
-        self._columns = Sbe37.column_names(columns) if columns else None
+        self._columns = sbe37_columns(columns) if columns else None
         self.offset = 0
         self.pending = b""
         self._mid_line = mid_line

@@ -49,7 +49,8 @@ def reported(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
 def report(source: Source, damage: Damage) -> None:
     if source.strict:
         raise DamageError(source.name, *damage)
-    warnings.warn(DamageWarning(source.name, *damage), stacklevel=3)
+    if not source.is_quiet:
+        warnings.warn(DamageWarning(source.name, *damage), stacklevel=3)
 
 
 def starts_with_a_record(head: bytes) -> bool:

@@ -37,6 +37,10 @@ class Source:
     """Of SBE 37 lines."""
     progress: Callable[[int], None] | None = None
     """Is told the size of each chunk."""
+    label: str | None = None
+    """What to call it, if not by its own name."""
+    is_quiet: bool = False
+    """Its damage has been reported already."""
 
     @classmethod
     def of(cls, source: Readable, **options: Any) -> Source:
@@ -49,7 +53,7 @@ class Source:
 
     @property
     def name(self) -> str:
-        name = os.fspath(self.thing) if self.path else getattr(self.thing, "name", None)
+        name = self.label or (os.fspath(self.thing) if self.path else getattr(self.thing, "name", None))
         return name if isinstance(name, str) and name else "input"
 
     def chunks(self, size: int) -> Iterator[tuple[Buffer, bool]]:

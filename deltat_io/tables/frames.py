@@ -73,6 +73,15 @@ def array_shapes(table: Table) -> Shapes:
     return {field.key: field.shape(part) for part, field in pairs if isinstance(field, Samples)}
 
 
+def widest(a: Shapes, b: Shapes) -> Shapes:
+    """Shapes and types that hold the rows of both."""
+    merged = dict(a)
+    for name, (shape, dtype) in b.items():
+        before, known = a.get(name, (shape, dtype))
+        merged[name] = (max(shape[0], before[0]), *max(shape[1:], before[1:])), np.result_type(dtype, known)
+    return merged
+
+
 def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
     """Every column, and the derived arrays. Bytes become hexadecimal text."""
     for name, (_, field) in table._fields.items():

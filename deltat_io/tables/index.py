@@ -19,7 +19,7 @@ from ..errors import DeltaTError
 from ..stream.batch import runs
 from ..stream.scan import CHUNK
 from ..stream.source import FloatOrder, Source
-from .frames import array_shapes
+from .frames import Shapes, array_shapes, widest
 from .selection import Selection
 from .table import Rows, Table
 
@@ -49,7 +49,7 @@ class Index:
         source = Source.of(path, strict=strict, float_order=float_order)
         self.path = Path(source.thing).resolve()
         parts, times = [], []
-        self._shapes: dict[str, tuple[tuple[int, ...], np.dtype[Any]]] = {}
+        self._shapes: Shapes = {}
         self._channels: set[tuple[int, int]] = set()
         for rows in Selection(message_type, subsystem, channel, kind).scan(source, CHUNK):
             table = Table(rows)
@@ -66,9 +66,7 @@ class Index:
         """Keep what a lazy array must know in advance: the channels, and the padded shape of each array."""
         if "subsystem" in table:
             self._channels |= set(zip(table["subsystem"].tolist(), table["channel"].tolist(), strict=True))
-        for name, (shape, dtype) in array_shapes(table).items():
-            before, known = self._shapes.get(name, (shape, dtype))
-            self._shapes[name] = (max(shape[0], before[0]), *max(shape[1:], before[1:])), np.result_type(dtype, known)
+        self._shapes = widest(self._shapes, array_shapes(table))
 
     def __len__(self) -> int:
         return len(self._rows)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
-from deltat_schemas import ExternalControl, IdleMessage, Record
+from deltat_schemas import ExternalControl, IdleMessage
 from deltat_schemas.engine.record import SOURCE
 
 from ...demo import imagenex, world
@@ -37,7 +37,7 @@ class _Program:
             sonar = imagenex.Sonar(**{field.name: command[field.name] for field in fields(imagenex.Sonar)})
             self._state = (sonar, command.output.name, command.receive_only)
 
-    def _pings(self, pose: world.Pose, first: int) -> list[Record]:
+    def _pings(self, pose: world.Pose, first: int) -> list[Any]:
         sonar, output, is_silent = self._state
         if output == "83F":  # Its layout is not published.
             return [IdleMessage.parse(IdleMessage.build({}))]

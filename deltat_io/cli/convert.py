@@ -1,0 +1,153 @@
+"""`convert` and `plot`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..convert import batch, detection, soundings, writers
+from ..convert.job import Options
+from ..output import claim, whole_path
+from ..plots import choose
+from . import options
+from .guard import say
+
+_SOUNDINGS, _CHOICE, _DETECTION, _BATCH = "Soundings", "JSF and sensor logs", "83B to 83P", "Batches"
+_PICTURE_TYPES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+TiltAxis = StrEnum("TiltAxis", soundings.TILT_AXES)  # type: ignore[misc]
+Filter = StrEnum("Filter", detection.FILTERS)  # type: ignore[misc]
+Picture = StrEnum("Picture", list(choose.PICTURES))  # type: ignore[misc]
+
+_ROLL, _FILTER = TiltAxis("roll"), Filter(Options.detection)
+
+Draft = Annotated[float, options.option(_SOUNDINGS, "Metres from the waterline down to the head.")]
+RollOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; port up is positive.")]
+PitchOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; bow up is positive.")]
+HeadingOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; clockwise is positive.")]
+Tilt = Annotated[TiltAxis, options.option(_SOUNDINGS, "What the file's tilt adds to. MB-System takes pitch.")]
+Mirror = Annotated[bool, options.option(_SOUNDINGS, "The head is mounted the other way round.", "--mirror")]
+Subsystem = Annotated[int | None, options.option(_CHOICE, "Such as 20 or 21 for side scan.", metavar="N")]
+Channel = Annotated[int | None, options.option(_CHOICE, "Of that subsystem.", metavar="N")]
+
+
+def _given(context: typer.Context, *but: str) -> dict[str, Any]:
+    """The options that differ from their defaults. They have the names that the library takes."""
+    defaults = {parameter.name: parameter.default for parameter in context.command.params}
+    return {
+        name: value for name, value in context.params.items() if name not in but and value not in (None, defaults[name])
+    }
+
+
+def convert(
+    context: typer.Context,
+    files: options.Files,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="Its suffix names the format. With {name} in it, each input gets its own.",
+        ),
+    ],
+    force: options.Force = False,
+    headers: Annotated[
+        bool, typer.Option("--headers", help="83P to .csv: write the header fields, and not soundings.")
+    ] = False,
+    float_order: options.FloatOrders = None,
+    crs: Annotated[
+        str | None, options.option(_SOUNDINGS, "Such as EPSG:32620. Default: WGS 84 for text, else the UTM zone.")
+    ] = None,
+    draft: Draft = 0.0,
+    roll_offset: RollOffset = 0.0,
+    pitch_offset: PitchOffset = 0.0,
+    heading_offset: HeadingOffset = 0.0,
+    tilt_axis: Tilt = _ROLL,
+    mirror: Mirror = False,
+    clock_offset: Annotated[float | None, options.clock_offset(_SOUNDINGS)] = None,
+    z_up: Annotated[
+        bool, options.option(_SOUNDINGS, "Write heights, and not depths. LAS always has heights.", "--z-up")
+    ] = False,
+    cell_size: Annotated[
+        float | None, options.option(_SOUNDINGS, "Of a .tif, in the CRS's unit. Default: by depth and speed.", min=1e-9)
+    ] = None,
+    message_type: Annotated[
+        int | None, options.option(_CHOICE, "For .nc, .csv and .geojson. Default: the pings.", metavar="N")
+    ] = None,
+    subsystem: Subsystem = None,
+    channel: Channel = None,
+    kind: Annotated[
+        str | None, options.option(_CHOICE, "For .nc and .csv, where a file mixes kinds: GGA, TSS1, 83B...")
+    ] = None,
+    real: Annotated[
+        bool, options.option(_CHOICE, "SEG-Y: the real part of analytic data, not the envelope.", "--real")
+    ] = False,
+    detection: Annotated[
+        Filter, options.option(_DETECTION, "The filter. The algorithms are ours, not the vendor's.")
+    ] = _FILTER,
+    threshold: Annotated[
+        int, options.option(_DETECTION, "An echo must be stronger than this.", min=0, max=254)
+    ] = Options.threshold,
+    min_range: Annotated[
+        float, options.option(_DETECTION, "Ignore echoes nearer than this, in metres.", min=0)
+    ] = Options.min_range,
+    jobs: Annotated[int, options.option(_BATCH, "With {name}: convert this many files at once.", min=1)] = 1,
+    scheduler: Annotated[
+        str | None, options.option(_BATCH, "With {name}: a Dask scheduler to do the work.", metavar="ADDRESS")
+    ] = None,
+) -> None:
+    """Convert to soundings and standard formats. Keep the original: every conversion drops something.
+
+    * 83P to **.xyz .csv .las .laz** soundings, or a **.tif** of mean depths. No ray tracing, no tide. Drops the header
+      fields, and beams without a detection or a position. .xyz and .tif also drop time and intensity.
+    * JSF side scan to **.xtf**. Drops other subsystems, sensor messages, phase, and time finer than 10 ms.
+    * JSF sub-bottom to **.sgy**. Drops other channels, sensor messages, attitude and phase.
+    * 83B to **.83P**. Drops the image, but for one echo a beam.
+    * Anything to **.nc**, which drops comments, reserved bytes and other message types; to a **.csv** of header fields,
+      which also drops the samples; or to a **.geojson** track, which keeps only positions.
+    """
+    try:
+        writers.suffix_of(Path(output))
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--output") from None
+    with options.sources(files, float_order) as sources:
+        outcome = batch.convert(
+            sources, output, overwrite=force, **_given(context, "files", "output", "force", "float_order")
+        )
+    for path in outcome.written:
+        say(f"wrote {path}")
+    if outcome.failed:
+        say(f"error: {len(outcome.failed)} of {len(sources)} inputs were not converted: {', '.join(outcome.failed)}")
+        raise typer.Exit(1)
+
+
+def plot(
+    context: typer.Context,
+    file: options.File,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .pdf, .svg or .jpg file.")],
+    picture: Annotated[Picture | None, typer.Option(help="By default, the one that suits the format.")] = None,
+    ping_number: Annotated[
+        int | None, typer.Option("--ping", metavar="N", help="For profile and fan. Default: the middle one.")
+    ] = None,
+    force: options.Force = False,
+    float_order: options.FloatOrders = None,
+    subsystem: Subsystem = None,
+    channel: Channel = None,
+    draft: Draft = 0.0,
+    roll_offset: RollOffset = 0.0,
+    pitch_offset: PitchOffset = 0.0,
+    heading_offset: HeadingOffset = 0.0,
+    tilt_axis: Tilt = _ROLL,
+    mirror: Mirror = False,
+) -> None:
+    """Draw a file: a depth map or a profile of 83P, the fan of 83B, a waterfall or a section of JSF, or the motion."""
+    if output.suffix.lower() not in _PICTURE_TYPES:
+        raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
+    claim(output, force, [file])
+    with options.sources([options.one_file(file)], float_order) as (source,):
+        figure = choose.plot(source, **_given(context, "file", "output", "force", "float_order"))
+    with whole_path(output) as partial:
+        figure.savefig(partial, format=output.suffix[1:].lower())
+    say(f"wrote {output}")

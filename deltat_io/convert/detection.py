@@ -1,0 +1,108 @@
+"""83B images to 83P profiles.
+
+The three filters have the names and the purposes of DeltaT.exe's. The vendor gives no algorithms, so these are our own.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from deltat_schemas import ProfilePing
+
+from ..tables.files import save
+from ..tables.table import Table
+from .job import Input, Options
+from .soundings import Array
+
+FILTERS = ("first_return", "maximum_return", "bottom_following")
+_ECHO = 8
+"""Bins from where an echo crosses the threshold to its peak, at most."""
+_WIDEST_GAP = 8
+"""Beams. A wider gap, or one at the edge of the fan, is left without a detection."""
+_NEIGHBOURS, _MEMORY = 8, 5
+"""The trend of the bottom is the median over this many beams to each side, and then over this many pings."""
+_GATE, _NARROWEST_GATE = 0.2, 10
+"""How far from the trend the bottom is looked for: a share of the range, and at least this many bins."""
+
+
+class Detector:
+    def __init__(self, options: Options) -> None:
+        if options.detection not in FILTERS:
+            raise ValueError(f"the detection is one of {', '.join(FILTERS)}, not {options.detection!r}")
+        self._options = options
+        self._trends: deque[Array] = deque(maxlen=_MEMORY)
+        self._geometry: object = None
+
+    def detect(self, image: Array, resolution: float, geometry: object) -> tuple[Array, Array]:
+        """The bin of each beam, or 0; and its echo strength, which is 0 where the bin was filled in."""
+        if geometry != self._geometry:
+            self._geometry = geometry
+            self._trends.clear()
+        bins = np.arange(image.shape[1])
+        echoes = image * (
+            (image > self._options.threshold) & (bins * resolution >= self._options.min_range) & (bins > 0)
+        )
+        if self._options.detection == "first_return":
+            first = (echoes > 0).argmax(axis=1)[:, np.newaxis]
+            echoes = echoes * np.logical_and.accumulate((echoes > 0) | (bins < first), axis=1) * (bins < first + _ECHO)
+        found = echoes.argmax(axis=1)
+        if self._options.detection == "bottom_following" and found.any():
+            found = self._follow(echoes, found)
+        strength = echoes[np.arange(len(found)), found]
+        return (found if self._options.detection == "first_return" else _filled(found)), strength
+
+    def _follow(self, echoes: Array, strongest: Array) -> Array:
+        beams = np.flatnonzero(strongest)
+        across = np.interp(np.arange(len(strongest)), beams, strongest[beams])
+        own = np.median(
+            sliding_window_view(
+                np.pad(across, _NEIGHBOURS, "reflect" if len(across) > 1 else "edge"), 2 * _NEIGHBOURS + 1
+            ),
+            axis=1,
+        )
+        self._trends.append(own)
+        by_trend, by_own = (_strongest_near(echoes, trend) for trend in (np.median(self._trends, axis=0), own))
+        return np.where(by_trend, by_trend, by_own)  # Where the bottom has left its trend, this ping alone decides.
+
+
+def _strongest_near(echoes: Array, trend: Array) -> Array:
+    distance = np.abs(np.arange(echoes.shape[1]) - trend[:, np.newaxis])
+    return (echoes * (distance <= np.maximum(_GATE * trend, _NARROWEST_GATE)[:, np.newaxis])).argmax(axis=1)
+
+
+def _filled(found: Array) -> Array:
+    beams, every = np.flatnonzero(found), np.arange(len(found))
+    if len(beams) < 2:
+        return found
+    gap = np.append(np.append(np.inf, np.diff(beams) - 1), np.inf)[beams.searchsorted(every)]
+    return np.where((found == 0) & (gap <= _WIDEST_GAP), np.rint(np.interp(every, beams, found[beams])), found)
+
+
+def profiles(table: Table, detector: Detector) -> Table:
+    images = table["image"]
+    ranges, strengths = np.zeros(images.shape[:2], np.uint16), np.zeros(images.shape[:2], np.uint16)
+    settings = zip(
+        *(table[name].tolist() for name in ("beams", "range_resolution", "start_angle", "angle_increment")), strict=True
+    )
+    for row, geometry in enumerate(settings):
+        beams, resolution = geometry[:2]
+        ranges[row, :beams], strengths[row, :beams] = detector.detect(images[row, :beams], resolution, geometry)
+    shared = {name: table[name] for name in table.columns if name in ProfilePing.layout.visible and name != "version"}
+    shared |= {name: np.nan_to_num(table[name]) for name in ("offset_x", "offset_y", "offset_z")}
+    return Table.from_arrays(ProfilePing.kind, shared | {"range_samples": ranges, "intensities": strengths})
+
+
+def check(source: Input, options: Options) -> None:
+    source.expect("83B", "83P")
+
+
+def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+    with path.open("wb") as file:
+        for source in inputs:
+            detector = Detector(options)
+            save(file, (profiles(table, detector) for table in source.tables(kind="83B")))

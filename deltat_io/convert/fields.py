@@ -1,0 +1,69 @@
+"""The single-valued fields of any table as a CSV file that a spreadsheet opens safely."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from deltat_schemas.engine.field import Field
+from deltat_schemas.fields.times import Time
+
+from ..errors import FormatError
+from ..tables.table import Table
+from .job import Input, Options
+
+_NOT_PLAIN = re.compile(
+    r"\s*[=+\-@]|[\x00-\x1f]|[\s\d.,:/%$()eE+-]*\d[\s\d.,:/%$()eE+-]*$|\s*(true|false)\s*$", re.IGNORECASE
+)
+"""What a spreadsheet would take for a formula, a number, a date or a truth value."""
+
+
+def selected_tables(inputs: Sequence[Input], options: Options, *, quiet: bool = False) -> Iterator[Table]:
+    return (table for source in inputs for table in source.tables(quiet=quiet, **source.selectors(options)))
+
+
+def first_table(source: Input, options: Options) -> Table:
+    table = next(selected_tables([source], options, quiet=True), None)
+    if table is None:
+        hint = "deltat info shows what it has; choose with --message-type, --subsystem, --channel or --kind"
+        raise FormatError(f"{source.name} has no record that matches the selection: {hint}")
+    return table
+
+
+def check(source: Input, options: Options) -> None:
+    first_table(source, options)
+
+
+def same_columns(table: Table, first: Table) -> None:
+    if table.columns != first.columns:
+        raise FormatError(
+            f"{table._rows.name} has other fields than {first._rows.name}: convert each to a file of its own"
+        )
+
+
+def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+    first = first_table(inputs[0], options)
+    fields = {name: field for name, (_, field) in first._fields.items() if field.kind not in ("samples", "bytes")}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(fields)
+        for table in selected_tables(inputs, options):
+            same_columns(table, first)
+            writer.writerows(zip(*(_cells(field, table[name]) for name, field in fields.items()), strict=True))
+
+
+def _cells(field: Field, column: Any) -> list[Any]:
+    if isinstance(field, Time):
+        texts = np.datetime_as_string(column, timezone="UTC" if field.utc else "naive")
+        return np.where(np.isnat(column), "", texts).tolist()
+    if field.kind == "text":
+        return [f"'{text}" if text and _NOT_PLAIN.match(text) else text for text in column]
+    if not field.is_numeric:
+        return column.tolist()
+    number = float if field.kind == "number" else int
+    return [None if value != value else number(value) for value in column.tolist()]

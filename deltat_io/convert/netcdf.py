@@ -1,0 +1,86 @@
+"""Any table as NetCDF-4 with CF attributes: the dataset that the xarray backend gives, written chunk by chunk."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataWarning, DeltaTError, require
+from ..tables.frames import COORDINATES, ROW, Shapes, Variable, array_shapes, variables, widest
+from ..tables.table import Table
+from .fields import first_table, same_columns, selected_tables
+from .job import Input, Options
+
+LAYOUT_VERSION = 1
+_PIECE = 1 << 24
+"""Bytes of padded values at a time."""
+_NO_TIME = np.iinfo(np.int64).min
+
+
+def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+    netcdf = require("netCDF4", "netcdf")
+    example, count = first_table(inputs[0], options), 0
+    shapes: Shapes = {}
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        for table in selected_tables(inputs, options, quiet=True):
+            same_columns(table, example)
+            shapes, count = widest(shapes, array_shapes(table)), count + len(table)
+    described = list(variables(example, shapes))
+    step = max(1, _PIECE // max(math.prod(v.row_shape) * v.dtype.itemsize for v in described))
+    try:
+        with netcdf.Dataset(path, "w") as file:
+            names = ", ".join(Path(source.name).name for source in inputs)
+            about = {
+                "Conventions": "CF-1.10",
+                "title": f"{example.kind} records of {names}",
+                "source": "deltat-toolkit",
+            }
+            file.setncatts(about | {"source_format": example.kind, "deltat_layout_version": LAYOUT_VERSION})
+            file.createDimension(ROW, count)
+            coordinates = " ".join(name for name in COORDINATES if name in example)
+            stored = [_create(file, variable, coordinates, count) for variable in described]
+            at = 0
+            for table in selected_tables(inputs, options):
+                for piece in (table[start : start + step] for start in range(0, len(table), step)):
+                    _append(piece, at, described, stored)
+                    at += len(piece)
+    except RuntimeError as error:
+        raise DeltaTError(f"the NetCDF library could not write the file ({error}): is the disk full?") from None
+
+
+def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
+    """NetCDF has no complex numbers, so those take two variables."""
+    for axis, size in zip(variable.axes, variable.row_shape, strict=True):
+        if axis not in file.dimensions:
+            file.createDimension(axis, size)
+    kind, attributes = variable.dtype.kind, dict(variable.attributes)
+    stored_type = {"M": "i8", "b": "i1", "O": str, "c": "f4"}.get(kind, variable.dtype)
+    options: dict[str, Any] = {"fill_value": {"M": _NO_TIME, "f": np.nan, "c": np.nan}.get(kind, False)}
+    if kind == "M":
+        attributes |= {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
+    if kind == "b":
+        attributes["dtype"] = "bool"  # How xarray marks them.
+    if coordinates and variable.name not in COORDINATES:
+        attributes["coordinates"] = coordinates
+    if variable.row_shape and all(variable.row_shape):
+        rows = min(count, max(1, (1 << 18) // math.prod(variable.row_shape)))
+        options |= {"zlib": True, "complevel": 1, "chunksizes": (rows, *variable.row_shape), "chunk_cache": 1 << 23}
+    created = []
+    for suffix in ("_real", "_imaginary") if kind == "c" else ("",):
+        created.append(file.createVariable(variable.name + suffix, stored_type, (ROW, *variable.axes), **options))
+        created[-1].setncatts(attributes)
+    return created
+
+
+def _append(table: Table, at: int, described: list[Variable], stored: list[list[Any]]) -> None:
+    for variable, targets in zip(described, stored, strict=True):
+        values = variable.values(table)
+        parts = (values.real, values.imag) if len(targets) == 2 else (values,)
+        for target, part in zip(targets, parts, strict=True):
+            if part.size:
+                target[at : at + len(part)] = part.view(np.int64) if part.dtype.kind == "M" else part

@@ -1,0 +1,220 @@
+"""From 83P ranges to places on the seabed. Rays are straight, and there is no tide.
+
+The boat's axes are x forward, y starboard and z down. Beam angle `a` points along (0, sin a, cos a), and is turned by
+the head's mounting, then by roll, pitch and heading.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deltat_schemas import center_ping_time, slant_ranges
+from deltat_schemas.engine.parallel import in_pieces
+
+from ..errors import DataWarning, require
+from ..tables.table import Table
+
+Array = NDArray[Any]
+
+_SEMI_MAJOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
+TILT_AXES = ("roll", "pitch")
+_SHORTFALLS = {
+    "without_position": "have no position, so their soundings have none",
+    "without_heading": "have neither a heading nor a course, so their soundings have no position",
+    "heading_from_course": "have no heading: the course over ground stood in for it",
+    "without_attitude": "have no pitch or no roll, and were taken as level",
+}
+
+
+@dataclass(frozen=True)
+class Installation:
+    """What the file does not know, or has wrong. Angles are in degrees."""
+
+    draft: float = 0.0
+    """Metres from the waterline down to the point that the file's offsets start from."""
+    roll_offset: float = 0.0
+    """How the head is mounted, from a patch test: port up is positive."""
+    pitch_offset: float = 0.0
+    """Bow up is positive."""
+    heading_offset: float = 0.0
+    """Clockwise is positive."""
+    tilt_axis: str = "roll"
+    """Whether the file's tilt swings the fan sideways, or adds to the `"pitch"` as in MB-System."""
+    mirror: bool = False
+    """The head is mounted the other way round, so beam 0 is to starboard."""
+    clock_offset: float = 0.0
+    """Seconds by which the recording PC's clock is ahead of UTC."""
+
+    def __post_init__(self) -> None:
+        if self.tilt_axis not in TILT_AXES:
+            raise ValueError(f"tilt_axis is roll or pitch, not {self.tilt_axis!r}")
+
+
+@dataclass(frozen=True)
+class Soundings:
+    """Arrays of pings by beams, with NaN where there is no detection. The masks and `time` have one value a ping."""
+
+    across: Array
+    """Metres to starboard of the position."""
+    along: Array
+    """Metres ahead of it."""
+    depth: Array
+    """Metres below the waterline."""
+    latitude: Array
+    longitude: Array
+    x: Array
+    """In the CRS that was asked for, easting first; or else the longitude."""
+    y: Array
+    time: Array
+    """Of the centre ping, in UTC."""
+    without_position: Array
+    without_heading: Array
+    heading_from_course: Array
+    without_attitude: Array
+
+    def shortfalls(self) -> Counter[str]:
+        return Counter({name: int(getattr(self, name).sum()) for name in _SHORTFALLS} | {"pings": len(self.time)})
+
+
+def soundings(table: Table, *, crs: Any = None, **installation: Any) -> Soundings:
+    """Where the beams of an 83P table met the seabed.
+
+    The options are `draft`, `roll_offset`, `pitch_offset`, `heading_offset`, `tilt_axis`, `mirror` and `clock_offset`.
+    `crs`, which needs the `geo` extra, is anything that pyproj takes. A `DataWarning` counts the pings that lack a
+    position, a heading or an attitude.
+    """
+    found = locate(table, Installation(**installation), crs)
+    report(found.shortfalls(), table._rows.name)
+    return found
+
+
+def report(counts: Counter[str], name: str) -> None:
+    for key, consequence in _SHORTFALLS.items():
+        if counts[key]:
+            warnings.warn(f"{name}: {counts[key]} of {counts['pings']} pings {consequence}", DataWarning, stacklevel=3)
+
+
+def locate(table: Table, installation: Installation, crs: Any = None) -> Soundings:
+    if table.kind != "83P":
+        raise ValueError(f"soundings come from 83P pings, not from {table.kind}")
+    ranges = slant_ranges(table)
+    pitch, roll, heading = (_either(table[f"external_{name}"], table[name]) for name in ("pitch", "roll", "heading"))
+    is_corrected = table["roll_corrected"] == 1
+    without_attitude = np.isnan(pitch) | (np.isnan(roll) & ~is_corrected)
+    from_course = np.isnan(heading) & ((table["course"] != 0) | (table["speed_knots"] != 0))  # Both are 0 with no GPS.
+    heading = np.where(from_course, table["course"], heading)
+    latitude, longitude = table["latitude"], table["longitude"]
+    without_position = np.isnan(latitude + longitude) | ((latitude == 0) & (longitude == 0))
+
+    fan = _Fan(table, installation, np.nan_to_num(pitch), np.nan_to_num(roll), is_corrected)
+    earth = _Earth(np.where(without_position, np.nan, latitude), longitude, heading)
+    along, across, depth = (np.empty(ranges.shape, np.float32) for _ in range(3))
+    latitudes, longitudes = np.empty(ranges.shape), np.empty(ranges.shape)
+
+    def fill(rows: slice) -> None:
+        fan.trace(rows, ranges[rows], along[rows], across[rows], depth[rows])
+        earth.place(rows, along[rows], across[rows], latitudes[rows], longitudes[rows])
+
+    in_pieces(fill, len(table), 32 * ranges.shape[1])
+    x, y = (longitudes, latitudes) if crs is None else project(crs, longitudes, latitudes)
+    time = center_ping_time(table) - np.timedelta64(round(installation.clock_offset * 1e6), "us")
+    masks = without_position, np.isnan(heading), from_course, without_attitude
+    return Soundings(across, along, depth, latitudes, longitudes, x, y, time, *masks)
+
+
+def _either(first: Array, second: Array) -> Array:
+    return np.where(np.isnan(first), second, first)
+
+
+def _turn(axis: int, degrees: Any) -> Array:
+    """Right-handed rotations about x, y or z: port up, bow up, or to starboard."""
+    angle = np.radians(np.atleast_1d(degrees))
+    a, b = (axis + 1) % 3, (axis + 2) % 3
+    matrices = np.zeros((len(angle), 3, 3))
+    matrices[:, axis, axis] = 1
+    matrices[:, a, a] = matrices[:, b, b] = np.cos(angle)
+    matrices[:, a, b], matrices[:, b, a] = -np.sin(angle), np.sin(angle)
+    return matrices
+
+
+class _Fan:
+    """For each ping, where its beams start and which way they point, in level axes that turn with the heading."""
+
+    def __init__(self, table: Table, how: Installation, pitch: Array, roll: Array, is_corrected: Array) -> None:
+        tilt, side = np.nan_to_num(table["tilt"]), -1 if how.mirror else 1
+        sideways, forward = (tilt, 0) if how.tilt_axis == "roll" else (0, side * tilt)
+        mounting = _turn(2, how.heading_offset) @ _turn(1, how.pitch_offset) @ _turn(0, how.roll_offset)
+        self._axes = (_turn(1, pitch + forward) @ _turn(0, np.where(is_corrected, 0, roll)) @ mounting).astype(
+            np.float32
+        )
+        lever = np.nan_to_num(np.stack([table["offset_y"], table["offset_x"], table["offset_z"]], axis=1))
+        origin = (_turn(1, pitch) @ _turn(0, roll) @ lever[..., np.newaxis])[..., 0]
+        origin[:, 2] += how.draft - np.nan_to_num(table["heave"])
+        self._origin = origin.astype(np.float32)
+        self._angles = side * np.radians(np.stack([table["start_angle"] + sideways, table["angle_increment"]], axis=1))
+
+    def trace(self, rows: slice, ranges: Array, *targets: Array) -> None:
+        angles = self._angles[rows]
+        angles = angles[:1] if (angles == angles[:1]).all() else angles
+        angles = angles[:, :1] + angles[:, 1:] * np.arange(ranges.shape[1])
+        sideways, down = ranges * np.sin(angles).astype(np.float32), ranges * np.cos(angles).astype(np.float32)
+        for axis, target in enumerate(targets):
+            np.multiply(sideways, self._axes[rows, axis, 1:2], out=target)
+            target += down * self._axes[rows, axis, 2:]
+            target += self._origin[rows, axis, np.newaxis]
+
+
+class _Earth:
+    """Metres from each ping to degrees on WGS 84, to second order: within 1 mm at 300 m, up to latitude 85."""
+
+    def __init__(self, latitude: Array, longitude: Array, heading: Array) -> None:
+        phi, psi = np.radians(latitude), np.radians(heading)
+        flattened = 1 - _ECCENTRICITY_SQUARED * np.sin(phi) ** 2
+        normal = _SEMI_MAJOR / np.sqrt(flattened)
+        meridian = normal * (1 - _ECCENTRICITY_SQUARED) / flattened
+        factors = (
+            np.cos(psi),
+            np.sin(psi),
+            np.tan(phi) / normal,
+            np.degrees(1 / meridian),
+            np.degrees(1 / (normal * np.cos(phi))),
+        )
+        self._factors = np.stack(factors).astype(np.float32)[..., np.newaxis]
+        self._start = np.stack([latitude, longitude])[..., np.newaxis]
+
+    def place(self, rows: slice, along: Array, across: Array, latitude: Array, longitude: Array) -> None:
+        cosine, sine, bend, per_metre_north, per_metre_east = self._factors[:, rows]
+        north, east = along * cosine - across * sine, along * sine + across * cosine
+        bent = east * bend
+        np.add((north - bent * east / 2) * per_metre_north, self._start[0, rows], out=latitude)
+        np.add((east + bent * north) * per_metre_east, self._start[1, rows], out=longitude)
+        if (np.abs(self._start[1, rows]) > 179).any():
+            longitude[:] = (longitude + 180) % 360 - 180
+
+
+@cache
+def _transformer(crs: Any) -> Any:
+    return require("pyproj", "geo").Transformer.from_crs(4326, as_crs(crs), always_xy=True)
+
+
+def as_crs(crs: Any) -> Any:
+    pyproj = require("pyproj", "geo")
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        raise ValueError(f"{crs!r} is no CRS that PROJ knows: try a code such as EPSG:32620") from None
+
+
+def project(crs: Any, longitude: Array, latitude: Array) -> tuple[Array, Array]:
+    x, y = _transformer(as_crs(crs).to_wkt() if isinstance(crs, dict) else crs).transform(longitude, latitude)
+    is_placed = np.isfinite(x) & np.isfinite(y)
+    if (~is_placed & np.isfinite(latitude)).any():
+        raise ValueError(f"some soundings lie outside what the CRS {as_crs(crs).name} can hold")
+    return np.where(is_placed, x, np.nan), np.where(is_placed, y, np.nan)

@@ -1,0 +1,50 @@
+"""Which writer makes which suffix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from . import detection, fields, geojson, grid, las, netcdf, points, segy, xtf, xyz
+from .job import Input, Options
+
+
+class Writer(NamedTuple):
+    check: Callable[[Input, Options], None]
+    """Raises if it cannot use an input."""
+    write: Callable[[Sequence[Input], Path, Options], None]
+    takes: tuple[str, ...]
+    """The options that mean something to it."""
+
+
+_SOUNDING = ("installation", "crs")
+_SELECTORS = ("message_type", "subsystem", "channel", "kind")
+_FIELDS = Writer(fields.check, fields.write, (*_SELECTORS, "headers"))
+
+WRITERS = {
+    ".xyz": Writer(points.check, xyz.write_xyz, (*_SOUNDING, "z_up")),
+    ".csv": Writer(points.check, xyz.write_csv, (*_SOUNDING, "z_up")),
+    ".las": Writer(points.check, las.write, _SOUNDING),
+    ".laz": Writer(points.check, las.write_compressed, _SOUNDING),
+    ".tif": Writer(points.check, grid.write, (*_SOUNDING, "z_up", "cell_size")),
+    ".xtf": Writer(xtf.check, xtf.write, ("subsystem",)),
+    ".sgy": Writer(segy.check, segy.write, ("subsystem", "channel", "real")),
+    ".nc": Writer(fields.check, netcdf.write, _SELECTORS),
+    ".geojson": Writer(geojson.check, geojson.write, ("message_type", "subsystem", "channel")),
+    ".83p": Writer(detection.check, detection.write, ("detection", "threshold", "min_range")),
+}
+_SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
+
+
+def suffix_of(output: Path) -> str:
+    suffix = _SPELLINGS.get(output.suffix.lower(), output.suffix.lower())
+    if suffix not in WRITERS:
+        raise ValueError(f"{output}: the suffix names the format, and must be one of {', '.join(WRITERS)}")
+    return suffix
+
+
+def writer_for(output: Path, source: Input, options: Options) -> Writer:
+    """A `.csv` holds the soundings of 83P, and the header fields of anything else."""
+    suffix = suffix_of(output)
+    return _FIELDS if suffix == ".csv" and (options.headers or source.format != "83P") else WRITERS[suffix]

@@ -1,0 +1,104 @@
+"""Writing a track into pings."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..copying.edits import Edit
+from ..errors import DataWarning, DeltaTError, FormatError
+from ..stream.scan import scan
+from ..stream.source import Source
+from ..tables.table import Table
+from .log import DAY, track_of_log
+from .sensors import sensor_records
+from .table import track_of_csv
+from .track import Track
+
+LARGEST_CSV = 1 << 28
+_PINGS = {("83P", None), ("83B", None), ("837", None), ("JSF", 80), ("JSF", 82)}
+_FASTEST = 25.5
+"""Knots that an Imagenex record can hold."""
+
+
+def read_track(path: str | os.PathLike[str], date_order: str | None = None) -> Track:
+    """From an NMEA log, from the NMEA messages of a JSF file, or from a CSV file."""
+    source = Source(path)
+    try:
+        is_log = any(map(len, scan(source)))
+    except FormatError:
+        is_log = False
+    if is_log:
+        track = track_of_log(sensor_records(source), source.name)
+    elif Path(path).stat().st_size > LARGEST_CSV:
+        raise FormatError(f"{path} is over {LARGEST_CSV >> 20} MiB, the most that a CSV of navigation may be")
+    else:
+        track = track_of_csv(Path(path).read_bytes(), source.name, date_order)
+    if not track.names:
+        raise FormatError(f"{path} has no valid fix and no attitude that comes with a time")
+    return track
+
+
+def _text(seconds: float) -> str:
+    return str(np.datetime64(round(seconds), "s"))
+
+
+class MergeNavigation(Edit):
+    """The pings' clock is `clock_offset` seconds ahead of the track's. A ping off the track keeps its values."""
+
+    def __init__(self, track: Track, clock_offset: float = 0.0, max_gap: float | None = None) -> None:
+        self._track, self._clock_offset, self._max_gap = track, clock_offset, max_gap
+        self._pings, self._is_any_written = 0, False
+        self._missed: Counter[str] = Counter()
+        self._span = [np.inf, -np.inf]
+
+    def apply(self, table: Table) -> Table | None:
+        if (table.kind, table._rows.message_type) not in _PINGS:
+            return None
+        seconds = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s") - self._clock_offset
+        if len(known := seconds[~np.isnan(seconds)]):
+            self._span = [min(self._span[0], known.min()), max(self._span[1], known.max())]
+            if not self._track.is_dated:
+                self._track.shift(DAY * round((known[0] - sum(self._track.span) / 2) / DAY))
+                self._track.is_dated = True
+        self._pings += len(table)
+        for name in self._track.names:
+            if name in table:
+                values = self._track.at(name, seconds, self._max_gap)
+                self._missed[name] += len(table) - self._write(table, name, values)
+        return table
+
+    def _write(self, table: Table, name: str, values: NDArray[Any]) -> int:
+        """In the format's own sign and place. Returns how many pings took a value."""
+        rows = ~np.isnan(values)
+        if table.kind == "JSF":
+            values = -values if name == "heave" else values
+        elif name == "speed_knots":
+            rows &= values <= _FASTEST
+        is_latest = table["version"] >= 10 if table.kind == "83P" else False
+        if table.kind == "83P" and name == "heave":
+            rows &= is_latest
+        if f"external_{name}" in table:
+            np.copyto(table[f"external_{name}"], values, where=rows & is_latest)
+        np.copyto(table[name], values, where=rows & ~is_latest if f"external_{name}" in table else rows)
+        self._is_any_written |= bool(rows.any())
+        return int(rows.sum())
+
+    def finish(self) -> None:
+        if not self._is_any_written:
+            pings = " to ".join(map(_text, self._span)) if np.isfinite(self._span[0]) else "no time at all"
+            raise DeltaTError(
+                f"{self._track.name} gives no ping a value: it has {', '.join(self._track.names)} for"
+                f" {' to '.join(map(_text, self._track.span))}, and the pings span {pings}. If the sonar's"
+                " clock was not on UTC, give --clock-offset"
+            )
+        for count in sorted(set(self._missed.values()) - {0}):
+            names = ", ".join(name for name, missed in self._missed.items() if missed == count)
+            reason = f"they lie outside {self._track.name} or in a gap of it, or cannot hold the value"
+            warnings.warn(f"{count} of {self._pings} pings keep their old {names}: {reason}", DataWarning, stacklevel=2)

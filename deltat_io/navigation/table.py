@@ -1,0 +1,165 @@
+"""A track from a CSV file, as people save one."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import DataWarning, FormatError
+from ..text import decoded
+from . import spellings
+from .log import DAY
+from .track import Track
+
+_HEADER_WITHIN = 200
+"""Lines of titles and notes that may come before the header."""
+_NAMES = {
+    "time": "time timestamp datetime utc timeutc utctime datetimeutc utcdatetime timestamputc unixtime epoch",
+    "date": "date dateutc utcdate day",
+    "latitude": "latitude lat",
+    "longitude": "longitude lon long lng",
+    "heading": "heading hdg hdt trueheading gyro",
+    "course": "course cog",
+    "speed_knots": "speed sog speedknots speedkn",
+    "pitch": "pitch",
+    "roll": "roll",
+    "heave": "heave",
+    "status": "status quality fix fixquality",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "dd", "wgs84"], 1.0) | {"rad": 57.29577951308232}
+_UNITS = dict.fromkeys(["latitude", "longitude", "heading", "course", "pitch", "roll"], _DEGREES) | {
+    "heave": {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
+    "speed_knots": dict.fromkeys(["", "kn", "kt", "kts", "knots"], 1.0) | {"ms": 3600 / 1852, "kmh": 1 / 1.852},
+}
+_LARGEST = {
+    "latitude": 90,
+    "longitude": 360,
+    "heading": 360,
+    "course": 360,
+    "pitch": 90,
+    "roll": 180,
+    "heave": 100,
+    "speed_knots": 500,
+}
+_VOID = ("v", "0", "void", "invalid", "no fix", "nofix", "false")
+
+
+class _Column(NamedTuple):
+    place: int
+    title: str
+    factor: float = 1.0
+
+
+def _squeezed(text: str) -> str:
+    return re.sub("[^a-z0-9]", "", text.lower())
+
+
+def _role_and_unit(title: str) -> tuple[str | None, str]:
+    """`Heave (cm)`, `heave_cm` and `Heave [cm]` are all heave, in cm."""
+    name, unit = re.fullmatch(r"(.*?)(?:[(\[](.*))?", title.strip(), re.DOTALL).groups("")  # type: ignore[union-attr]
+    if _squeezed(name) not in _ROLES and (parts := re.fullmatch(r"(.*?)[_ ]+([^_ ]+)", name.strip())):
+        role = _ROLES.get(_squeezed(parts[1]))
+        return (role, _squeezed(parts[2])) if _squeezed(parts[2]) in _UNITS.get(role or "", ()) else (None, "")
+    return _ROLES.get(_squeezed(name)), _squeezed(unit)
+
+
+def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [cell.strip().strip("\x1a") for cell in cells]
+    except csv.Error as error:
+        raise FormatError(f"{name}: line {reader.line_num}: not CSV ({error})") from None
+
+
+def _header(text: str, name: str) -> tuple[int, str, list[str]]:
+    for number, line in enumerate(io.StringIO(text[: 1 << 20], newline=None).readlines()[:_HEADER_WITHIN], 1):
+        for delimiter in ";\t,| ":
+            titles = next(_rows(line[:10_000].strip("\n"), delimiter, name), (0, []))[1]
+            roles = {_role_and_unit(title)[0] for title in titles}
+            is_prose = delimiter == " " and None in roles
+            if roles & {"time", "date"} and roles & _UNITS.keys() and not is_prose:
+                return number, delimiter, titles
+    raise FormatError(
+        f"{name} is neither an NMEA log nor a CSV file with a header that names a time column and one of latitude,"
+        " longitude, heading, course, speed_knots, pitch, roll or heave"
+    )
+
+
+def _columns(titles: list[str], name: str) -> dict[str, _Column]:
+    columns: dict[str, _Column] = {}
+    for place, title in enumerate(titles):
+        role, unit = _role_and_unit(title)
+        if role in columns:
+            raise FormatError(
+                f"{name}: the columns {columns[role].title!r} and {title!r} both give the {role}: remove one"
+            )
+        if role == "speed_knots" and _squeezed(title) == "speed":
+            warnings.warn(
+                f"{name}: {title!r} has no unit, and is not used: name it speed_knots", DataWarning, stacklevel=2
+            )
+        elif role in _UNITS and unit not in _UNITS[role]:
+            raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, _UNITS[role]))}")
+        elif role:
+            columns[role] = _Column(place, title, _UNITS[role][unit] if role in _UNITS else 1)
+    if ("latitude" in columns) != ("longitude" in columns):
+        raise FormatError(f"{name} has only one of the columns latitude and longitude")
+    return columns
+
+
+def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track:
+    text = decoded(data)
+    header_line, delimiter, titles = _header(text, name)
+    columns = _columns(titles, name)
+    body = "".join(io.StringIO(text, newline=None).readlines()[header_line:])
+    when = [columns[role] for role in ("date", "time") if role in columns]
+
+    def rows() -> Iterator[tuple[str, list[str], str]]:
+        for number, cells in _rows(body, delimiter, name):
+            if any(cells) and not cells[0].startswith("#") and cells != titles:
+                place = f"{name}: line {header_line + number}"
+                if any(cells[len(titles) :]):
+                    hint = "; is a comma both the separator and the decimal mark?" * (delimiter == ",")
+                    raise FormatError(f"{place} has {len(cells)} cells under a header of {len(titles)}{hint}")
+                cells += [""] * (len(titles) - len(cells))
+                yield place, cells, " ".join(cells[column.place] for column in when)
+
+    date_order = date_order or next(filter(None, (spellings.date_order(stamp) for _, _, stamp in rows())), None)
+    track, last = Track(name), None
+    for place, cells, stamp in rows():
+        try:
+            seconds, is_dated = spellings.moment(stamp, date_order)
+            if last is not None and is_dated != track.is_dated:
+                raise ValueError("has a date where other rows have none, or the reverse")
+        except ValueError as error:
+            raise FormatError(f"{place}: the time {stamp[:60]!r} {error}") from None
+        last = seconds if is_dated or last is None else seconds + DAY * round((last - seconds) / DAY)
+        track.is_dated = is_dated
+        track.add(last, _values(cells, columns, place))
+    return track
+
+
+def _values(cells: list[str], columns: dict[str, _Column], place: str) -> dict[str, float]:
+    values = {}
+    for role, column in columns.items():
+        if role in _UNITS and (cell := cells[column.place]).lower() not in spellings.ABSENT:
+            try:
+                hemispheres = {"latitude": "ns", "longitude": "ew"}.get(role)
+                values[role] = column.factor * (
+                    spellings.coordinate(cell, hemispheres) if hemispheres else spellings.number(cell)
+                )
+                if abs(values[role]) > _LARGEST[role]:
+                    raise ValueError(f"is beyond {_LARGEST[role]}")
+            except ValueError as error:
+                raise FormatError(f"{place}: {column.title} {cell[:60]!r} {error}") from None
+    is_void = "status" in columns and cells[columns["status"].place].lower() in _VOID
+    position = values.get("latitude"), values.get("longitude")
+    if is_void or None in position or position == (0, 0):
+        unusable = ("latitude", "longitude", "course", "speed_knots") if is_void else ("latitude", "longitude")
+        return {role: value for role, value in values.items() if role not in unusable}
+    return values
