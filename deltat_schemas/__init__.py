@@ -8,6 +8,7 @@ from .imagenex.control import ExternalControl
 from .imagenex.head import HeadReply, SwitchCommand
 from .imagenex.profile import Comment, ProfilePing
 from .imagenex.raw import RawShot
+from .introspection import describe
 from .jsf.message import JsfMessage, register_jsf_message
 from .jsf.packets import join_packets
 from .schema import Schema
@@ -34,6 +35,7 @@ __all__ = [
     "Tss1",
     "beam_angles",
     "center_ping_time",
+    "describe",
     "join_packets",
     "register_jsf_message",
     "register_nmea_sentence",

@@ -22,6 +22,10 @@ LINES: tuple[Line[Any], ...] = (NmeaSentence, Tss1, SoundVelocity, Sbe37)
 
 PINGS: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, RawShot)
 
+TRAFFIC: tuple[Any, ...] = (ProfilePing, BeamPing, IdleMessage, ExternalControl, SwitchCommand, HeadReply)
+"""What passes over a DeltaT's network, on `PORT` unless it is set otherwise."""
+PORT = 4040
+
 UNPUBLISHED = ("83A", "83F", "83M")
 """Datagrams of DeltaT.exe with no published layout. Their records have only `data`."""
 

@@ -13,13 +13,13 @@ from .engine.draft import build
 from .engine.expressions import Expr, names_in, numpy_type
 from .engine.field import Field
 from .engine.layout import Layout, Rule
-from .engine.record import Record
+from .engine.record import BaseRecord
 from .errors import FieldError, RecordError
 from .fields.floats import Float
 from .fields.numbers import Integer
 from .fields.strings import Magic, Raw, TextToEnd
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=BaseRecord)
 
 
 class Schema(Struct, Generic[R]):

@@ -12,6 +12,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
+from itertools import groupby
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
@@ -78,9 +79,23 @@ def between(value: Expr, low: Expr, high: Expr) -> Expr:
 
 
 def lookup(key: Expr, table: Mapping[int, Expr], default: Expr = 0) -> Expr:
-    for code, value in reversed(list(table.items())):
-        default = Choose(key == code, value, default)
+    """A stretch of codes whose values rise with them is one step, since compilers limit how deep choices may nest."""
+    for _, run in groupby(enumerate(sorted(table.items())), _stretch):
+        (first, value), *others = [pair for _, pair in run]
+        if others:
+            default = Choose(
+                between(key, first, others[-1][0]),
+                key + (value - first) if value >= first else key - (first - value),
+                default,
+            )
+        else:
+            default = Choose(key == first, value, default)
     return default
+
+
+def _stretch(entry: tuple[int, tuple[int, Expr]]) -> object:
+    place, (code, value) = entry
+    return (code - place, value - place) if type(value) is int else place
 
 
 def where(test: Values, yes: Values, no: Values) -> Values:
@@ -221,6 +236,10 @@ class Printer:
         if isinstance(expr, Call):
             return self.call(expr)
         return self.truth[expr] if isinstance(expr, bool) else repr(expr)
+
+    def forget_steps(self) -> None:
+        """Begin a new function."""
+        self.steps, self._named = [], {}
 
     def step_name(self, name: str) -> str:
         return f"{name}_{len(self.steps)}"

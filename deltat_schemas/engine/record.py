@@ -6,34 +6,33 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cache
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from construct import Container
+
+if TYPE_CHECKING:
+    _Base = dict[str, Any]
+else:
+    _Base = Container
 
 SOURCE = "_source"
 """The private key of a record's bytes. Building reuses them for every field whose value has not changed."""
 ARRIVAL = "_arrival"
 
 
-class Record(Container):
-    """A `construct` Container of physical values: `ping.time` and `ping["time"]` both work.
-
-    Two records are equal when their values are; reserved bytes do not count.
-    """
+class BaseRecord(_Base):
+    """What all records can do. `deltat_schemas.typed` adds each schema's fields to it, for type checkers."""
 
     __slots__ = ()
     _names: tuple[str, ...] = ()
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        self[name] = value
 
     @property
     def arrival(self) -> datetime | None:
         """When a live link received it, in UTC."""
         return self.get(ARRIVAL)
 
-    def copy(self) -> Record:
+    def copy(self) -> Self:
         return type(self)(self)
 
     __copy__ = copy
@@ -57,6 +56,22 @@ class Record(Container):
     def __str__(self) -> str:
         lines = [f"{name} = {_brief(value, str)}".replace("\n", "\n    ") for name, value in public(self)]
         return "\n    ".join([f"{type(self).__name__}:", *lines])
+
+
+class Record(BaseRecord):
+    """A `construct` Container of physical values: `ping.time` and `ping["time"]` both work.
+
+    Two records are equal when their values are; reserved bytes do not count.
+    """
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 def public(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

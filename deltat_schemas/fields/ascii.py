@@ -88,6 +88,11 @@ class AsciiTime(Time):
             new = [*b".", *_digits(moment.microsecond // 1000, 3), 0]
             draft[self.milliseconds] = [where(finer, *codes) for codes in zip(new, old, strict=True)]
 
+    def details(self) -> dict[str, Any]:
+        return super().details() | {
+            "place": "DD-MMM-YYYY HH:MM:SS .hh" + f", and {self.milliseconds}" * bool(self.milliseconds)
+        }
+
 
 class AsciiPosition(Numeric):
     """`ddd.mm.xxxxx H`: degrees, minutes, and one of the two `hemispheres`, of which the second is negative."""
@@ -110,6 +115,9 @@ class AsciiPosition(Numeric):
             steps <= self.largest * _STEPS,
         )
         return Choose(letter == self.negative, 0 - steps, steps) / _STEPS, valid
+
+    def details(self) -> dict[str, Any]:
+        return {"place": f"{'ddd' if self.largest > 99 else '_dd'}.mm.xxxxx_{chr(self.positive)}"}
 
     def formula(self) -> Expr:
         return self._parsed[0]

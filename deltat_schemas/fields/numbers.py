@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
@@ -13,7 +13,7 @@ import numpy as np
 from construct import Construct, this
 
 from ..engine.draft import SIZE, Draft
-from ..engine.expressions import Call, Expr, Values, any_of, evaluate, lookup, negate, where
+from ..engine.expressions import Call, Expr, Values, any_of, between, evaluate, lookup, negate, where
 from ..engine.field import Field, Presence
 from .presence import Bit, LenientBit
 from .storage import Bits, Storage, as_storage
@@ -154,7 +154,12 @@ class Scaled(Numeric):
 
     def details(self) -> dict[str, Any]:
         scale = {c: float(s) for c, s in self.scale.scales.items()} if isinstance(self.scale, ScaleBy) else None
-        return {"scale": scale or self.times / self.over, "bias": self.bias, "place": self.source.place(self)}
+        return {
+            "scale": scale or self.times / self.over,
+            "bias": self.bias,
+            "place": self.source.place(self),
+            "home": self.source.home(self),
+        }
 
 
 def _is_one(factor: Expr) -> bool:
@@ -201,7 +206,7 @@ class Flag(Numeric):
         self.source.put(self, draft, where(value != 0, self.true, 0))
 
     def details(self) -> dict[str, Any]:
-        return {"place": self.source.place(self)}
+        return {"place": self.source.place(self), "home": self.source.home(self)}
 
 
 class LenientFlag(Flag):
@@ -292,7 +297,9 @@ class Coded(Scaled):
         return lookup(self.count, self.values)
 
     def readable(self) -> Expr:
-        return any_of(*(self.count == code for code in self.values))
+        return any_of(
+            *(between(self.count, low, high) if high > low else self.count == low for low, high in _spans(self.values))
+        )
 
     def encode(self, value: Values, draft: Draft) -> None:
         count = -1
@@ -303,12 +310,17 @@ class Coded(Scaled):
 
     @cached_property
     def _allowed(self) -> str:
-        runs = groupby(enumerate(sorted(set(self.values.values()))), key=lambda pair: pair[1] - pair[0])
-        spans = [[value for _, value in run] for _, run in runs]
-        return ", ".join(f"{span[0]} to {span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
+        spans = _spans(self.values.values())
+        return ", ".join(f"{low} to {high}" if high > low else str(low) for low, high in spans)
 
     def details(self) -> dict[str, Any]:
         return super().details() | {"scale": None, "enum": dict(self.values)}
+
+
+def _spans(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each run of consecutive numbers."""
+    runs = [list(run) for _, run in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])]
+    return [(run[0][1], run[-1][1]) for run in runs]
 
 
 class Hidden(Integer):

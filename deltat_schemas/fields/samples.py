@@ -191,7 +191,13 @@ class Samples(Block):
 
     def details(self) -> dict[str, Any]:
         items = {code: items.item for code, items in self.items.items()}
-        return {"items": items, "selector": self.by, "count": self._count, "axes": self.axes}
+        return {
+            "items": items,
+            "selector": self.by,
+            "count": self._count,
+            "is_opaque": self.opaque,
+            "item_code": self.code,
+        }
 
     # Columns
 

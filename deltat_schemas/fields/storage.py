@@ -29,6 +29,10 @@ class Storage:
         """Where it is, in words; nothing if that is simply the field's own bytes."""
         raise NotImplementedError
 
+    def home(self, field: Field) -> str:
+        """The field whose bytes hold it, or most of it."""
+        return field.key
+
 
 class Bits(Storage):
     """`width` bits of an integer, from bit `first` up; without a width, the whole integer.
@@ -43,11 +47,11 @@ class Bits(Storage):
             self.own = word
         self.word, self.first, self.width = word, first, width
 
-    def name(self, field: Field) -> str:
+    def home(self, field: Field) -> str:
         return self.word if isinstance(self.word, str) else field.key
 
     def count(self, field: Field) -> Expr:
-        word = this[self.name(field)]
+        word = this[self.home(field)]
         if self.width is None:
             return word
         return (word >> self.first if self.first else word) & (1 << self.width) - 1
@@ -55,11 +59,11 @@ class Bits(Storage):
     def limits(self, field: Field) -> tuple[Expr, Expr]:
         if self.width is not None:
             return 0, (1 << self.width) - 1
-        limits = np.iinfo(numpy_type(field.siblings[self.name(field)].stored))
+        limits = np.iinfo(numpy_type(field.siblings[self.home(field)].stored))
         return limits.min, limits.max
 
     def put(self, field: Field, draft: Draft, count: Values) -> None:
-        name = self.name(field)
+        name = self.home(field)
         if self.width is not None:
             count = draft[name] & ~((1 << self.width) - 1 << self.first) | count << self.first
         draft[name] = count

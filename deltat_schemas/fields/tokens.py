@@ -30,7 +30,8 @@ class Token(Field):
     """How many tokens it takes."""
     also: str | None = None
     """Another field, whose tokens it reads after its own."""
-    present = None
+    present: Any = None
+    """Not a formula here: any token can be empty."""
 
     def __init__(self, *, unit: str = "", default: Any = None, void: Mapping[str, str] | None = None) -> None:
         Field.__init__(self, None, unit=unit, default=default)

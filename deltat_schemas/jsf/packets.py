@@ -14,7 +14,7 @@ from ..errors import RecordError
 TRACE_TYPES = (80, 82)
 
 
-def join_packets(messages: Iterable[Record]) -> Iterator[Record]:
+def join_packets(messages: Iterable[Any]) -> Iterator[Record]:
     """Yield each ping of messages 80 and 82 as one message, and every other message as it is.
 
     A ping is yielded when the next one on its channel begins, or at the end, so each channel keeps its order but lags

@@ -12,7 +12,7 @@ from ..fields.tokens import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
 from .lines import Line
 
 if TYPE_CHECKING:
-    from ..typed import SoundVelocityRecord, Tss1Record
+    from ..typed import Sbe37Record, SoundVelocityRecord, Tss1Record
 
 _HEX, _SIGNED = "[0-9A-Fa-f]", r"[ +-]\d{4}"
 _NUMBER = r"[-+]?\d+\.\d+"
@@ -64,20 +64,12 @@ _SHORT_NAMES = {
 class _SeaBird(Line["Sbe37Record"]):
     """A line does not say which columns it has, so `columns` is given to `parse`, and then stays in the record."""
 
-    def column_names(self, columns: Sequence[str] | str | None) -> list[str]:
-        given = columns.split(",") if isinstance(columns, str) else columns or _ALWAYS
-        names = [_SHORT_NAMES.get(name, name) for name in (str(name).strip().lower() for name in given)]
-        known = [name for name in self.places if name != "columns"]
-        if set(names) - set(known) or len(set(names)) < len(names):
-            raise FieldError(f"columns takes names from {', '.join(known)}, each once; not {list(given)}")
-        return names
-
     def _tokens(self, cells: Sequence[str], names: Sequence[str]) -> list[str]:
         by_name = dict(zip(names, cells, strict=False))
         return [by_name.get(name, "") for name in self.places]
 
     def decode_framed(self, data: bytes, settings: Mapping[str, Any]) -> Any:
-        found, names = self.match(data), self.column_names(settings.get("columns"))
+        found, names = self.match(data), sbe37_columns(settings.get("columns"))
         cells = found[1].split(",")
         if settings.get("columns") and len(cells) != len(names):
             raise RecordError(f"{data[:80]!r} has {len(cells)} columns, but {len(names)} are named")
@@ -90,7 +82,7 @@ class _SeaBird(Line["Sbe37Record"]):
         found = None if values.get(SOURCE) is None else self.match(values[SOURCE])
         given = [name for name in self.layout.visible if name != "columns" and values.get(name) is not None]
         implied = [piece for name in given for piece in (("date", name) if name == "time" else (name,))]
-        names = self.column_names(values.get("columns") or implied)
+        names = sbe37_columns(values.get("columns") or implied)
         if unnamed := set(given) - set(names):
             raise FieldError(f"{min(unnamed)} cannot be stored: it is not among the columns")
         cells = found[1].split(",") if found else [""] * len(names)
@@ -101,7 +93,7 @@ class _SeaBird(Line["Sbe37Record"]):
         return self._checked(before + ",".join(cells) + after)
 
 
-Sbe37: _SeaBird = _SeaBird(
+Sbe37: Line[Sbe37Record] = _SeaBird(
     "Sbe37",
     "water_temperature" / Decimal("degC") * "Temperature",
     "conductivity_s_m" / Decimal("S/m") * "Conductivity",
@@ -114,3 +106,13 @@ Sbe37: _SeaBird = _SeaBird(
     kind="SBE37",
     pattern=r"(?:#[ \t]*)?(-?\d{1,2}\.\d+, *-?\d{1,2}\.\d+(?:,[-0-9A-Za-z.: ]*?){0,6})",
 )
+
+
+def sbe37_columns(columns: Sequence[str] | str | None) -> list[str]:
+    """The field of each column of an SBE 37 line, from a user's names for them."""
+    given = columns.split(",") if isinstance(columns, str) else columns or _ALWAYS
+    names = [_SHORT_NAMES.get(name, name) for name in (str(name).strip().lower() for name in given)]
+    known = [name for name in Sbe37.places if name != "columns"]
+    if set(names) - set(known) or len(set(names)) < len(names):
+        raise FieldError(f"columns takes names from {', '.join(known)}, each once; not {list(given)}")
+    return names

@@ -10,11 +10,11 @@ from construct import Construct, Renamed, Struct, stream_seek, stream_tell, stre
 
 from ..engine.draft import check_names, differs
 from ..engine.layout import Layout
-from ..engine.record import SOURCE, Record, record_class
+from ..engine.record import SOURCE, BaseRecord, record_class
 from ..errors import FieldError, RecordError
 from ..fields.tokens import Position, Token
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=BaseRecord)
 
 LONGEST_LINE = 1024
 LEAD = r"(?:\xef\xbb\xbf)?[\r\n]{0,1024}[ \t]*"

@@ -41,7 +41,7 @@ class _Part(Token):
 
     def __init__(self, kind: str) -> None:
         super().__init__()
-        self.kind = kind
+        self.kind, self.present = kind, True
 
     def details(self) -> dict[str, Any]:
         return {"items": dict(SENTENCES), "selector": "sentence"} if self.kind == "record" else {}

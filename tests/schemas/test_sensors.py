@@ -284,5 +284,7 @@ def test_the_logs_of_real_receivers(foreign_data, deltat):
         theirs = {(fix["lat"], fix["lon"]) for fix in fixes if "lat" in fix}
         assert theirs
         assert not [a for a in theirs if not any(abs(a[0] - b[0]) + abs(a[1] - b[1]) < 2e-9 for b in ours)], log.name
-        if log.stem == "haicom-305N":  # It sends positions with its void fixes too.
-            assert len(ours) == len(theirs)
+        # gpsd reports one fix a cycle, so pynmea2 vouches for the rest: we have every valid position, and no void one.
+        lines = [pynmea2.parse(line) for line in log.read_text().split() if line[3:6] in ("GGA", "GLL", "RMC")]
+        valid = {(round(line.latitude, 9), round(line.longitude, 9)) for line in lines if line.is_valid}
+        assert {(round(latitude, 9), round(longitude, 9)) for latitude, longitude in ours} == valid, log.name
