@@ -11,7 +11,7 @@ from construct import ConstructError
 from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 
-from .output import Writable, target_name, whole_file
+from .output import Joiner, Writable, target_name, whole_file
 from .stream.scan import report, scan
 from .stream.source import FloatOrder, Readable, Source
 
@@ -47,10 +47,11 @@ def write(target: Writable, records: Iterable[Mapping[str, Any]]) -> int:
     if isinstance(records, Mapping):
         raise TypeError("write takes many records: put a single one in a list")
     count = offset = 0
+    join = Joiner()
     with whole_file(target) as file:
         for record in records:
             try:
-                data = build_record(record)
+                data = join(build_record(record), record["kind"])
             except ConstructError as error:
                 raise type(error)(f"{target_name(target)}: record {count} at byte {offset}: {error}") from None
             file.write(data)

@@ -13,7 +13,7 @@ from deltat_schemas.json_values import from_json, plain, to_json
 
 from .errors import FormatError, located
 from .files import schema_of
-from .output import Writable, whole_file
+from .output import Joiner, Writable, whole_file
 from .stream.batch import Batch
 from .stream.scan import reported
 from .stream.source import Readable, Source
@@ -73,13 +73,15 @@ def _write_damage(file: IO[bytes], offset: int, junk: bytearray) -> int:
 
 def build(lines: IO[bytes], name: str, target: Writable, progress: Callable[[int], None] | None = None) -> None:
     """Write the file that a dump describes."""
+    join = Joiner()
     with whole_file(target) as file:
         for number, text in enumerate(_text_lines(lines, name), 1):
             if progress:
                 progress(len(text))
             if text.strip():
                 with located(f"{name}: line {number}"):
-                    file.write(_bytes_of(_object(text, f"{name}: line {number}")))
+                    value = _object(text, f"{name}: line {number}")
+                    file.write(join(_bytes_of(value), value["kind"]))
 
 
 def _text_lines(lines: IO[bytes], name: str) -> Iterator[str]:

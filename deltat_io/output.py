@@ -11,7 +11,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from deltat_schemas.catalog import LINES
+
 from .errors import DeltaTError
+
+_LINE_KINDS = {schema.kind for schema in LINES}
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
 
@@ -64,3 +68,15 @@ def whole_file(target: Writable) -> Iterator[Any]:
     else:
         with whole_path(target) as partial, partial.open("wb") as file:
             yield file
+
+
+class Joiner:
+    """The last line of a log may lack its ending. Whatever is written after it must not run on from it."""
+
+    def __init__(self) -> None:
+        self._is_open = False
+
+    def __call__(self, data: Any, kind: str | None) -> Any:
+        joined = b"\r\n" + bytes(data) if self._is_open else data
+        self._is_open = kind in _LINE_KINDS and bytes(data[-1:]) not in b"\r\n"
+        return joined

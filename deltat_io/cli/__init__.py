@@ -1,6 +1,5 @@
 """The `deltat` command. Only this package imports Typer and Rich."""
 
-import runpy
 import signal
 import sys
 from importlib import metadata
@@ -9,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from .. import plugins
 from . import convert, copy, demo, files, live, schema, simulate
 from .guard import guarded
 
@@ -45,7 +45,7 @@ def _options(
     plugin: Annotated[
         list[Path] | None,
         typer.Option(
-            envvar="DELTAT_PLUGIN",
+            envvar=plugins.VARIABLE,
             exists=True,
             dir_okay=False,
             metavar="FILE.py",
@@ -53,8 +53,7 @@ def _options(
         ),
     ] = None,
 ) -> None:
-    for path in plugin or ():
-        runpy.run_path(str(path))
+    plugins.load(plugin or [])
 
 
 def main() -> None:

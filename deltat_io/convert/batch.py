@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import EXPECTED, DataWarning, MissingExtraError, explain, require
+from .. import plugins
+from ..errors import EXPECTED, DataWarning, FormatError, MissingExtraError, explain, require
 from ..output import claim, whole_path
 from ..stream.source import FloatOrder, Readable, Source
 from .job import Input, Options, inspected
@@ -95,11 +96,15 @@ def _each_to_its_own(sources: Sequence[Source], pattern: str) -> list[tuple[list
 def _run(sources: Sequence[Source], output: Path, options: Options, *, raises: bool = False) -> Outcome:
     outcome = Outcome()
     inputs: list[Input] = []
+    shared = None
     with ExitStack() as stack:
         for source in sources:
             try:
                 candidate = inspected(source, stack)
-                (writer_for(output, inputs[0] if inputs else candidate, options)).check(candidate, options)
+                content = writer_for(output, inputs[0] if inputs else candidate, options).check(candidate, options)
+                if inputs and content != shared:
+                    raise FormatError(f"{source.name} has {content}, which cannot share a file with {shared}")
+                shared = content
                 inputs.append(candidate)
             except EXPECTED as error:
                 if raises:
@@ -129,6 +134,7 @@ def _warn_of_unused(options: Options, takes: Sequence[str], output: Path) -> Non
 
 
 def _run_elsewhere(sources: Sequence[Source], output: Path, options: Options) -> tuple[Outcome, list[Warning]]:
+    plugins.load_inherited()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         outcome = _run(sources, output, options)

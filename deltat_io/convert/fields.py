@@ -35,15 +35,9 @@ def first_table(source: Input, options: Options) -> Table:
     return table
 
 
-def check(source: Input, options: Options) -> None:
-    first_table(source, options)
-
-
-def same_columns(table: Table, first: Table) -> None:
-    if table.columns != first.columns:
-        raise FormatError(
-            f"{table._rows.name} has other fields than {first._rows.name}: convert each to a file of its own"
-        )
+def check(source: Input, options: Options) -> str:
+    table = first_table(source, options)
+    return f"{table.kind} {table._rows.message_type or 'records'}"
 
 
 def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
@@ -53,7 +47,6 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
         writer = csv.writer(file)
         writer.writerow(fields)
         for table in selected_tables(inputs, options):
-            same_columns(table, first)
             writer.writerows(zip(*(_cells(field, table[name]) for name, field in fields.items()), strict=True))
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataWarning, DeltaTError, require
-from ..tables.frames import COORDINATES, ROW, Shapes, Variable, array_shapes, variables, widest
+from ..tables.frames import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_sizes, variables, widest
 from ..tables.table import Table
-from .fields import first_table, same_columns, selected_tables
+from .fields import first_table, selected_tables
 from .job import Input, Options
 
 LAYOUT_VERSION = 1
@@ -28,7 +28,6 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
     shapes: Shapes = {}
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         for table in selected_tables(inputs, options, quiet=True):
-            same_columns(table, example)
             shapes, count = widest(shapes, array_shapes(table)), count + len(table)
     described = list(variables(example, shapes))
     step = max(1, _PIECE // max(math.prod(v.row_shape) * v.dtype.itemsize for v in described))
@@ -42,6 +41,9 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
             }
             file.setncatts(about | {"source_format": example.kind, "deltat_layout_version": LAYOUT_VERSION})
             file.createDimension(ROW, count)
+            for axis, size in axis_sizes(described).items():
+                file.createDimension(axis, size)
+                file.createVariable(axis, "i4", (axis,))[:] = np.arange(size)
             coordinates = " ".join(name for name in COORDINATES if name in example)
             stored = [_create(file, variable, coordinates, count) for variable in described]
             at = 0
@@ -55,12 +57,12 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
 
 def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
     """NetCDF has no complex numbers, so those take two variables."""
-    for axis, size in zip(variable.axes, variable.row_shape, strict=True):
-        if axis not in file.dimensions:
-            file.createDimension(axis, size)
     kind, attributes = variable.dtype.kind, dict(variable.attributes)
-    stored_type = {"M": "i8", "b": "i1", "O": str, "c": "f4"}.get(kind, variable.dtype)
+    stored_type = {"M": "i8", "b": "i1", "O": str, "U": str, "c": "f4"}.get(kind, variable.dtype)
     options: dict[str, Any] = {"fill_value": {"M": _NO_TIME, "f": np.nan, "c": np.nan}.get(kind, False)}
+    if kind in "ui" and variable.dtype.itemsize <= 2:
+        # Readers mask a type's default fill value, and a saturated echo is just that value. Wider types never reach it.
+        stored_type = "i4"
     if kind == "M":
         attributes |= {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
     if kind == "b":
@@ -83,4 +85,4 @@ def _append(table: Table, at: int, described: list[Variable], stored: list[list[
         parts = (values.real, values.imag) if len(targets) == 2 else (values,)
         for target, part in zip(targets, parts, strict=True):
             if part.size:
-                target[at : at + len(part)] = part.view(np.int64) if part.dtype.kind == "M" else part
+                target[at : at + len(part)] = part.astype({"M": np.int64, "U": object}.get(part.dtype.kind, part.dtype))

@@ -25,9 +25,9 @@ _EXACT_INTERVAL, _BYTE_ORDER, _REVISION = 3272, 3296, 3500
 """Offsets of revision 2's fields, which segyio has no names for."""
 
 
-def check(source: Input, options: Options) -> None:
+def check(source: Input, options: Options) -> str:
     source.expect("JSF", "SEG-Y")
-    _channel(source, options)
+    return f"subsystem {_channel(source, options)[0]} {traces.coordinates(source)}"
 
 
 def _channel(source: Input, options: Options) -> tuple[int, int]:
@@ -101,7 +101,7 @@ def _text(microseconds: float, is_projected: bool, options: Options) -> list[str
         "Sub-bottom profile, converted from EdgeTech JSF by deltat-toolkit",
         f"Samples: IEEE floats, weighted; of analytic data, the {'real part' if options.real else 'envelope'}",
         f"Sample interval: exactly {microseconds} microseconds",
-        f"Position: bytes 73-80, in {'centimetres' if is_projected else 'thousandths of a second of arc'}",
+        f"Position: bytes 73-80, in {'metres' if is_projected else 'seconds of arc'}, with the scalar in bytes 71-72",
         "Delay: bytes 109-110 in milliseconds, with the scalar in bytes 215-216",
         "Time: bytes 157-166 in UTC, with its milliseconds in bytes 233-236",
         "Ping number: bytes 9-12",
@@ -119,15 +119,15 @@ def _delay(trace: Trace) -> tuple[int, int]:
 
 
 def _header(trace: Trace, number: int, samples: int, is_projected: bool) -> dict[str, Any]:
-    x, y = (
-        round(value * (100 if is_projected else 3_600_000)) for value in traces.place(trace, is_projected) or (0, 0)
-    )
+    place = traces.place(trace, is_projected) or (0, 0)
+    steps = 1000 if not is_projected else 100 if max(map(abs, place)) < 2**31 / 100 else 10
+    x, y = (round(value * steps * (1 if is_projected else 3600)) for value in place)
     depth, altitude = trace.get("depth"), trace.altitude
     fields = dict.fromkeys(["TRACE_SEQUENCE_LINE", "TRACE_SEQUENCE_FILE", "CDP"], number)
     fields |= {"FieldRecord": trace.ping_number % 2**31, "TraceNumber": 1, "TraceIdentificationCode": 1}
     fields |= {"SourceX": x, "SourceY": y, "GroupX": x, "GroupY": y, "CDP_X": x, "CDP_Y": y}
     fields |= {
-        "SourceGroupScalar": -100 if is_projected else -1000,
+        "SourceGroupScalar": -steps,
         "CoordinateUnits": _LENGTH if is_projected else _ARC_SECONDS,
     }
     fields |= {"ElevationScalar": -100, "SourceDepth": round(100 * (depth or 0))}

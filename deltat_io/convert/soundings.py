@@ -53,6 +53,9 @@ class Installation:
     """Seconds by which the recording PC's clock is ahead of UTC."""
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, float) and not np.isfinite(value):
+                raise ValueError(f"{name} takes a finite number, not {value}")
         if self.tilt_axis not in TILT_AXES:
             raise ValueError(f"tilt_axis is roll or pitch, not {self.tilt_axis!r}")
 
@@ -207,9 +210,12 @@ def _transformer(crs: Any) -> Any:
 def as_crs(crs: Any) -> Any:
     pyproj = require("pyproj", "geo")
     try:
-        return pyproj.CRS.from_user_input(crs)
+        found = pyproj.CRS.from_user_input(crs)
     except pyproj.exceptions.CRSError:
         raise ValueError(f"{crs!r} is no CRS that PROJ knows: try a code such as EPSG:32620") from None
+    if len(found.axis_info) != 2 or not (found.is_projected or found.is_geographic):
+        raise ValueError(f"{found.name} is not a horizontal CRS. Depths are always in metres below the waterline")
+    return found
 
 
 def project(crs: Any, longitude: Array, latitude: Array) -> tuple[Array, Array]:

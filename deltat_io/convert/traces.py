@@ -109,6 +109,10 @@ def is_projected(source: Input) -> bool:
     return "projected_box" in source.summary and not source.summary["bounding_box"]
 
 
+def coordinates(source: Input) -> str:
+    return "in metres" if is_projected(source) else "in degrees"
+
+
 def warn_of_missing(source: Input, counts: dict[str, int], total: int) -> None:
     for what, count in counts.items():
         if count:

@@ -11,8 +11,8 @@ from .job import Input, Options
 
 
 class Writer(NamedTuple):
-    check: Callable[[Input, Options], None]
-    """Raises if it cannot use an input."""
+    check: Callable[[Input, Options], object]
+    """Raises if it cannot use an input. Inputs can share an output only if it returns the same for them."""
     write: Callable[[Sequence[Input], Path, Options], None]
     takes: tuple[str, ...]
     """The options that mean something to it."""

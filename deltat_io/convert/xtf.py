@@ -36,9 +36,9 @@ _COPIED = {
 }
 
 
-def check(source: Input, options: Options) -> None:
+def check(source: Input, options: Options) -> str:
     source.expect("JSF", "XTF")
-    _subsystem(source, options)
+    return f"subsystem {_subsystem(source, options)} {traces.coordinates(source)}"
 
 
 def _subsystem(source: Input, options: Options) -> int:

@@ -15,8 +15,9 @@ from deltat_schemas.engine.columns import Offsets
 from deltat_schemas.sensors.lines import Line
 
 from ..errors import DataWarning, DeltaTError, FormatError
-from ..output import Writable, whole_file, whole_path
+from ..output import Joiner, Writable, whole_file, whole_path
 from ..stream.batch import Batch, runs
+from ..stream.float_orders import evidence
 from ..stream.scan import reported
 from ..stream.source import Source
 from ..tables.editing import edited
@@ -25,8 +26,8 @@ from .edits import Edit
 from .parts import Splitter, part_path
 from .selection import Choice
 
-Piece = tuple[Any, float]
-"""Bytes to write, and the time of their record in seconds."""
+Piece = tuple[Any, float, bool]
+"""Bytes to write, the time of their record in seconds, and whether that continues a ping."""
 
 
 @dataclass
@@ -39,18 +40,19 @@ class Copy:
     kept: int = 0
     _untimed: int = 0
     _chosen: int = 0
+    _orders: dict[str, tuple[str, bool]] = field(default_factory=dict)
 
     def run(self, sources: Iterable[Source], target: Writable, claim: Callable[[Path], Any]) -> list[Path]:
         """Write the copy, and return the paths of its parts. `claim` may refuse a part's path."""
         pieces = self._pieces(sources)
         if not self.splitter:
             with whole_file(target) as file:
-                file.writelines(data for data, _ in pieces)
+                file.writelines(data for data, *_ in pieces)
             return []
         paths: list[Path] = []
         with ExitStack() as all_parts, ExitStack() as open_part:  # No part appears until all are whole.
-            for data, time in pieces:
-                if self.splitter.starts_part(len(data), time) or not paths:
+            for data, time, continues in pieces:
+                if self.splitter.starts_part(len(data), time, continues) or not paths:
                     open_part.close()
                     paths.append(part_path(Path(target), len(paths) + 1))  # type: ignore[arg-type]
                     claim(paths[-1])
@@ -60,13 +62,18 @@ class Copy:
 
     def _pieces(self, sources: Iterable[Source]) -> Iterator[Piece]:
         first: tuple[str, Any] | None = None
+        join = Joiner()
         for source in sources:
             for batch in reported(source):
                 if len(batch):
                     first = first or (source.name, batch.schemas)
                     if first[1] != batch.schemas:
                         raise FormatError(f"{source.name} cannot be joined to {first[0]}: their formats differ")
-                yield from self._of_batch(batch, source.name)
+                kind = batch.schemas[0].kind if len(batch) and not self.keep_damage else None
+                self._compare_orders(batch, source.name)
+                yield from (
+                    (join(data, kind), time, continues) for data, time, continues in self._of_batch(batch, source.name)
+                )
         if self.read and not (self._chosen if self.choice.ranges else self.kept):
             raise DeltaTError(f"none of the {self.read} records matches the selection: deltat info shows what is there")
         for edit in self.edits:
@@ -76,23 +83,35 @@ class Copy:
                 f"{self._untimed} records have no readable time, and were left out", DataWarning, stacklevel=2
             )
 
+    def _compare_orders(self, batch: Batch, name: str) -> None:
+        """A reader settles one order for a file, and would misread the floats of the other."""
+        for key, margins in evidence(batch).items():
+            if len(telling := batch.settings[key][margins != 0]):
+                is_big = bool(2 * telling.sum() > len(telling))
+                first, was_big = self._orders.setdefault(key, (name, is_big))
+                if was_big != is_big and first != name and not any(edit.sets(key) for edit in self.edits):
+                    raise FormatError(f"{first} and {name} differ in {key}: to join them, add --set {key}=little")
+
     def _of_batch(self, batch: Batch, name: str) -> Iterator[Piece]:
         keep = self.choice.by_header(batch, name)
-        times = np.full(len(batch), np.nan)
+        times, continues = np.full(len(batch), np.nan), np.zeros(len(batch), bool)
         replaced: dict[int, Any] = {}
-        if len(batch) and (self.choice.ranges or self.edits or self.splitter.seconds):
-            if isinstance(batch.schemas[0], Line):
-                raise FormatError(f"{name} is a sensor log: copy can only join, repair and split it by size")
+        needs_values = self.choice.ranges or self.edits or self.splitter.seconds
+        if needs_values and len(batch) and isinstance(batch.schemas[0], Line):
+            raise FormatError(f"{name} is a sensor log: copy can only join, repair and split it by size")
+        if needs_values or self.splitter:
             for places, table in groups(batch, name):
                 if "time" in table:
                     times[places] = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s")
                     self._untimed += int(np.isnan(times[places]).sum()) if "time" in self.choice.ranges else 0
+                if "samples" in table and "packet_number" in table:
+                    continues[places] = table["packet_number"] > 1
                 keep[places] &= self.choice.by_values(table)
                 self._chosen += int(keep[places].sum()) if any(name in table for name in self.choice.ranges) else 0
                 if self.edits and keep[places].any():
                     replaced |= zip(places[keep[places]].tolist(), self._edited(table[keep[places]]), strict=False)
         self.read, self.kept = self.read + len(batch), self.kept + int(keep.sum())
-        yield from self._in_order(batch, np.flatnonzero(keep), times, replaced)
+        yield from self._in_order(batch, np.flatnonzero(keep), times, continues, replaced)
 
     def _edited(self, table: Any) -> Iterator[Any]:
         """The bytes of each record after the edits; nothing if no edit applies."""
@@ -105,13 +124,22 @@ class Copy:
                 rows.data[start:end].data for start, end in zip(rows.starts.tolist(), rows.ends.tolist(), strict=True)
             )
 
-    def _in_order(self, batch: Batch, kept: Offsets, times: Any, replaced: dict[int, Any]) -> Iterator[Piece]:
+    def _in_order(
+        self, batch: Batch, kept: Offsets, times: Any, continues: Any, replaced: dict[int, Any]
+    ) -> Iterator[Piece]:
         data, starts, ends = batch.data.data, batch.starts[kept], batch.ends[kept]
         if replaced or self.splitter:
-            rows = zip(kept.tolist(), starts.tolist(), ends.tolist(), times[kept].tolist(), strict=True)
-            pieces = [(start, replaced.get(n, data[start:end]), time) for n, start, end, time in rows]
+            rows = zip(
+                kept.tolist(),
+                starts.tolist(),
+                ends.tolist(),
+                times[kept].tolist(),
+                continues[kept].tolist(),
+                strict=True,
+            )
+            pieces = [(start, replaced.get(n, data[start:end]), time, more) for n, start, end, time, more in rows]
         else:
-            pieces = [(start, data[start:end], np.nan) for start, end in runs(starts, ends)]
+            pieces = [(start, data[start:end], np.nan, False) for start, end in runs(starts, ends)]
         if self.keep_damage:
-            pieces += [(start, data[start:end], np.nan) for start, end in batch.gaps()]
-        return ((piece, time) for _, piece, time in sorted(pieces, key=lambda piece: piece[0]))
+            pieces += [(start, data[start:end], np.nan, False) for start, end in batch.gaps()]
+        return (piece[1:] for piece in sorted(pieces, key=lambda piece: piece[0]))

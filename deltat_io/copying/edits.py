@@ -19,6 +19,10 @@ class Edit:
         """The table that takes the place of this one, row for row; or None to leave its records alone."""
         raise NotImplementedError
 
+    def sets(self, name: str) -> bool:
+        """Whether it gives a field one value throughout."""
+        return False
+
     def finish(self) -> None:
         """After the last table: report, or refuse the copy."""
 
@@ -63,6 +67,9 @@ class SetFields(Edit):
                 table[name], is_changed = value, True
                 self._unused.discard(target)
         return table if is_changed else None
+
+    def sets(self, name: str) -> bool:
+        return name in self._assignments
 
     @staticmethod
     def _reaches(table: Table, name: str) -> bool:

@@ -12,7 +12,7 @@ def part_path(path: Path, number: int) -> Path:
 
 @dataclass
 class Splitter:
-    """A part has at most `size` bytes and spans less than `seconds`, but always holds at least one record."""
+    """A part has at most `size` bytes and spans less than `seconds`, unless that would cut a record or a ping."""
 
     size: int | None = None
     seconds: float | None = None
@@ -22,13 +22,13 @@ class Splitter:
     def __bool__(self) -> bool:
         return bool(self.size or self.seconds)
 
-    def starts_part(self, size: int, time: float) -> bool:
+    def starts_part(self, size: int, time: float, continues: bool = False) -> bool:
         """Whether the next record begins a new part. `time` is in seconds, and NaN if the record has none."""
         is_full = self.size is not None and self._written + size > self.size
         is_over = (
             self.seconds is not None and self._began is not None and abs(time - self._began) >= self.seconds - 1e-6
         )
-        is_new = self._written > 0 and (is_full or is_over)
+        is_new = self._written > 0 and not continues and (is_full or is_over)
         if is_new:
             self._written, self._began = 0, None
         self._written += size

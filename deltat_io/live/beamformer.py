@@ -45,7 +45,7 @@ class UdpBeamformer(PushedLink):
         if control is not None:
             self.configure(**control)
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, /, **settings: Any) -> None:
         """Take control, or change settings, from the next message on."""
         self._protocol.configure(**settings)
 
@@ -113,7 +113,7 @@ class TcpBeamformer(AskingLink):
         self._ready: list[Record] = []
         self.configure(**(control or {}))
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, /, **settings: Any) -> None:
         """Change settings, from the next ping on."""
         command: Any = ExternalControl.parse(ExternalControl.build(self._protocol.settings | settings))
         if command.output.name == "83F":

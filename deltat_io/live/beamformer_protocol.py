@@ -33,10 +33,10 @@ class BeamformerProtocol:
         self.command: bytes | None = None
         self._orders = RunningOrders(float_order)
         self._framer = Framer(SENT)
-        self._newest: dict[str, int] = {}
-        self._awaited: set[tuple[str, int]] = set()
+        self._sequences: dict[str, tuple[int, set[int]]] = {}
+        """For each kind, the highest ping number, and the recent ones that may yet come."""
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, /, **settings: Any) -> None:
         """Change fields of `ExternalControl`. A command carries them all: those never given have their defaults."""
         self.command = ExternalControl.build(self.settings | settings)
         self.settings |= settings
@@ -73,14 +73,10 @@ class BeamformerProtocol:
         return record
 
     def _count(self, kind: str, number: int) -> None:
-        if (kind, number) in self._awaited:
-            self._awaited.remove((kind, number))
-            self.counts.lost -= 1
-            return
-        newest = self._newest.get(kind, number)
-        self._newest[kind] = number
-        if number > newest + 1:
-            self.counts.lost += number - newest - 1
-            self._awaited |= {(kind, missed) for missed in range(max(newest + 1, number - _LATE), number)}
-        if self._awaited:
-            self._awaited = {(k, n) for k, n in self._awaited if k != kind or number - _LATE <= n < number}
+        newest, awaited = self._sequences.get(kind, (number, set()))
+        if number < newest - _LATE:
+            newest, awaited = number, set()
+        self.counts.lost += max(0, number - newest - 1) - (number in awaited)
+        awaited = awaited.union(range(max(newest + 1, number - _LATE), number))
+        newest = max(newest, number)
+        self._sequences[kind] = newest, {missed for missed in awaited if missed != number and missed >= newest - _LATE}

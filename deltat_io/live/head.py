@@ -43,7 +43,7 @@ class Head(AskingLink):
         self._due = 0.0
         self._faults: set[str] = set()
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, /, **settings: Any) -> None:
         """Change settings, from the next ping on."""
         self._protocol.configure(**settings)
 

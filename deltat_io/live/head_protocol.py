@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 from deltat_schemas import FieldError, HeadReply, RawShot, Record, RecordError, SwitchCommand
-from deltat_schemas.imagenex.head import PAYLOAD
+from deltat_schemas.engine.record import SOURCE
+from deltat_schemas.imagenex.head import PAYLOAD, with_reply
 
-from ..errors import LinkError
+from ..errors import DataWarning, LinkError
 from .link import Counts
 
 REPLY_SIZE = HeadReply.sizeof()
@@ -18,22 +20,6 @@ MOUNTING = ("tilt", "transducer_up")
 FAULTS = ("switch_error", "sensor_timeout", "overrun")
 
 _ATTITUDE = ("pitch", "roll", "heading")
-_FROM_THE_REPLY = ("head_id", "firmware_version", "range", "data_bytes", "gain_db", "sensor_type", "timer_ticks")
-_STORABLE = {
-    "pitch": (-90, 3000),
-    "roll": (-90, 3000),
-    "speed_knots": (0, 25.5),
-    "course": (0, 360),
-    "heading": (0, 360),
-}
-_WITHOUT_SENSORS = {
-    "latitude": None,
-    "longitude": None,
-    "sound_velocity": None,
-    "speed_knots": 0,
-    "course": 0,
-    "heave": 0,
-}
 
 
 def nadir_offset(tilt: float, roll: float, transducer_up: bool) -> float:
@@ -49,7 +35,7 @@ class HeadProtocol:
     After a `LinkError` or a timeout, connect anew and `begin` again: the unfinished ping is dropped.
     """
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, /, **settings: Any) -> None:
         self.counts = Counts()
         self.settings: dict[str, Any] = {}
         self.shot: Record | None = None
@@ -58,10 +44,12 @@ class HeadProtocol:
         self._last: Mapping[str, Any] = {}
         self._stamp: dict[str, Any] = {}
         self._time: datetime | None = None
+        self._readings: dict[str, Any] = {}
+        self._unfit: set[str] = set()
         self._commands: list[bytes] = []
         self.configure(**settings)
 
-    def configure(self, **settings: Any) -> None:
+    def configure(self, /, **settings: Any) -> None:
         """Change settings from the next ping on. What the vendor forbids is refused here, before anything is sent."""
         if "packet_number" in settings:
             raise FieldError("packet_number is no setting: it counts through each ping")
@@ -75,7 +63,7 @@ class HeadProtocol:
     def begin(self, time: datetime, readings: Mapping[str, Any] | None = None) -> None:
         """Start a ping at `time`. `readings` are values of the sensors, such as the latitude, for the shot."""
         command, tilt, transducer_up = self._wanted
-        readings = readings or {}
+        self._readings = readings = dict(readings or {})
         if command.auto_gain and "nadir_offset" not in self.settings:
             roll = readings.get("roll", self._last.get("sensor_roll")) or 0
             command = command.copy()
@@ -84,7 +72,7 @@ class HeadProtocol:
         if [first] != self._commands[:1]:
             command, packets = SwitchCommand.parse(first), (command.data_points or 0) // PAYLOAD
             self._commands = [SwitchCommand.build(command | {"packet_number": n}) for n in range(packets)]
-        self._stamp = {**readings, "time": time, "tilt": tilt, "transducer_up": transducer_up}
+        self._stamp = {"time": time, "tilt": tilt, "transducer_up": transducer_up}
         self._stamp |= {"frequency": command.frequency, "pulse_length": command.pulse_length}
         self.counts.lost += bool(self._replies) and self.shot is None
         self.shot, self._replies, self._buffer = None, [], b""
@@ -120,24 +108,23 @@ class HeadProtocol:
 
     def _assemble(self) -> Any:
         first, before, self._time = self._replies[0], self._time, self._stamp["time"]
-        values = {name: first[name] for name in _FROM_THE_REPLY} | {name: first[name] for name in _ATTITUDE}
-        values |= {f"sensor_{name}": first[name] for name in _ATTITUDE}
-        values |= {name: any(reply[name] for reply in self._replies) for name in FAULTS}
+        values: dict[str, Any] = self._stamp | {name: any(reply[name] for reply in self._replies) for name in FAULTS}
         values["switches_accepted"] = all(reply.switches_accepted for reply in self._replies)
-        values |= _WITHOUT_SENSORS | self._stamp
-        for name, (low, high) in _STORABLE.items():  # A reading that the format cannot hold must not cost the ping.
-            if values[name] is not None and not low <= values[name] <= high:
-                values[name] = _WITHOUT_SENSORS.get(name)
-        interval = (values["time"] - before).total_seconds() if before else 0
-        values["ping_interval"] = min(max(interval, 0), 65.535)
-        values["echo"] = b"".join(reply.echo for reply in self._replies)
-        if first.sensor_type and first.pitch is None:
-            return self._with_unknown_sensor(values, first)
-        return RawShot.parse(RawShot.build(values), sensor_float_order="little")
+        values["ping_interval"] = min(max((values["time"] - before).total_seconds(), 0), 65.535) if before else 0
+        values |= {"gain_db": first.gain_db, "heave": None, "echo": b"".join(reply.echo for reply in self._replies)}
+        own = {} if values["sensor_timeout"] else {name: first[name] for name in _ATTITUDE}
+        readings = own | self._readings
+        try:
+            data = RawShot.build(values | readings)
+        except FieldError:  # A reading that the format cannot hold must not cost the ping.
+            data = RawShot.build(values | {name: value for name, value in readings.items() if self._fits(name, value)})
+        return RawShot.parse(with_reply(data, first[SOURCE]), sensor_float_order="little", offset_float_order="big")
 
-    @staticmethod
-    def _with_unknown_sensor(values: dict[str, Any], first: Record) -> Any:
-        """Its angles have no known sign, so no value. Their words are kept by carrying them over as a known type's."""
-        known = HeadReply.parse(HeadReply.build(first | {"sensor_type": 1}))
-        shot = RawShot.parse(RawShot.build(values | {"sensor_type": 1} | {f"sensor_{n}": known[n] for n in _ATTITUDE}))
-        return RawShot.parse(RawShot.build(shot | {"sensor_type": first.sensor_type}), sensor_float_order="little")
+    def _fits(self, name: str, value: Any) -> bool:
+        try:
+            return bool(RawShot.build({name: value}))
+        except FieldError as error:
+            if name not in self._unfit:
+                self._unfit.add(name)
+                warnings.warn(f"{error}; such readings are left out of the shots", DataWarning, stacklevel=2)
+            return False

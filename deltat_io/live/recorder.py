@@ -38,7 +38,7 @@ class Recorder:
         self._splitter = Splitter(rotate_bytes, rotate_seconds)
         self._file: io.FileIO | None = None
         self._number = self._size = 0
-        self._synced = 0.0
+        self._synced, self._is_new = 0.0, False
 
     def __enter__(self) -> Self:
         self._begin()
@@ -53,14 +53,16 @@ class Recorder:
             self._number += 1
             path = part_path(self._path, self._number)
         is_device = path.exists() and not path.is_file()
-        self._file, self._size = io.FileIO(path, "w" if self._overwrite or is_device else "x"), 0
+        self._is_new = not path.exists()
+        # Appending, so that an old recording is emptied only once there is a record to take its place.
+        self._file, self._size = io.FileIO(path, "a" if self._overwrite or is_device else "x"), 0
         self.paths.append(path)
 
     def _end(self) -> None:
         if self._file:
             with self._file:
                 self._sync(self._file)
-            if not self._size and self.paths[-1].is_file():  # An empty file would only be in the way of the next try.
+            if not self._size and self._is_new:  # An empty file would only be in the way of the next try.
                 self.paths.pop().unlink()
             self._file = None
 
@@ -77,6 +79,8 @@ class Recorder:
         if self._file is None:
             raise ValueError("the recorder is not open: use it in a with statement")
         try:
+            if not self._size and self.paths[-1].is_file():
+                self._file.truncate(0)
             written = 0
             while written < len(data):
                 written += self._file.write(data[written:])

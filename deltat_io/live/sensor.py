@@ -19,13 +19,16 @@ _BREAK = b""
 """In the queue: the port was lost here, so what came before does not go on."""
 _NOISE = 512
 """Bytes without a record after which the baud rate is suspect."""
+_LONGEST_SENTENCE = 82
+_CUT = b"\0"
+"""Marks for the tap where a line was cut, so that the piece cannot be read back as a whole line."""
 _RETRY = 0.25
 
 
-def open_port(port: str, baud: int) -> Any:
+def open_port(port: str, baud: int, **options: Any) -> Any:
     try:
-        return serial.serial_for_url(port, baud, timeout=POLL, write_timeout=1)
-    except (OSError, ValueError) as error:
+        return serial.serial_for_url(port, baud, timeout=POLL, **options)
+    except (OSError, ValueError, OverflowError, NotImplementedError) as error:
         raise LinkError(f"{port}: cannot open it: {getattr(error.__context__, 'strerror', None) or error}") from None
 
 
@@ -33,7 +36,8 @@ class SerialSensor(PushedLink):
     """Yields the NMEA, TSS1 and sound velocity lines on a port such as `COM3`, or on any pyserial URL, at 8N1.
 
     Noise is counted and skipped, and a port that is unplugged is opened again when it returns. `columns` names the
-    columns of an SBE 37. `tap` is given every byte that comes, noise too, line by line: `Recorder.write` fits.
+    columns of an SBE 37. `tap` is given the bytes that come, noise too, line by line, with a NUL where one was cut:
+    `Recorder.write` fits.
     """
 
     def __init__(
@@ -57,6 +61,8 @@ class SerialSensor(PushedLink):
 
     def _close(self) -> None:
         self._join()
+        if self._tap and self._noise > _LONGEST_SENTENCE:
+            self._tap(self._framer.pending + _CUT)
         self._drop_port()
 
     def _drop_port(self) -> None:
@@ -87,12 +93,15 @@ class SerialSensor(PushedLink):
     def _decode(self, data: bytes) -> list[Record]:
         if data == _BREAK:
             warnings.warn(f"{self.name}: the port is gone; waiting for it to return", DataWarning, stacklevel=5)
-            data = b"\0\r\n" * bool(self._framer.pending)  # Ends a cut line so that it cannot pass for a whole one.
+            data = (_CUT + b"\r\n") * bool(self._framer.pending)
             batch, self._framer = self._framer.feed(data, final=True), LineFramer(self._columns, mid_line=True)
         else:
             batch = self._framer.feed(data, paused=True)
         if self._tap and len(batch.data):
-            self._tap(batch.data.tobytes())
+            lost_start = (
+                batch.offset == 0 and 0 not in batch.starts and 0 in LineFramer().feed(batch.data, final=True).starts
+            )
+            self._tap(_CUT * lost_start + batch.data.tobytes())
         self.counts.skipped += sum(bool(batch.data[start:end].tobytes().strip()) for start, end in batch.gaps())
         was_suspect, self._noise = self._noise >= _NOISE, 0 if len(batch) else self._noise + len(data)
         if self._noise >= _NOISE and not was_suspect:

@@ -23,6 +23,8 @@ from .track import Track
 
 LARGEST_CSV = 1 << 28
 _PINGS = {("83P", None), ("83B", None), ("837", None), ("JSF", 80), ("JSF", 82)}
+_SHARING = {"pitch": "roll", "roll": "pitch"}
+"""In JSF they have one validity bit, so one alone would make up a 0 for the other."""
 _FASTEST = 25.5
 """Knots that an Imagenex record can hold."""
 
@@ -79,6 +81,10 @@ class MergeNavigation(Edit):
         rows = ~np.isnan(values)
         if table.kind == "JSF":
             values = -values if name == "heave" else values
+            if name == "latitude":  # The flag would say that the layback is already in this position.
+                table["position_interpolated"][rows] = False
+            if (partner := _SHARING.get(name)) and partner not in self._track.names:
+                rows &= ~np.isnan(table[partner])
         elif name == "speed_knots":
             rows &= values <= _FASTEST
         is_latest = table["version"] >= 10 if table.kind == "83P" else False

@@ -20,15 +20,17 @@ _HEADER_WITHIN = 200
 _NAMES = {
     "time": "time timestamp datetime utc timeutc utctime datetimeutc utcdatetime timestamputc unixtime epoch",
     "date": "date dateutc utcdate day",
-    "latitude": "latitude lat",
-    "longitude": "longitude lon long lng",
+    "latitude": "latitude lat gpslat gpslatitude",
+    "longitude": "longitude lon long lng gpslon gpslong gpslongitude",
     "heading": "heading hdg hdt trueheading gyro",
     "course": "course cog",
     "speed_knots": "speed sog speedknots speedkn",
     "pitch": "pitch",
     "roll": "roll",
     "heave": "heave",
-    "status": "status quality fix fixquality",
+    "status": "status quality fix fixquality valid",
+    "north_south": "ns",
+    "east_west": "ew",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "dd", "wgs84"], 1.0) | {"rad": 57.29577951308232}
@@ -46,7 +48,11 @@ _LARGEST = {
     "heave": 100,
     "speed_knots": 500,
 }
-_VOID = ("v", "0", "void", "invalid", "no fix", "nofix", "false")
+_POSITION = {"latitude": ("ns", "north_south"), "longitude": ("ew", "east_west")}
+_LOOKS_LIKE_A_POSITION = re.compile(r"lat(?!ency)|lon(?!ger)|easting|northing", re.IGNORECASE)
+_IS_PATTERN = re.compile(r"[ymdhsft]{4,}z?|iso(8601)?")
+"""Such as dd/mm/yyyy, after the name of a column of times."""
+_VOID = ("v", "n", "no", "0", "0.0", "0,0", "void", "invalid", "no fix", "nofix", "false")
 
 
 class _Column(NamedTuple):
@@ -105,10 +111,21 @@ def _columns(titles: list[str], name: str) -> dict[str, _Column]:
             )
         elif role in _UNITS and unit not in _UNITS[role]:
             raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, _UNITS[role]))}")
+        elif (
+            role in ("time", "date")
+            and unit not in ("", "utc", "gmt", "z", "s", "ms")
+            and not _IS_PATTERN.fullmatch(unit)
+        ):
+            raise FormatError(
+                f"{name}: {title!r} is not in UTC: name it {role}, and allow for its zone with --clock-offset"
+            )
         elif role:
             columns[role] = _Column(place, title, _UNITS[role][unit] if role in _UNITS else 1)
     if ("latitude" in columns) != ("longitude" in columns):
         raise FormatError(f"{name} has only one of the columns latitude and longitude")
+    if "latitude" not in columns and (odd := list(filter(_LOOKS_LIKE_A_POSITION.search, titles))):
+        text = f"{name}: no position is taken from {', '.join(odd)}: that needs degrees, named latitude and longitude"
+        warnings.warn(text, DataWarning, stacklevel=2)
     return columns
 
 
@@ -117,6 +134,7 @@ def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track
     header_line, delimiter, titles = _header(text, name)
     columns = _columns(titles, name)
     body = "".join(io.StringIO(text, newline=None).readlines()[header_line:])
+    last_if_unended = None if body.endswith("\n") else body.count("\n") + 1
     when = [columns[role] for role in ("date", "time") if role in columns]
 
     def rows() -> Iterator[tuple[str, list[str], str]]:
@@ -126,6 +144,8 @@ def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track
                 if any(cells[len(titles) :]):
                     hint = "; is a comma both the separator and the decimal mark?" * (delimiter == ",")
                     raise FormatError(f"{place} has {len(cells)} cells under a header of {len(titles)}{hint}")
+                if len(cells) < len(titles) and number == last_if_unended:
+                    raise FormatError(f"{place} is cut short, so its last value may be too: remove it")
                 cells += [""] * (len(titles) - len(cells))
                 yield place, cells, " ".join(cells[column.place] for column in when)
 
@@ -144,15 +164,19 @@ def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track
     return track
 
 
+def _number(role: str, cell: str, cells: list[str], columns: dict[str, _Column]) -> float:
+    if role not in _POSITION:
+        return spellings.number(cell)
+    hemispheres, beside = _POSITION[role]
+    return spellings.coordinate(f"{cell} {cells[columns[beside].place] if beside in columns else ''}", hemispheres)
+
+
 def _values(cells: list[str], columns: dict[str, _Column], place: str) -> dict[str, float]:
     values = {}
     for role, column in columns.items():
         if role in _UNITS and (cell := cells[column.place]).lower() not in spellings.ABSENT:
             try:
-                hemispheres = {"latitude": "ns", "longitude": "ew"}.get(role)
-                values[role] = column.factor * (
-                    spellings.coordinate(cell, hemispheres) if hemispheres else spellings.number(cell)
-                )
+                values[role] = column.factor * _number(role, cell, cells, columns)
                 if abs(values[role]) > _LARGEST[role]:
                     raise ValueError(f"is beyond {_LARGEST[role]}")
             except ValueError as error:

@@ -79,6 +79,8 @@ def motion(source: Readable) -> Figure:
         if len(_PANELS[label]) > 1:
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), markerscale=3)
     dates = require("matplotlib.dates", "plot")
-    column[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(column[-1].xaxis.get_major_locator()))
+    column[-1].xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(column[-1].xaxis.get_major_locator(), show_offset=bool(file.summary["start"]))
+    )
     column[-1].set_xlabel("Time (UTC)" if file.format in ("JSF", "NMEA") else "Time (the recording PC's clock)")
     return picture

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from deltat_schemas.engine.columns import Offsets
 from deltat_schemas.fields.ascii import AsciiPosition
 from deltat_schemas.fields.floats import Float, LooseFloat
+from deltat_schemas.fields.presence import Bit
 from deltat_schemas.jsf.message import BODIES
 
 from ..stream.batch import Batch
@@ -89,8 +90,10 @@ def _odd_values(table: Table) -> Iterator[Doubt]:
         if isinstance(field, LooseFloat):
             tiny = (np.abs(table[name]) < 1e-20) & (table[name] != 0)
             yield Doubt(f"{name} is absurdly small, as a float in the wrong byte order is", tiny, table[name])
-        if isinstance(field, Float):
-            yield Doubt(f"{name} is not a number", np.isnan(table[name]) & part.evaluate(field.marked))
+        if any(isinstance(condition, Bit) for condition in field.when) and isinstance(field, Float):
+            yield Doubt(
+                f"{name} is flagged as valid, but is not a number", np.isnan(table[name]) & part.evaluate(field.marked)
+            )
         elif isinstance(field, AsciiPosition):
             has_digits = ((part[name] >= ord("1")) & (part[name] <= ord("9"))).any(axis=1)
             yield Doubt(f"{name} is unreadable", np.isnan(table[name]) & has_digits)

@@ -28,7 +28,7 @@ def find(data: Buffer, schemas: Sequence[Framed[Any]]) -> Candidates:
         starts, ends = validated(data, schema, starts[data[starts + len(schema.magic) - 1] == schema.magic[-1]])
         found.append(np.stack([starts, ends, np.full(len(starts), kind)]))
     rows = np.concatenate(found, axis=1)
-    starts, ends, kinds = rows[:, np.argsort(rows[0], kind="stable")]
+    starts, ends, kinds = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
     return Candidates(starts, ends, kinds, min(_horizon(data, schema) for schema in schemas))
 
 

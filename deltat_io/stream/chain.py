@@ -1,7 +1,8 @@
 """The quick way through a large buffer: from each header to the next, without searching the bytes between.
 
-It takes only what the framer would: valid records, each followed by another. It cannot look everywhere for a record
-that a cut one has swallowed whole, so it looks where one of any size in the same stretch would start.
+It takes valid records, each followed by another. A full search would also find the rare cut record whose length
+lands exactly on a later boundary, but costs as much as reading the file. So this looks for the swallowed record where
+one can be expected: of any size under 256 bytes, and of every size that occurs around it.
 """
 
 from __future__ import annotations
@@ -19,7 +20,8 @@ from .candidates import validated
 _STRETCH = 16384
 """Records validated at a time."""
 _WORTH_GOING_ON = 1024
-_MOST_SIZES = 64
+_MOST_SIZES = 256
+_SMALL = 256
 
 
 def follow(data: Buffer, schemas: Sequence[Framed[Any]]) -> Offsets:
@@ -32,7 +34,7 @@ def follow(data: Buffer, schemas: Sequence[Framed[Any]]) -> Offsets:
             starts, ends = _linked(data, schema, guess)
             if len(starts) < min(len(guess), _WORTH_GOING_ON) - 1:  # The sizes differ, so each must be read in turn.
                 starts, ends = _linked(data, schema, _hops(data, schema, at))
-            count = _before_a_cut(data, schema, starts, ends)
+            count = _before_a_cut(data, schemas, starts, ends) if len(starts) else 0
             found.append(np.stack([starts, ends, np.full(len(starts), kind)])[:, :count])
             if count < _WORTH_GOING_ON:
                 return np.concatenate(found, axis=1)
@@ -58,16 +60,26 @@ def _linked(data: Buffer, schema: Framed[Any], guess: Offsets) -> tuple[Offsets,
     return starts[:count], ends[:count]
 
 
-def _before_a_cut(data: Buffer, schema: Framed[Any], starts: Offsets, ends: Offsets) -> int:
+def _before_a_cut(data: Buffer, schemas: Sequence[Framed[Any]], starts: Offsets, ends: Offsets) -> int:
     """How many records come before the first in which another seems to end at the same byte."""
-    count, sizes = len(starts), np.unique(ends - starts)
-    if len(sizes) > _MOST_SIZES:
+    sizes = ends - starts
+    following = [s.size_at(data, ends[-1]) for s in schemas if s.starts(data[ends[-1] :][: s.frame_length].tobytes())]
+    fixed = [schema.frame_size for schema in schemas if isinstance(schema.frame_size, int)]
+    expected = {*np.unique(sizes).tolist(), *following, *fixed}
+    if len(expected) > _MOST_SIZES:
         return 0
-    pairs, pair = at_every_byte(data, "V2"), np.frombuffer(schema.magic[:2], np.uint16)[0]
-    for size in sizes[:-1].tolist():
-        inner = ends[ends - starts > size] - size
-        inner = inner[pairs[inner].view(np.uint16) == pair]
-        if len(inner):
-            inner, inner_ends = validated(data, schema, inner)
-            count = int(ends.searchsorted(inner[inner_ends - inner == size]).min(initial=count))
+    count, words = len(starts), at_every_byte(data, np.uint16)
+    for pair in {schema.magic[:2] for schema in schemas}:
+        word, hits = np.frombuffer(pair, np.uint16)[0], []
+        if any(schema.layout.fixed_size < _SMALL and not isinstance(schema.frame_size, int) for schema in schemas):
+            tails = at_every_byte(data, np.uint8, _SMALL)[first := np.maximum(ends - _SMALL, 0)]
+            rows, places = np.divmod(np.flatnonzero((tails[:, :-1] == pair[0]) & (tails[:, 1:] == pair[1])), _SMALL - 1)
+            hits.append(first[rows] + places)
+            expected = {size for size in expected if size > _SMALL}
+        hits += [(at := ends[sizes > size] - size)[words[at] == word] for size in expected]
+        suspects = np.concatenate([starts[:0], *hits])
+        for schema in schemas:
+            inner, inner_ends = validated(data, schema, suspects[suspects <= len(data) - schema.frame_length])
+            hosts = ends.searchsorted(inner, "right").clip(0, len(ends) - 1)
+            count = int(hosts[(ends[hosts] == inner_ends) & (starts[hosts] < inner)].min(initial=count))
     return count

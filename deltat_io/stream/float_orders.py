@@ -44,14 +44,14 @@ def settle(batches: Iterable[Batch], forced: Mapping[str, bool]) -> Iterator[Bat
     warm_until = None
 
     def release() -> Iterator[Batch]:
-        opening = dict.fromkeys((name for _, evidence in held for name in evidence), 0)
+        opening = dict.fromkeys((name for _, votes in held for name in votes), 0)
         early = [batch.offset + batch.starts < (warm_until or 0) for batch, _ in held]
-        for (_, evidence), is_early in zip(held, early, strict=True):
-            for name, margins in evidence.items():
+        for (_, votes), is_early in zip(held, early, strict=True):
+            for name, margins in votes.items():
                 opening[name] += int(np.sign(margins[is_early]).sum())
-        for (batch, evidence), is_early in zip(held, early, strict=True):
+        for (batch, votes), is_early in zip(held, early, strict=True):
             for name, field in _order_fields(batch).items():
-                margins = evidence[name]
+                margins = votes[name]
                 running = tallies.get(name, 0) + np.cumsum(np.sign(margins))
                 tallies[name] = int(running[-1])
                 is_big = _is_big(field, margins, np.sign(np.where(is_early, opening[name], running)))
@@ -61,10 +61,10 @@ def settle(batches: Iterable[Batch], forced: Mapping[str, bool]) -> Iterator[Bat
 
     try:
         for batch in batches:
-            evidence = _evidence(batch)
-            if evidence and warm_until is None:
+            votes = evidence(batch)
+            if votes and warm_until is None:
                 warm_until = batch.offset + int(batch.starts[0]) + WARM_UP
-            held.append((batch, evidence))
+            held.append((batch, votes))
             if warm_until is None or batch.offset + len(batch.data) >= warm_until:
                 yield from release()
     except Exception:
@@ -87,8 +87,8 @@ class RunningOrders:
 
     def settings(self, schema: Framed[Any], data: bytes) -> dict[str, bool]:
         settings = {}
-        for field, evidence in _evidence_readers(schema):
-            margin = evidence(data, 0)
+        for field, read_margin in _evidence_readers(schema):
+            margin = read_margin(data, 0)
             self._tallies[field.key] += _sign(margin)
             settings[field.key] = _is_big(field, margin, _sign(self._tallies[field.key]))
         return settings | self._forced
@@ -109,13 +109,14 @@ def _order_fields(batch: Batch) -> dict[str, OrderField]:
     return {field.key: field for layout in layouts for field in layout.settings}
 
 
-def _evidence(batch: Batch) -> dict[str, Offsets]:
-    evidence = {name: np.zeros(len(batch), np.int64) for name in _order_fields(batch)}
-    for schema in batch.schemas if evidence else ():
+def evidence(batch: Batch) -> dict[str, Offsets]:
+    """For each group and record: how many more floats are plausible as big-endian than as little-endian."""
+    found = {name: np.zeros(len(batch), np.int64) for name in _order_fields(batch)}
+    for schema in batch.schemas if found else ():
         rows, fields = batch.rows(schema), schema.layout.settings
         if len(rows) and fields:
             wanted = names_in(*(field.evidence for field in fields))
             columns = Columns(schema.layout, batch.data, batch.starts[rows], batch.ends[rows], wanted=wanted)
             for field in fields:
-                evidence[field.key][rows] = columns.evaluate(field.evidence)
-    return evidence
+                found[field.key][rows] = columns.evaluate(field.evidence)
+    return found

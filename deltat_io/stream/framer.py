@@ -27,7 +27,8 @@ from .batch import Batch
 
 _WINDOW = 1 << 20
 """Bytes searched at a time. This bounds the memory that a file of nothing but magic bytes can take."""
-_WORTH_CHAINING = 1 << 21
+_WORTH_CHAINING = 1 << 26
+"""Only `load` feeds this much at once. All else is searched in full."""
 _LOOK = 1024
 """Bytes of a candidate that its credence may depend on."""
 _LARGEST_UNPROVEN = 1 << 20
@@ -76,11 +77,7 @@ class Framer:
         """Start, end and kind of each record; how many bytes are decided; and how many the next verdict needs."""
         found, at, needed = [], 0, self._needed
         while True:
-            if (
-                self._in_step
-                and len(data) - at > _WORTH_CHAINING
-                and (linked := chain.follow(data[at:], self.schemas)).size
-            ):
+            if self._in_step and len(data) > _WORTH_CHAINING and (linked := chain.follow(data[at:], self.schemas)).size:
                 found.append(linked + np.array([[at], [at], [0]]))
                 at, needed = at + int(linked[1, -1]), 0
             window = data[at : at + needed + _WINDOW]

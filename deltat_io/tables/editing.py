@@ -53,6 +53,7 @@ def _edit(rows: Rows, columns: dict[str, NDArray[Any]]) -> Rows:
     for name, values in columns.items():
         part, field = copy._fields[name]
         if isinstance(field, Samples):
+            _refuse_unflagged(copy, columns, field)
             arrays[name] = np.ones(len(rows), bool), values
             keeps_layout &= bool(field.lengths(part).max() <= values.shape[1])
         elif (changed := _differs(values, part.column(name))).any():
@@ -70,6 +71,16 @@ def _edit(rows: Rows, columns: dict[str, NDArray[Any]]) -> Rows:
     return copy._rows
 
 
+def _refuse_unflagged(stored: Table, columns: dict[str, NDArray[Any]], field: Samples) -> None:
+    """Numbers in a row that has no such array could be new data, or just arithmetic on its zeros."""
+    for flag in (condition.word for condition in field.when if isinstance(condition, Nonzero)):
+        stray = (stored[flag] != 1) & (columns.get(flag, stored[flag]) != 1) & columns[field.key].any(axis=1)
+        if stray.any():
+            error = FieldError(f"{field.key} has values where {flag} is not true: set that, or leave the row at zero")
+            error.row = int(stray.argmax())
+            raise error
+
+
 def _differs(new: NDArray[Any], old: NDArray[Any]) -> NDArray[np.bool_]:
     if (new.dtype.kind == "M") != (old.dtype.kind == "M"):
         return np.ones(len(new), bool)
@@ -78,7 +89,8 @@ def _differs(new: NDArray[Any], old: NDArray[Any]) -> NDArray[np.bool_]:
 
 def _moves_bytes(part: Columns, field: Field) -> bool:
     """Whether an edit can change a record's size, or how its other bytes are read."""
-    return field.dtype == object or isinstance(field, Token) or field.key in part.layout.sizing
+    is_scale = any(other.scaled_by == field.key for other in part.layout.rescalable)
+    return field.dtype == object or isinstance(field, Token) or field.key in part.layout.sizing or is_scale
 
 
 def _edit_records(table: Table, changes: Changes) -> Rows:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ..output import Writable, whole_file
+from deltat_schemas.catalog import KINDS
+from deltat_schemas.sensors.lines import Line
+
+from ..output import Joiner, Writable, whole_file
 from ..stream.scan import CHUNK
 from ..stream.source import FloatOrder, Readable, Source
 from .editing import edited
@@ -32,7 +35,8 @@ def load(
     """
     source = Source.of(source, strict=strict, float_order=float_order)
     is_small = source.path is not None and source.path.is_file() and source.path.stat().st_size <= _AT_ONCE
-    scanned = Selection(message_type, subsystem, channel, kind).scan(source, _AT_ONCE if is_small else 4 * CHUNK)
+    chunk_size = _AT_ONCE if is_small and not source.strict else 4 * CHUNK
+    scanned = Selection(message_type, subsystem, channel, kind).scan(source, chunk_size)
     parts = [_lean(rows) for rows in scanned]
     return Table(parts[0] if len(parts) == 1 else joined(parts))
 
@@ -65,8 +69,9 @@ def save(target: Writable, table: Table | Iterable[Table]) -> None:
 
     A table has no comments and no messages of other types. To keep those, edit with `read` and `write`.
     """
+    join = Joiner()
     with whole_file(target) as file:
         for part in [table] if isinstance(table, Table) else table:
             for rows in edited(part):
-                for piece in rows.pieces():
-                    file.write(piece.data)
+                for piece in rows.pieces(one_by_one=isinstance(KINDS[rows.kind], Line)):
+                    file.write(join(piece.data, rows.kind))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas import beam_angles, scaled_samples, slant_ranges
-from deltat_schemas.engine.field import Field
+from deltat_schemas.engine.field import Field, Setting
 from deltat_schemas.fields.samples import Samples
+from deltat_schemas.fields.strings import TextToEnd
 from deltat_schemas.fields.times import Time
 
 from ..errors import require
@@ -57,8 +58,8 @@ class Variable:
         """For some rows of the dataset, padded to the shape that all of its rows have."""
         values = self.derive(table) if self.derive else table[self.column]
         values = values[self.member] if self.member else values
-        if self.dtype == object:
-            return np.array(["" if v is None else v.hex() if isinstance(v, bytes) else str(v) for v in values], object)
+        if self.dtype.kind in "OU":
+            return np.array(["" if value is None else str(value) for value in values], self.dtype)
         if values.shape[1:] == self.row_shape:
             return values.astype(self.dtype, copy=False)
         padded = np.full((len(values), *self.row_shape), np.nan if self.derive else 0, self.dtype)
@@ -69,8 +70,15 @@ class Variable:
 
 
 def array_shapes(table: Table) -> Shapes:
-    pairs = table._fields.values()
-    return {field.key: field.shape(part) for part, field in pairs if isinstance(field, Samples)}
+    """The shape and type of a row, for the columns in which those depend on the records."""
+    shapes = {}
+    for name, (part, field) in table._fields.items():
+        if isinstance(field, Samples):
+            shapes[name] = field.shape(part)
+        elif isinstance(field, TextToEnd):
+            starts, ends = part.span(name)
+            shapes[name] = (), np.dtype(f"U{(ends - starts).max(initial=1)}")
+    return shapes
 
 
 def widest(a: Shapes, b: Shapes) -> Shapes:
@@ -78,20 +86,28 @@ def widest(a: Shapes, b: Shapes) -> Shapes:
     merged = dict(a)
     for name, (shape, dtype) in b.items():
         before, known = a.get(name, (shape, dtype))
-        merged[name] = (max(shape[0], before[0]), *max(shape[1:], before[1:])), np.result_type(dtype, known)
+        merged[name] = (*max(shape[:1], before[:1]), *max(shape[1:], before[1:])), np.result_type(dtype, known)
     return merged
 
 
 def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
-    """Every column, and the derived arrays. Bytes become hexadecimal text."""
+    """Every column but those of plain bytes, and the derived arrays. Arrays that share an axis get one width."""
+    widths: dict[str, int] = {}
+    for name, (shape, _) in shapes.items():
+        for axis, size in zip(getattr(table._fields[name][1], "axes", ()), shape, strict=False):
+            widths[axis] = max(size, widths.get(axis, 0))
     for name, (_, field) in table._fields.items():
         if not isinstance(field, Samples):
-            yield Variable(name, (), (), field.dtype, attributes(field), name)
+            if field.kind != "bytes":
+                yield Variable(
+                    name, (), (), shapes[name][1] if name in shapes else _type(field), attributes(field), name
+                )
             continue
         shape, dtype = shapes[name]
         axes = field.axes[: len(shape)]
         if shape[0] == 0 and field.when:  # No record has it.
             continue
+        shape = tuple(widths[axis] for axis in axes)
         for member in dtype.names or ():
             described = attributes(next(iter(field.items.values())).layout.fields[member])  # type: ignore[union-attr]
             yield Variable(f"{name}_{member}", axes, shape, dtype[member], described, name, member=member)
@@ -107,6 +123,16 @@ def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
             scaled = np.dtype(np.complex64 if len(shape) > 1 else np.float32)
             described = {"long_name": "The samples times 2^-N"}
             yield Variable("scaled_samples", axes[:1], shape[:1], scaled, described, name, scaled_samples)
+
+
+def _type(field: Field) -> np.dtype[Any]:
+    """Text has a fixed width where it can, since Dask cannot size chunks of objects."""
+    width = max(map(len, field.choices)) if isinstance(field, Setting) else field.width
+    return np.dtype(f"U{width}") if field.kind == "text" and width else field.dtype
+
+
+def axis_sizes(described: Iterable[Variable]) -> dict[str, int]:
+    return {axis: size for v in described for axis, size in zip(v.axes, v.row_shape, strict=True)}
 
 
 def attributes(field: Field) -> dict[str, Any]:
@@ -127,8 +153,11 @@ def attributes(field: Field) -> dict[str, Any]:
 
 def dataset(table: Table, shapes: Shapes, data: Callable[[Variable], Any]) -> xarray.Dataset:
     xr = require("xarray", "xarray")
-    made = {v.name: xr.Variable((ROW, *v.axes), data(v), v.attributes) for v in variables(table, shapes)}
+    described = list(variables(table, shapes))
+    made = {v.name: xr.Variable((ROW, *v.axes), data(v), v.attributes) for v in described}
     coordinates = {name: made.pop(name) for name in COORDINATES if name in made}
+    # Numbered, so that files of different widths can be aligned.
+    coordinates |= {axis: np.arange(size) for axis, size in axis_sizes(described).items()}
     return xr.Dataset(made, coordinates, {"source_format": table.kind})
 
 

@@ -29,7 +29,7 @@ def from_arrays(kind: str, columns: Mapping[str, ArrayLike]) -> Table:
         raise ValueError(f"expected arrays that all have the same number of rows, and at least one; got {lengths}")
     count = max(lengths.values())
     first: dict[str, Any] = {name: array[0] if array.ndim else array[()] for name, array in arrays.items()}
-    first = {name: value.item() if isinstance(value, np.generic) else value for name, value in first.items()}
+    first = {name: value.item() if isinstance(value, np.number | np.str_) else value for name, value in first.items()}
 
     schema, message_type = KINDS[kind], None
     if schema is JsfMessage:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from deltat_schemas import ProfilePing, Record
 from deltat_schemas.catalog import KINDS
+from deltat_schemas.sensors.lines import Line
 
 from ..errors import DeltaTError
 from ..stream.batch import runs
@@ -106,5 +107,7 @@ class Index:
 
 def _still_framed(rows: Rows) -> bool:
     schema, header = KINDS[rows.kind], rows.columns()[0]
+    if isinstance(schema, Line):
+        return all(schema.accepts(rows.data[a:b].tobytes()) for a, b in zip(rows.starts, rows.ends, strict=True))
     sized = header.evaluate(schema.frame_size) == rows.ends - rows.starts
     return bool(np.all(sized & header.evaluate(schema.frame_valid) & header.evaluate(schema.layout.valid)))

@@ -52,8 +52,9 @@ class Rows:
             self, starts=self.starts[rows], ends=self.ends[rows], settings=settings, offsets=self.offsets[rows]
         )
 
-    def pieces(self) -> list[Buffer]:
-        return [self.data[start:end] for start, end in runs(self.starts, self.ends)]
+    def pieces(self, one_by_one: bool = False) -> list[Buffer]:
+        spans = zip(self.starts, self.ends, strict=True) if one_by_one else runs(self.starts, self.ends)
+        return [self.data[start:end] for start, end in spans]
 
     def columns(self, sizes_only: bool = False) -> list[Any]:
         """Those of the record, and then those of its body if it has one."""
@@ -155,15 +156,19 @@ class Table:
         rows = np.arange(len(self))[key]
         table = Table(self._rows.take(rows))
         table._decoded = {name: column[rows] for name, column in self._decoded.items()}
-        for name in self._decoded:
+        for name in list(table._decoded):
             table._shed_padding(name)
         return table
 
-    def __setitem__(self, name: str, values: ArrayLike | Any) -> None:
+    def __setitem__(self, name: str, values: Any) -> None:
         field = self._field(name)[1]
         if isinstance(field, Samples):
             self._set_samples(name, field, values)
             return
+        if np.ma.is_masked(values):
+            values = np.where(
+                values.mask, np.array(None), values.data.astype("M8[us]" if field.kind == "time" else object)
+            )
         column = np.array(values, object if field.dtype == object else None)
         if column.shape not in ((), (len(self),)):
             raise ValueError(f"{name} takes one value or {len(self)} of them, not an array of shape {column.shape}")
@@ -201,25 +206,39 @@ class Table:
         return self._fields[name]
 
     def _set_samples(self, name: str, field: Samples, values: Any) -> None:
-        """A new width moves the count of the rows that were full, and cuts that of the others."""
+        """A new width moves the counts too, where it is plain what they must be."""
         for flag in (condition.word for condition in field.when if isinstance(condition, Nonzero)):
             if values is None or not np.any(self[flag] == 1):
                 self[flag] = np.where(np.isnan(self[flag].astype(float)), np.nan, values is not None)
             if values is None:
                 self._decoded[name] = np.zeros((len(self), 0), np.uint16)
                 return
-        column = np.array(values)
+        column = np.array(np.ma.filled(values, 0))
         if column.ndim < 2 or len(column) != len(self):
             raise ValueError(f"{name} takes an array with {len(self)} rows, not one of shape {column.shape}")
         if isinstance(field.count, str):
-            counts, width = self[field.count], column.shape[1]
-            self[field.count] = np.where(counts == counts.max(initial=0), width, np.minimum(counts, width))
+            self[field.count] = self._counts_for(column, field, field.count)
         self._decoded[name] = column
+
+    def _counts_for(self, column: NDArray[Any], field: Samples, count: str) -> Any:
+        counts, width = self[count], column.shape[1]
+        if np.all(counts == counts.max(initial=0)):
+            return width
+        is_edited = not np.array_equal(counts, self._fields[count][0].column(count))
+        if width == counts.max() or (is_edited and width > counts.max()):
+            return counts
+        if np.array_equal(column, self[field.key][:, :width]):
+            return np.minimum(counts, width)
+        raise ValueError(
+            f"the rows differ in length, so a new width for {field.key} leaves {count} unknown: set that first"
+        )
 
     def _shed_padding(self, name: str) -> None:
         """After a selection: give an array the shape and type that it would have if only these rows were loaded."""
         part, field = self._fields[name]
         if not isinstance(field, Samples):
+            return
+        if field.by and not np.array_equal(self[field.by], part.column(field.by)):
             return
         column = self._decoded[name]
         shape, dtype = field.shape(part)

@@ -74,7 +74,14 @@ class DeltaTBackend(BackendEntrypoint):
         kind: str | None = None,
         strict: bool = False,
         float_order: FloatOrder = None,
+        mask_and_scale: Any = None,
+        decode_times: Any = None,
+        decode_timedelta: Any = None,
+        decode_coords: Any = None,
+        concat_characters: Any = None,
+        use_cftime: Any = None,
     ) -> xarray.Dataset:
+        """xarray's options for CF decoding are taken and have no effect: the values are physical already."""
         path = Path(filename_or_obj).expanduser()
         index = Index(path, message_type, subsystem, channel, kind=kind, strict=strict, float_order=float_order)
         if len(index._channels) > 1 and "samples" in index._shapes:

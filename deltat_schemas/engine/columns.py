@@ -173,20 +173,18 @@ class Columns:
 
     def edit(self, changes: Mapping[str, tuple[NDArray[np.bool_], NDArray[Any]]]) -> None:
         """Write columns into `data`. Each change is a mask of the rows to write, and the values of all rows."""
-        steps, writing = {}, {}
+        accepted, masks = {}, {}
         for key, (changed, values) in changes.items():
-            accepted, absent = self.layout.fields[key].accept_column(values)
-            steps[key] = accepted, np.flatnonzero(changed & absent)
-            writing[key] = changed & ~absent
-        for selectors in (True, False):
-            keys = [key for key in changes if (key in self.layout.selectors) == selectors]
-            with np.errstate(all="ignore"):
-                for key in keys:
-                    if len(rows := steps[key][1]):
-                        self.layout.fields[key].clear(ColumnDraft(self, rows, key, writing))
-                for key in keys:
-                    if len(rows := np.flatnonzero(writing[key])):
-                        self.layout.fields[key].write(steps[key][0][rows], ColumnDraft(self, rows, key, writing))
+            accepted[key], absent = self.layout.fields[key].accept_column(values)
+            masks[key, True], masks[key, False] = changed & ~absent, changed & absent
+        with np.errstate(all="ignore"):
+            for key, has_value in sorted(masks, key=lambda step: self.layout.turn(*step)):
+                if len(rows := np.flatnonzero(masks[key, has_value])):
+                    field, draft = self.layout.fields[key], ColumnDraft(self, rows, key, masks)
+                    if has_value:
+                        field.write(accepted[key][rows], draft)
+                    else:
+                        field.clear(draft)
         self._stored.clear()
 
 
@@ -202,10 +200,10 @@ class _Slice:
 
 
 class ColumnDraft(Draft):
-    """Some rows of `Columns`, read from and written to the buffer itself."""
+    """Some rows of `Columns`, in the buffer itself. `masks` has, by name, the rows that get a value and lose one."""
 
-    def __init__(self, columns: Columns, rows: Offsets, subject: str, writing: Mapping[str, NDArray[np.bool_]]) -> None:
-        self._columns, self._rows, self.subject, self._writing = columns, rows, subject, writing
+    def __init__(self, columns: Columns, rows: Offsets, subject: str, masks: Mapping[tuple[str, bool], Any]) -> None:
+        self._columns, self._rows, self.subject, self._masks = columns, rows, subject, masks
 
     def _view(self, name: str) -> tuple[NDArray[Any], Offsets]:
         stored = at_every_byte(self._columns.data, _stored_type(self._columns.layout.fields[name]))
@@ -229,11 +227,14 @@ class ColumnDraft(Draft):
         view[offsets] = stored
 
     def writing(self, name: str) -> Values:
-        return self._writing[name][self._rows] if name in self._writing else False
+        return self._masks[name, True][self._rows] if (name, True) in self._masks else False
+
+    def clearing(self, name: str) -> Values:
+        return self._masks[name, False][self._rows] if (name, False) in self._masks else False
 
     def only(self, test: Values) -> Self | None:
         rows = self._rows[np.broadcast_to(test, self._rows.shape)]
-        return type(self)(self._columns, rows, self.subject, self._writing) if len(rows) else None
+        return type(self)(self._columns, rows, self.subject, self._masks) if len(rows) else None
 
     def refuse(self, test: Values, reason: str, *values: Values) -> None:
         if np.any(test):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any, NamedTuple, Self
 
@@ -34,6 +34,10 @@ class Draft:
 
     def writing(self, name: str) -> Values:
         """Whether this edit also gives `name` a value."""
+        raise NotImplementedError
+
+    def clearing(self, name: str) -> Values:
+        """Whether this edit makes `name` absent."""
         raise NotImplementedError
 
     def only(self, test: Values) -> Self | None:
@@ -81,6 +85,9 @@ class RecordDraft(Draft):
     def writing(self, name: str) -> bool:
         return self.edits.get(name) is not None
 
+    def clearing(self, name: str) -> bool:
+        return self.edits.get(name, True) is None
+
     def only(self, test: Values) -> Self | None:
         return self if test else None
 
@@ -93,7 +100,7 @@ class RecordDraft(Draft):
         self.subject = field.key
         if value is not None:
             field.write(value, self)
-        elif evaluate(field.present, self):
+        elif field.default is not None or evaluate(field.present, self):
             field.clear(self)
 
     def joined(self) -> bytes:
@@ -119,11 +126,12 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
         parts = source if isinstance(source, Parts) else split(layout, source, outer)
         old, settings = layout.decode_scalars(parts.fixed, outer, settings)
         given = changed = _changed(layout, old, values)
+        given |= _rescaled(layout, old, given)
 
     draft = RecordDraft(layout, parts, outer, settings)
     accepted = {key: None if v is None else layout.fields[key].accept(v) for key, v in changed.items()}
     draft.edits = {key: accepted[key] for key in given}
-    for key in in_writing_order(layout, accepted, lambda key: accepted[key] is None):
+    for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
         draft.write(layout.fields[key], accepted[key])
     resized = _pack_blocks(draft, values, is_new=source is None)
     if source is None:
@@ -138,11 +146,6 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
         if evaluate(broken, draft) and (source is None or not names_in(broken).isdisjoint(given)):
             raise FieldError(message)
     return draft.joined()
-
-
-def in_writing_order(layout: Layout, keys: Iterable[str], clears: Any) -> list[str]:
-    """Versions and units first, then what is cleared, then the values: each may depend on those before it."""
-    return sorted(keys, key=lambda key: (key not in layout.selectors, not clears(key)))
 
 
 def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
@@ -168,6 +171,13 @@ def _changed(layout: Layout, old: Mapping[str, Any], values: Mapping[str, Any]) 
     except (KeyError, ValueError):  # A field was left out, or an array stands where one value should.
         differ = [key for key in old if key in values]
     return {key: values[key] for key in differ if differs(layout.fields[key], values[key], old[key])}
+
+
+def _rescaled(layout: Layout, old: Mapping[str, Any], edits: Mapping[str, Any]) -> dict[str, Any]:
+    """The values whose scale is being changed, unless another edit takes their bytes."""
+    fields = [field for field in layout.rescalable if field.scaled_by in edits and old[field.key] is not None]
+    taken = {layout.fields[key].details().get("home") for key in edits} if fields else ()
+    return {field.key: old[field.key] for field in fields if field.details()["home"] not in taken}
 
 
 def differs(field: Field, new: Any, old: Any) -> bool:

@@ -51,6 +51,8 @@ class Field(Construct):
     """Whether records and tables show it. Hidden bytes are still kept."""
     fallback: Any = None
     """The value when it is absent."""
+    scaled_by: str | None = None
+    """The field that chooses its scale. When that is edited, this value is stored anew, so that it stays the same."""
     caveat = ""
     """What `portable` leaves out."""
 

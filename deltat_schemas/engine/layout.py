@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple
 from ..errors import RecordError
 from .expressions import Expr, all_of
 from .field import Block, Field, Setting
+
+_USABLE_NAME = re.compile(r"(?!(kind|check|is_valid)$)[a-z][a-z0-9_]*(?<!_raw)(?<!_at)(?<!_present)")
 
 
 @dataclass
@@ -42,8 +45,11 @@ class Layout:
         self.places: dict[str, int] = {}
         """The offset of each stored field among the fixed bytes."""
         for key, docs, unbound in declared:
-            if key in self.fields or key == "kind" or key.startswith("_"):
-                raise ValueError(f"{name} cannot have a field named {key!r}: the name is taken or private")
+            if key in self.fields or not _USABLE_NAME.fullmatch(key):
+                raise ValueError(
+                    f"{name} cannot have a field named {key!r}. For the exports' sake a name is in lower_case, is used"
+                    " once, is not kind, check or is_valid, and does not end in _raw, _at or _present"
+                )
             self._place(self.fields.setdefault(key, unbound.bound(key, docs, self.fields)))
         self.fixed_size = self.runs[-1].start + self.runs[-1].size
         self.blocks = [run.block for run in self.runs if run.block is not None]
@@ -68,7 +74,12 @@ class Layout:
     @cached_property
     def selectors(self) -> set[str]:
         """Fields that decide how others are read, such as a version. They are written first."""
-        return {name for key, f in self.fields.items() for name in f.reads - {key}}
+        read = {name for key, f in self.fields.items() for name in f.reads - {key}}
+        return {name for name in read if not self.fields[name].scaled_by}
+
+    @cached_property
+    def rescalable(self) -> list[Field]:
+        return [f for f in self.fields.values() if f.scaled_by]
 
     @cached_property
     def needed(self) -> set[str]:
@@ -107,6 +118,10 @@ class Layout:
         from .decoder import bounds_finder
 
         return bounds_finder(self)
+
+    def turn(self, key: str, has_value: bool) -> tuple[bool, bool]:
+        """Sorts edits: versions and units, then what is cleared, then values. Each may depend on those before."""
+        return key not in self.selectors, has_value
 
     def mismatch(self) -> RecordError:
         return RecordError(f"these bytes are no {self.name}: a constant in them is wrong")

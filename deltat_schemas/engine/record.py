@@ -36,6 +36,7 @@ class BaseRecord(_Base):
         return type(self)(self)
 
     __copy__ = copy
+    update = dict.update
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (type(self).__name__, self._names, dict(self))

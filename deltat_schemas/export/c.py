@@ -205,7 +205,8 @@ class _Record(TypedPrinter):
                 else self._function("int", f"{field.name}_present", f"return {self(field.present)};")
             )
         elif field.present is True:
-            yield self._function(self._type(field.value), field.name, f"return {self(field.value)};")
+            result = "uint64_t" if (field.stored_type, field.kind) == ("uint64", "integer") else self._type(field.value)
+            yield self._function(result, field.name, f"return {self(field.value)};")
         else:
             absent = "NAN" if field.fallback is None else field.fallback
             yield self._function(

@@ -105,7 +105,7 @@ class Scaled(Numeric):
         self.scale = scale if isinstance(scale, ScaleBy) else exact(scale)
         self.bias, self.limits, self.fallback = bias, limits, fallback
         if isinstance(self.scale, ScaleBy):
-            self.when += (self.scale,)
+            self.when, self.scaled_by = (*self.when, self.scale), self.scale.selector
             self.times, self.over = self.scale.part("numerator"), self.scale.part("denominator")
         else:
             self.times, self.over = self.scale.numerator, self.scale.denominator
@@ -151,6 +151,12 @@ class Scaled(Numeric):
     @cached_property
     def _count_limits(self) -> tuple[Expr, Expr]:
         return self.source.limits(self)
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        usual = super().dtype
+        is_huge = isinstance(self._count_limits[1], int) and self._count_limits[1] >= 2**63
+        return np.dtype(np.uint64) if is_huge and usual == np.int64 else usual
 
     def details(self) -> dict[str, Any]:
         scale = {c: float(s) for c, s in self.scale.scales.items()} if isinstance(self.scale, ScaleBy) else None
@@ -287,7 +293,10 @@ class Named(Integer):
 
 
 class Coded(Scaled):
-    """A physical value that is stored as a code from a table. An unknown code is an absent value."""
+    """A physical value that is stored as a code from a table. An unknown code is an absent value.
+
+    One that has a default cannot be built as absent.
+    """
 
     def __init__(self, source: Source, values: Mapping[int, int], **options: Any) -> None:
         super().__init__(source, **options)
@@ -307,6 +316,10 @@ class Coded(Scaled):
             count = where(value == meaning, code, count)
         draft.refuse(count == -1, f"{{}} is not allowed: choose from {self._allowed}", value)
         self.store(count, draft)
+
+    def clear(self, draft: Draft) -> None:
+        draft.refuse(self.default is not None, f"needs a value: choose from {self._allowed}")
+        super().clear(draft)
 
     @cached_property
     def _allowed(self) -> str:

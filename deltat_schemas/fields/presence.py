@@ -146,6 +146,8 @@ class Together(Presence):
     def prepare(self, field: Field, draft: Draft) -> None:
         for name in self.partners:
             partner = field.siblings[name]
+            if not any(isinstance(condition, Unless) for condition in partner.when):
+                draft.refuse(draft.clearing(name), f"shares its validity bit with {name}: give both, or clear both")
             left_out = negate(evaluate(field.present, draft) | evaluate(partner.present, draft) | draft.writing(name))
             shows = evaluate(partner.is_filled, draft) if self.or_zero else True
             draft.refuse(left_out & shows, f"shares its validity bit with {name}: give both")

@@ -39,14 +39,17 @@ SOUND_VELOCITY = "sound_velocity" / Flagged(Int16ub, 0.1, unit="m/s", fallback=1
 PING_INTERVAL = "ping_interval" / Scaled(Int16ub, 0.001, unit="s") * "Time between pings: the repetition rate"
 USER_BYTE = "Free for the operator's use"
 
-_FILLS_SECTOR = Choose(this.beams * 255 >= this.sector_size * 100, this.sector_size / (this.beams + 1e-9), 1)
+# A new ping's fan is centred and fills its sector. Too few beams cannot, and are a degree apart.
+_CAN_FILL = this.beams * 255 >= this.sector_size * 100
+_START_ANGLE = Choose(_CAN_FILL, this.sector_size, this.beams) / -2
+_INCREMENT = Choose(_CAN_FILL, this.sector_size / (this.beams + 1e-9), 1)
 
 GEOMETRY = (
     "beams" / Int16ub * "Number of beams",
     "samples_per_beam" / Integer(Int16ub, default=500) * "Samples along each beam",
     "sector_size" / Scaled(Int16ub, unit="deg", default=120) * "Width of the fan",
-    "start_angle" / Scaled(Int16ub, 0.01, bias=18000, unit="deg", default=-60) * "Beam 0; negative is to port",
-    "angle_increment" / Scaled(Int8ub, 0.01, unit="deg", default=_FILLS_SECTOR) * "Angle from one beam to the next",
+    "start_angle" / Scaled(Int16ub, 0.01, bias=18000, unit="deg", default=_START_ANGLE) * "Beam 0; negative is to port",
+    "angle_increment" / Scaled(Int8ub, 0.01, unit="deg", default=_INCREMENT) * "Angle from one beam to the next",
     "range" / Scaled(Int16ub, unit="m") * "Range setting",
     FREQUENCY,
     SOUND_VELOCITY,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16sb, Int16ub, this
 
+from ..engine.draft import RecordDraft, split
 from ..engine.expressions import lookup
 from ..engine.layout import Rule
 from ..fields.numbers import Coded, Flag, Hidden, Integer, Named, Scaled
@@ -16,6 +17,7 @@ from ..fields.storage import Bits
 from ..fields.strings import Reserved
 from ..schema import Schema
 from .common import GAIN_SETTING, HEAD_STATUS, RANGE_CODES, SENSOR_TYPE, TRIGGER, head_attitude
+from .raw import RawShot
 
 if TYPE_CHECKING:
     from construct import Construct
@@ -110,3 +112,18 @@ HeadReply: Schema[HeadReplyRecord] = Schema(
     "terminator" / Const(b"\xfc"),
     kind="reply",
 )
+
+
+_CARRIED = {name: name for name in ("head_id", "firmware_version", "range", "reserved_internal", "data_bytes")}
+_CARRIED |= {"sensor_type": "sensor_type", "timer_ticks": "timer_ticks"}
+_CARRIED |= {name: f"sensor_{name}" for name in ("pitch", "roll", "heading")}
+
+
+def with_reply(shot: bytes, reply: bytes) -> bytes:
+    """A .837 shot with the bytes that it repeats from its first reply, exactly as they came, known to us or not."""
+    source, target = (
+        RecordDraft(s.layout, split(s.layout, data, {}), {}, {}) for s, data in ((HeadReply, reply), (RawShot, shot))
+    )
+    for theirs, ours in _CARRIED.items():
+        target[ours] = source[theirs]
+    return target.joined()

@@ -100,12 +100,18 @@ class Fields(Struct):
         for name, sign in field.void.items():
             place = self.places[name][0]
             if name not in changed and is_present and name in voided:
-                partners = (f for f in self.tokens.values() if isinstance(f, Position) and f.key not in changed)
-                if any(tokens[self.places[partner.key][0]] for partner in partners):
-                    raise FieldError(f"{field.key} would make a void position valid: give latitude and longitude too")
+                self._blank_the_void(field, name, tokens, changed)
                 tokens[place] = "1" if sign == "0" else "A"
             elif name not in changed and not is_present and isinstance(field, Position) and tokens[place]:
                 tokens[place] = sign
+
+    def _blank_the_void(self, field: Token, status: str, tokens: list[str], changed: Mapping[str, Any]) -> None:
+        """What stood under a void status must not become valid with it."""
+        for other in (f for f in self.tokens.values() if status in f.void and f.key not in changed):
+            if isinstance(field, Position) and isinstance(other, Position):
+                raise FieldError(f"{field.key} alone is no position: give latitude and longitude too")
+            for place in self.places[other.key]:
+                tokens[place] = ""
 
 
 class Line(Fields, Generic[R]):

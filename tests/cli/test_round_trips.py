@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from vendor_tables import IMAGENEX, JSF, differing, fields_of, patched
 
-from deltat_io import FormatError, load, read
+from deltat_io import DataWarning, FormatError, load, read
 from deltat_io.files import build_record
 from deltat_io.navigation.table import track_of_csv
 from deltat_schemas import JsfMessage, NmeaSentence, ProfilePing, scaled_samples
@@ -174,6 +174,8 @@ def test_a_csv_as_people_save_it(data):
         (CSV.replace("358", "north"), "line 2: heading 'north' is not a number"),
         (CSV.replace("06-13T09:30:02", "02-30T09:30:02"), "line 3: .* is no date of the calendar"),
         (CSV.replace("heading", "heading (mil)"), "the unit of 'heading .mil.' is not one of"),
+        (CSV.replace("time", "Time (UTC+1)"), "is not in UTC"),
+        (CSV[:-7], "line 3 is cut short"),
         (CSV.replace("longitude", "easting"), "only one of the columns"),
         (CSV.replace("time", "when"), "header that names a time column"),
     ],
@@ -189,3 +191,37 @@ def test_a_csv_through_the_command(deltat, tmp_path):
     )
     ping = ProfilePing.parse(copied(deltat, pings("83P", 0.5), "--nav", "nav.csv", "--date-order", "dmy").stdout_bytes)
     assert (ping.longitude, ping.heave) == pytest.approx((2.5, 0.2))
+
+
+def test_hemisphere_and_validity_columns():
+    rows = [
+        "TIME,LATITUDE,N/S,LONGITUDE,E/W,VALID",
+        "9:30:00,33.9,S,70.6,W,SPS",
+        "9:30:01,1,N,1,E,NO FIX",
+        "9:30:02,1,N,1,E,0.0",
+    ]
+    track = track_of_csv("\n".join(rows).encode(), "nav.csv")
+    assert [track.series(name)[1].tolist() for name in ("latitude", "longitude")] == [[-33.9], [-70.6]]
+    with pytest.warns(DataWarning, match="no position is taken from Lat_S, Lon_W"):
+        track_of_csv(CSV.replace("latitude,longitude", "Lat_S,Lon_W").encode(), "nav.csv")
+
+
+def test_merging_into_jsf_leaves_the_layback_to_be_applied_and_makes_up_no_roll(deltat, tmp_path):
+    (tmp_path / "nav.csv").write_text("time,lat,lon,pitch\n2024-06-01 00:00,1,2,3\n")
+    data = JsfMessage.build({"body": {"time": MIDNIGHT, "position_interpolated": True}})
+    trace = JsfMessage.parse(copied(deltat, data, "--nav", "nav.csv").stdout_bytes).body
+    assert (trace.latitude, trace.position_interpolated, trace.pitch, trace.roll) == (1, False, None, None)
+
+
+def test_joining_both_float_orders_needs_a_choice(deltat, tmp_path):
+    for order in ("little", "big"):
+        (tmp_path / order).write_bytes(ProfilePing.build({"heave": 0.5, "sensor_float_order": order}) * 3)
+    assert "add --set sensor_float_order=little" in deltat("copy", "little", "big", "-o", "both", status=1).stderr
+    deltat("copy", "little", "big", "-o", "both", "--set", "sensor_float_order=little")
+    assert (tmp_path / "both").read_bytes() == (tmp_path / "little").read_bytes() * 2
+
+
+def test_a_split_never_cuts_a_ping(deltat, tmp_path):
+    packets = b"".join(JsfMessage.build({"body": {"packet_number": n}}) for n in (1, 2)) * 3
+    deltat("copy", "-", "-o", "a.jsf", "--split-size", 800, stdin=packets)
+    assert [path.stat().st_size // 256 for path in sorted(tmp_path.iterdir())] == [4, 2]

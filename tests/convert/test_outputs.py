@@ -7,6 +7,7 @@ import sys
 from datetime import UTC, datetime, timedelta
 
 import laspy
+import netCDF4
 import numpy as np
 import pyproj
 import pytest
@@ -323,6 +324,8 @@ def test_a_batch_on_a_scheduler(line, tmp_path):
         (["-o", "a.doc"], 2, "must be one of .xyz"),
         (["-o", "a.xtf"], 1, "holds 83P, but XTF is made from JSF"),
         (["-o", "a.las", "--crs", "EPSG:1"], 1, "no CRS that PROJ knows"),
+        (["-o", "a.las", "--crs", "EPSG:2263+6360"], 1, "not a horizontal CRS"),
+        (["-o", "a.las", "--draft", "nan"], 1, "draft takes a finite number"),
         (["-o", "line.83P", "--force"], 1, "is also an input"),
         (["-o", "a.geojson", "--draft", 2], 0, "has no use for draft"),
     ],
@@ -335,3 +338,40 @@ def test_a_missing_extra_is_named(line, deltat, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "laspy", None)
     assert 'pip install ".[las]"' in deltat("convert", line, "-o", "a.las", status=1).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["line.83P"]
+
+
+def test_an_input_that_cannot_share_the_output_is_left_out(line, tmp_path, deltat):
+    for subsystem in (20, 21):
+        write(tmp_path / f"{subsystem}.jsf", [trace(subsystem, channel, 1, [65535]) for channel in (0, 1)])
+    assert (
+        "has subsystem 21 in degrees, which cannot share"
+        in deltat("convert", "20.jsf", "21.jsf", "-o", "a.xtf", status=1).stderr
+    )
+    assert (
+        "has 83P records, which cannot share"
+        in deltat("convert", "20.jsf", line, "21.jsf", "-o", "a.nc", status=1).stderr
+    )
+    with netCDF4.Dataset(tmp_path / "a.nc") as stored:
+        assert stored["samples"][:].tolist() == [[65535]] * 4
+
+
+def test_segy_with_a_zone_in_front_of_the_easting(tmp_path):
+    write(
+        tmp_path / "a.jsf",
+        [
+            {
+                "kind": "JSF",
+                "body": {
+                    "time": NOON,
+                    "coordinate_units": 3,
+                    "x": 32_500_000.5,
+                    "y": 1.0,
+                    "samples": [1],
+                    "sample_interval": 4e-5,
+                },
+            }
+        ],
+    )
+    convert(tmp_path / "a.jsf", tmp_path / "a.sgy")
+    with segyio.open(tmp_path / "a.sgy", ignore_geometry=True) as file:
+        assert (file.header[0][73], file.header[0][71], file.header[0][89]) == (325_000_005, -10, 1)

@@ -8,9 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from construct import Int64ul
 from jsonschema import Draft202012Validator
 
 import deltat_schemas
+from deltat_io import load
 from deltat_io.jsonl import record_line
 from deltat_schemas import (
     JsfMessage,
@@ -24,6 +26,7 @@ from deltat_schemas import (
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.export import export
 from deltat_schemas.export.common import nested
+from deltat_schemas.jsf.message import BODIES
 
 ROOT = Path(__file__).parents[2]
 
@@ -149,6 +152,10 @@ def test_registered_messages_work_in_the_command(spawn, tmp_path):
     (tmp_path / "a.jsf").write_bytes(JsfMessage.build({"message_type": 9001, "body": bytes(8) + b"\1\0\x2b\0"}))
     assert json.loads(run("dump", "a.jsf"))["body"]["turbidity_ntu"] == 0.43
     assert "turbidity_ntu" in run("schema", "JSF", "--as", "kaitai")
+    (tmp_path / "b.jsf").write_bytes((tmp_path / "a.jsf").read_bytes())
+    batch = ["convert", "a.jsf", "b.jsf", "--message-type", 9001, "--jobs", 2, "-o", "{name}.csv"]
+    assert spawn("--plugin", ROOT / "examples" / "own_messages.py", *batch).wait(100) == 0
+    assert (tmp_path / "b.csv").read_text().endswith(",0.43\n")
     assert "cable_out" in run("schema", "NMEA")
     assert NmeaSentence.parse("$PWNCH,12.5,M").body == ["12.5", "M"]
 
@@ -158,3 +165,18 @@ def test_what_is_built_in_cannot_be_replaced():
         register_jsf_message(80, "Mine")
     with pytest.raises(ValueError, match="GGA is built in"):
         register_nmea_sentence("GGA")
+
+
+def test_64_unsigned_bits_do_not_wrap(monkeypatch):
+    monkeypatch.setitem(BODIES, 9002, None)
+    register_jsf_message(9002, "Counter", "count" / Int64ul)
+    assert load(JsfMessage.build({"message_type": 9002, "body": {"count": 2**63 + 5}}), 9002)["count"].tolist() == [
+        2**63 + 5
+    ]
+    assert "uint64_t deltat_counter_count(" in export(JsfMessage, "c")
+
+
+@pytest.mark.parametrize("name", ["cableOut", "check", "gain_raw", "kind"])
+def test_a_name_that_an_export_cannot_have_is_refused(name):
+    with pytest.raises(ValueError, match="cannot have a field named"):
+        register_jsf_message(9003, "Odd", name / Int64ul)

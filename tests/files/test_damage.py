@@ -15,8 +15,9 @@ from hypothesis import strategies as st
 from vendor_tables import IMAGENEX, JSF, patched
 
 import deltat_io
-from deltat_io import DamageError, DamageWarning, jsonl
+from deltat_io import DamageError, jsonl
 from deltat_io.files import build_record
+from deltat_io.stream import framer
 from deltat_io.stream.framer import Framer
 from deltat_schemas import JsfMessage, ProfilePing, catalog
 
@@ -32,9 +33,9 @@ def outcome(source):
 
 
 def framed(schemas, chunks):
-    framer, found = Framer(schemas), []
+    finder, found = Framer(schemas), []
     for n, chunk in enumerate(chunks, 1):
-        batch = framer.feed(chunk, final=n == len(chunks))
+        batch = finder.feed(chunk, final=n == len(chunks))
         found += zip((batch.offset + batch.starts).tolist(), (batch.offset + batch.ends).tolist(), strict=True)
     return found
 
@@ -72,12 +73,24 @@ def test_a_cut_that_lands_on_a_later_boundary_swallows_nothing():
     assert outcome(TRACE + cut + ATTITUDE + TRACE) == ([TRACE, ATTITUDE, TRACE], [(len(TRACE), len(cut))])
 
 
-def test_the_same_in_a_file_large_enough_for_the_quick_way():
-    lap = TRACE + ATTITUDE
-    data = lap * 9000 + TRACE[: -len(ATTITUDE)] + ATTITUDE + lap * 9000 + b"junk" + lap * 9000
-    with pytest.warns(DamageWarning) as caught:
-        assert (len(deltat_io.load(data)), len(deltat_io.load(data, 2020))) == (27_000, 27_001)
-    assert [warning.message.length for warning in caught] == [len(TRACE) - len(ATTITUDE), 4] * 2
+@pytest.mark.parametrize(
+    ("record", "swallowed", "others"),
+    [
+        (TRACE, JSF["2002"].data, ATTITUDE),
+        (JSF["1260"].data, TRACE, TRACE),
+        (IMAGENEX["83B"].data, b"83P\0\1\0##".ljust(256, b"\0"), b""),
+        (IMAGENEX["83B"].data, IMAGENEX["83Z"].data, b""),
+    ],
+    ids=range(4),
+)
+def test_the_quick_way_through_a_large_file_finds_the_same(monkeypatch, record, swallowed, others):
+    laps = (record + others) * (1_500_000 // len(record))
+    data = laps + record[: -len(swallowed)] + swallowed + laps + b"junk" + laps
+    family = catalog.JSF if data[0] == 1 else catalog.IMAGENEX
+    searched = framed(family, [data])
+    assert len(data) - sum(end - start for start, end in searched) == len(record) - len(swallowed) + 4
+    monkeypatch.setattr(framer, "_WORTH_CHAINING", 0)
+    assert framed(family, [data]) == searched
 
 
 @pytest.mark.parametrize("padding", [b"", b"\5\6" * 9])

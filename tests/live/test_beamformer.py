@@ -52,7 +52,7 @@ def test_udp_is_silent_without_control_and_can_accept_one_sender(udp):
 
 
 def test_lost_pings_are_counted_but_late_ones_and_restarts_are_not(udp):
-    numbers = [500, 501, 504, 503, 505, 1, 2]
+    numbers = [500, 499, 501, 504, 503, 503, 480, 505, 1, 2]
     with UdpBeamformer("127.0.0.1", 0, timeout=5) as sonar:
         for number in numbers:
             udp.sendto(numbered(number), sonar.address)

@@ -18,7 +18,7 @@ def reply(packet, fill, letter=b"U", status=0x40, sensor=1):
     """By hand: range 30 m, pitch -5.625, roll 11.25, heading 270, gain 14."""
     first = bytes([sensor]) + bytes.fromhex("00fc 0008 0040 0000 00 00 0e") if packet == 0 else b""
     return (
-        (b"I" + letter + b"X\x10" + bytes([status, packet, 5, 30, 0, 0, 3, 0xE8, 0]) + first).ljust(32, b"\0")
+        (b"I" + letter + b"X\x10" + bytes([status, packet, 0x35, 30, 0xAB, 0xCD, 3, 0xE8, 0]) + first).ljust(32, b"\0")
         + bytes([fill]) * 1000
         + b"\xfc"
     )
@@ -75,8 +75,15 @@ def test_a_forbidden_setting_changes_nothing():
 
 
 def test_a_reading_that_does_not_fit_costs_no_ping():
-    _, shot = ping(HeadProtocol(), {"speed_knots": 40.0, "roll": -99.0, "latitude": 1.5, "longitude": 2.5})
-    assert (shot.speed_knots, shot.roll, shot.latitude) == (0, None, 1.5)
+    with pytest.warns(DataWarning, match="left out of the shots") as caught:
+        _, shot = ping(HeadProtocol(), {"speed_knots": 40.0, "roll": -99.0, "sound_velocity": 9999.9, "latitude": 1.5})
+    assert (shot.speed_knots, shot.roll, shot.sound_velocity, shot.latitude, len(caught)) == (0, None, 1500, 1.5, 3)
+
+
+def test_a_shot_makes_up_no_reading_and_drops_no_header_byte():
+    _, shot = ping(HeadProtocol(), status=0x44)
+    assert (shot.heave, shot.pitch, shot.heading) == (None, None, None)
+    assert RawShot.build(shot)[100:112].hex() == "49555810440035" + "1eabcd03e8"
 
 
 def test_stale_and_void_fixes_are_not_used():

@@ -122,6 +122,9 @@ def test_sensor_prints_json_lines(deltat):
         (["head"], "name the head's address"),
         (["head", "127.0.0.1", "--set", "range=25"], "choose from 5, 10"),
         (["head", "127.0.0.1", "--set", "gain=5"], "did you mean gain_db"),
+        (["head", "127.0.0.1", "--set", "self=5"], "self is not a field"),
+        (["head", "127.0.0.1", "--set", "frequency=none"], "frequency needs a value"),
+        (["listen", "tcp://127.0.0.1", "--set", "range="], "range needs a value"),
         (["listen", "127.0.0.1:4040"], "udp://HOST:PORT or tcp://HOST:PORT"),
         (["listen", "udp://:4040"], "name a host"),
         (["listen", "udp://127.0.0.1:port"], "expected udp://"),
@@ -137,6 +140,12 @@ def test_a_failed_start_leaves_no_empty_file(deltat):
         "no record in 0.2 s" in deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.2, "-o", "a.83P", status=1).stderr
     )
     assert not Path("a.83P").exists()
+    Path("a.83P").write_bytes(b"old")
+    deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.2, "-o", "a.83P", "--force", status=1)
+    assert Path("a.83P").read_bytes() == b"old"
+    with Recorder("a.83P", overwrite=True) as recorder:
+        recorder.write(PING)
+    assert Path("a.83P").read_bytes() == PING
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-le"])

@@ -2,9 +2,11 @@ import os
 from itertools import islice
 
 import pytest
+import serial
 
 from deltat_io import DataWarning, LinkError, read
 from deltat_io.live import SensorSimulator, SerialSensor
+from deltat_io.live.sensor import open_port
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs pseudo-terminals")
 
@@ -49,7 +51,7 @@ def test_mid_line_noise_and_mixed_lines(cable):
         assert [record.kind for record in islice(sensor, 3)] == ["NMEA", "TSS1", "SVP"]
         cable.send(b"\n" + HDT)
         assert next(sensor).body.heading == 84.44
-    assert (sensor.counts.skipped, b"".join(tapped)) == (3, sent + b"\n" + HDT)
+    assert (sensor.counts.skipped, b"".join(tapped)) == (3, b"\0" + sent + b"\n" + HDT)
 
 
 def test_a_port_that_is_unplugged_and_returns(cable):
@@ -75,6 +77,20 @@ def test_nothing_but_noise_hints_at_the_baud_rate(cable):
         cable.send(b"\xf8\x80\x00\x78" * 200)
         with pytest.warns(DataWarning, match="baud rate really 9600"), pytest.raises(TimeoutError, match="baud rate"):
             next(sensor)
+
+
+def test_noise_without_a_line_ending_reaches_the_tap(cable):
+    tapped = []
+    with SerialSensor(str(cable.path), timeout=0.3, tap=tapped.append) as sensor, pytest.raises(TimeoutError):
+        cable.send(b"\xf8" * 200)
+        next(sensor)
+    assert tapped == [b"\xf8" * 200 + b"\0"]
+
+
+def test_no_option_is_asked_for_that_some_urls_lack(monkeypatch):
+    """rfc2217:// refuses a write timeout."""
+    monkeypatch.setattr(serial, "serial_for_url", lambda port, baud, **options: options)
+    assert open_port("rfc2217://127.0.0.1:1", 4800).keys() == {"timeout"}
 
 
 def test_a_missing_port(tmp_path):

@@ -208,3 +208,10 @@ def test_derived_quantities():
     assert center_ping_time(ProfilePing.parse(IMAGENEX["83P 1.00"].data)).microsecond == 670_000
     with pytest.raises(ValueError, match="slant_ranges takes 83P pings, not 837"):
         slant_ranges(RawShot.parse(SHOT))
+
+
+@pytest.mark.parametrize(
+    ("values", "ends"), [({"sector_size": 60, "beams": 120}, [-30, 29.5]), ({"beams": 40}, [-20, 19])]
+)
+def test_a_new_fan_is_centred(values, ends):
+    assert beam_angles(ProfilePing.parse(ProfilePing.build(values)))[[0, -1]].tolist() == ends

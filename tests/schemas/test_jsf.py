@@ -153,3 +153,17 @@ def test_pyjsf_reads_what_we_build(tmp_path):
     )
     assert samples.tolist() == [0.25, -8192, -0.25]
     assert (attitude.pitch, attitude.estimated_heave) == (-1024, -321)
+
+
+def test_other_units_keep_the_position():
+    projected = edited(TRACE, x=1000.0, y=2000.0)
+    moved = body(edited(projected, coordinate_units="millimetres", x=1001.0))
+    assert (moved.x, moved.y) == (1001, 2000)
+    with pytest.raises(FieldError, match="x cannot be stored while coordinate_units"):
+        edited(projected, coordinate_units=2)
+    assert edited(projected, coordinate_units=2, latitude=-44.55, longitude=-63.45) == TRACE
+
+
+def test_none_beside_a_value_of_the_same_bit_is_refused():
+    with pytest.raises(FieldError, match="roll shares its validity bit with pitch: give both, or clear both"):
+        JsfMessage.build({"body": {"pitch": None, "roll": 3.0}})

@@ -288,3 +288,18 @@ def test_the_logs_of_real_receivers(foreign_data, deltat):
         lines = [pynmea2.parse(line) for line in log.read_text().split() if line[3:6] in ("GGA", "GLL", "RMC")]
         valid = {(round(line.latitude, 9), round(line.longitude, 9)) for line in lines if line.is_valid}
         assert {(round(latitude, 9), round(longitude, 9)) for latitude, longitude in ours} == valid, log.name
+
+
+def test_an_edit_revives_no_void_value():
+    record = NmeaSentence.parse("$GPVTG,100.0,T,,M,99.0,N,,K,N")
+    record.body.course = 5
+    assert NmeaSentence.build(record) == b"$GPVTG,5.0,T,,M,,N,,K,A"
+
+
+def test_a_last_line_without_an_ending_does_not_run_on(deltat, tmp_path):
+    (tmp_path / "a").write_bytes(log := b" 1505.340\r\n 1505.341")
+    write(written := io.BytesIO(), [*read(log), *read(log)])
+    built = deltat("build", "-", "-o", "-", stdin=deltat("dump", "a").stdout * 2).stdout_bytes
+    assert deltat("copy", "a", "a", "-o", "-").stdout_bytes == written.getvalue() == built == log + b"\r\n" + log
+    save(saved := io.BytesIO(), load(log)[::-1])
+    assert saved.getvalue() == b" 1505.341\r\n 1505.340\r\n"

@@ -79,3 +79,16 @@ def test_many_files_on_a_cluster_of_processes(demo, tmp_path):
         )
         assert len(survey.slant_ranges.chunks[0]) == 11
         np.testing.assert_array_equal(survey.slant_ranges.min("beam").compute(), np.nanmin(slant_ranges(table), axis=1))
+
+
+def test_files_and_arrays_of_different_widths(tmp_path):
+    narrow, wide = IMAGENEX["83P 1.10 with intensities"].data, ProfilePing.build({"range_samples": [1] * 5})
+    (tmp_path / "a.83p").write_bytes(narrow + wide)
+    (tmp_path / "b.83p").write_bytes(narrow)
+    assert load(tmp_path / "a.83p").to_xarray().intensities[0].values.tolist() == [7, 40000, 9, 0, 0]
+    options = {"combine": "nested", "concat_dim": "record", "join": "outer", "chunks": "auto", "decode_times": False}
+    assert xr.open_mfdataset(sorted(tmp_path.iterdir()), **options).slant_ranges.compute().shape == (3, 5)
+
+
+def test_a_sensor_log(demo):
+    assert xr.open_dataset(demo["nmea"], engine="deltat", kind="GGA").satellites[3] == 11

@@ -167,3 +167,41 @@ def test_a_jsf_file_over_4_gib(tmp_path):
         index = Index(tmp_path / "huge.jsf")
     assert caught[0].message.offset == 72 * (padding + 16) + len(trace) > 2**32
     assert JsfMessage.build(index[0]) == trace
+
+
+def traces(*lengths, **values):
+    return b"".join(JsfMessage.build({"body": {"samples": np.arange(1, n + 1), **values}}) for n in lengths)
+
+
+def test_a_new_width_never_turns_padding_into_samples():
+    table = load(traces(8, 4))
+    with pytest.raises(ValueError, match="leaves sample_count unknown"):
+        table["samples"] = table["samples"][:, 2:]
+    table["sample_count"] -= 2
+    table["samples"] = table["samples"][:, 2:]
+    assert [message.body.samples.tolist() for message in table] == [[3, 4, 5, 6, 7, 8], [3, 4]]
+
+
+def test_no_edit_of_a_column_is_ignored():
+    table = load(traces(2, 2, depth=5.0, x=1000.0, y=2000.0, pitch=1.0, roll=2.0))
+    table["depth"] = np.ma.array([6.0, 7.0], mask=[False, True])
+    table["coordinate_units"], table["data_format"] = 1, 1
+    table["samples"] = np.ones((2, 2, 2), int)
+    assert [(m.body.depth, m.body.y, m.body.samples.shape) for m in [*table[:1], table[1]]] == [
+        (6, 2000, (2, 2)),
+        (None, 2000, (2, 2)),
+    ]
+
+    table = load(traces(2, pitch=1.0, roll=2.0))
+    table["pitch"], table["roll"] = np.nan, 3.0
+    with pytest.raises(FieldError, match="give both, or clear both"):
+        saved(table)
+    table = load(PING + IMAGENEX["83P 1.10"].data)
+    table["intensities"] += 1
+    with pytest.raises(FieldError, match=r"row 1 .* has values where has_intensities is not true"):
+        saved(table)
+
+
+def test_times_from_pandas_are_in_nanoseconds():
+    times = np.array(["2024-05-17T09:30:00.123", "NaT"], "datetime64[ns]")
+    np.testing.assert_array_equal(Table.from_arrays("83P", {"time": times})["time"], times)

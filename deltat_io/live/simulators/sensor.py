@@ -60,7 +60,7 @@ class SensorSimulator(TcpServer):
     def _open(self) -> Callable[[], None]:
         if self._serial is None:
             return super()._open()
-        port = open_port(*self._serial)
+        port = open_port(*self._serial, write_timeout=1)
 
         def send() -> None:
             with port:
