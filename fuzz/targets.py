@@ -1,0 +1,150 @@
+"""What is fuzzed, and what must hold for any input. Each target has a check and some inputs to start from."""
+
+import contextlib
+import io
+import json
+import math
+import warnings
+from datetime import UTC
+from itertools import pairwise
+
+import numpy as np
+from construct import ConstructError
+from vendor_tables import EXAMPLES
+
+import deltat_io
+from deltat_io import FormatError, jsonl
+from deltat_io.files import build_record
+from deltat_io.live.ini import parse_ini
+from deltat_io.navigation.log import track_of_log
+from deltat_io.navigation.table import track_of_csv
+from deltat_io.stream.framer import Framer
+from deltat_io.stream.scan import scan
+from deltat_io.stream.source import Source
+from deltat_io.tables.selection import groups
+from deltat_schemas import RecordError, catalog
+from deltat_schemas.json_values import from_json
+from deltat_schemas.sensors.sentences import SENTENCES
+
+warnings.simplefilter("error")
+warnings.simplefilter("ignore", deltat_io.DataWarning)
+
+
+def read_whole(data):
+    """Records and damage add up to the input, and each record builds to its own bytes."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", deltat_io.DamageWarning)
+        try:
+            records = list(deltat_io.read(data))
+        except FormatError:
+            return []
+    rest = bytearray(data)
+    for warning in reversed(caught):
+        del rest[warning.message.offset : warning.message.offset + warning.message.length]
+    assert b"".join(map(build_record, records)) == rest
+    return records
+
+
+def framer(data):
+    read_whole(data)
+    for family in catalog.FAMILIES:
+        cut, split = data[-1] * len(data) // 256 if data else 0, Framer(family)
+        pieces = [*split.feed(data[:cut]).raw(), *split.feed(data[cut:], final=True).raw()]
+        assert pieces == list(Framer(family).feed(data, final=True).raw())
+
+
+def columns_equal_the_record(data, record):
+    values = {**record, **record["body"]} if isinstance(record.get("body"), dict) else record
+    for _, table in (group for batch in scan(Source(data)) for group in groups(batch, "fuzz")):
+        for name in table.columns:
+            cell, value = table[name][0], values[name]
+            if isinstance(cell, np.ndarray):
+                assert (
+                    value is None or (isinstance(value, bytes) and not cell.size) or cell.tobytes() == bytes(value)
+                ), name
+            elif isinstance(cell, np.datetime64):
+                assert cell.item() == (value and value.replace(tzinfo=None)), name
+            else:
+                assert cell == value or (value is None and math.isnan(cell)), name
+        deltat_io.save(saved := io.BytesIO(), table)
+        assert saved.getvalue() == data
+
+
+def schema_target(schema):
+    def check(data):
+        try:
+            record = schema.parse(data)
+        except RecordError:
+            return
+        source = record["_source"]
+        assert data.startswith(source)
+        assert schema.build(record) == source
+        actual = catalog.KINDS[record.kind]
+        assert actual.build(from_json(actual, json.loads(jsonl.record_line(record)))) == source
+        if actual in (*catalog.IMAGENEX, *catalog.JSF) and list(Framer([actual]).feed(source, final=True).raw()) == [
+            source
+        ]:
+            with contextlib.suppress(FormatError):
+                columns_equal_the_record(source, record)
+
+    return check
+
+
+def lines(data):
+    for schema in catalog.LINES:
+        schema_target(schema)(data)
+    records = [record for record in read_whole(data) if catalog.KINDS[record.kind] in catalog.LINES]
+    track_of_log(records, "fuzz")
+    for body in (record.body for record in records if isinstance(record.get("body"), dict)):
+        assert body.get("time") is None or body.time.tzinfo is UTC
+        assert abs(body.get("latitude") or 0) <= 90
+
+
+def json_lines(data):
+    with contextlib.suppress(FormatError, ConstructError):
+        jsonl.build(io.BytesIO(data), "fuzz", io.BytesIO())
+
+
+def csv(data):
+    with contextlib.suppress(FormatError):
+        track = track_of_csv(data, "fuzz")
+        for name in track.names:
+            times, values = track.series(name)
+            assert np.isfinite(values).all()
+            assert np.isfinite(track.at(name, times, None)).all()
+
+
+def ini(data):
+    with contextlib.suppress(FormatError):
+        assert 0 < (parse_ini(data, "fuzz").output_port or 1) < 65536
+
+
+_RECORDS = [example.data for example in EXAMPLES.values()]
+_SMALL = [data for data in _RECORDS if len(data) < 2000]
+_FIX = ",123519.25,A,4527.458,S,16709.165,W,4.3,84.4,230394,3.1,W,A\r\n"
+_LINES = [catalog.KINDS["NMEA"].build({"sentence": name, "has_checksum": False}) for name in SENTENCES] + [
+    f"$GPRMC{_FIX}$HEHDT,84.44,T*23\r\n$GPZDA,123520,23,03,1994,,\n".encode(),
+    b"$GPGGA,123519,4527.458,S,16709.165,W,2,08,0.9,5.4,M,-46.9,M,2.5,0133\r\n:00FFCA -0003F-0325  0319\r\n",
+    b"10.351 21.488 1506.739\r\n 1505340\r\n",
+    b"# 21.4880, 4.12345, 1506.739, 01 Jan 2020, 12:00:01\r\n",
+]
+_CSV = [
+    b"time,latitude,longitude,heading\n2024-06-13T09:30:00Z,-10.5,-20.25,358\n1718271002,-10.75,-20.75,6\n",
+    "Title\nDate;Time;Lat;Lon;Heave (cm);Status\n13.06.2024;9:30:00,5 AM;10°30' S;W 20 15 00;3,5;A\n".encode(),
+]
+
+TARGETS = {
+    "framer": (framer, [a + b[:-9] + b"junk" + a for a, b in pairwise(_SMALL)]),
+    **{
+        schema.kind: (
+            schema_target(schema),
+            [schema.build({}), *(data for data in _RECORDS if data[:3] == schema.build({})[:3])],
+        )
+        for schema in catalog.KINDS.values()
+        if schema not in catalog.LINES and schema.kind != "comment"
+    },
+    "lines": (lines, _LINES),
+    "jsonl": (json_lines, [jsonl.record_line(next(deltat_io.read(data))) for data in _SMALL + _LINES[-4:]]),
+    "csv": (csv, _CSV),
+    "ini": (ini, [b"[A]\r\nIPAddress_Sonar1=127.0.0.1\r\nRemotePort_Output1=4040\r\nProfileTiltAngle=-1,5 ; x\r\n"]),
+}
