@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,6 +61,11 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return "there is not enough memory for this" if isinstance(error, MemoryError) else str(error)
+
+
+def write_failure(error: Exception) -> OSError:
+    """For a compiled library, whose own error has lost the system's reason."""
+    return OSError(errno.EIO, f"writing failed ({error}). Is the disk full?")
 
 
 @contextmanager

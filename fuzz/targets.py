@@ -5,6 +5,7 @@ import io
 import json
 import math
 import warnings
+import zlib
 from datetime import UTC
 from itertools import pairwise
 
@@ -81,9 +82,9 @@ def schema_target(schema):
         assert schema.build(record) == source
         actual = catalog.KINDS[record.kind]
         assert actual.build(from_json(actual, json.loads(jsonl.record_line(record)))) == source
-        if actual in (*catalog.IMAGENEX, *catalog.JSF) and list(Framer([actual]).feed(source, final=True).raw()) == [
-            source
-        ]:
+        # A table costs a hundred parses, so one input in eight gets one. The checksum keeps the choice repeatable.
+        is_chosen = actual in (*catalog.IMAGENEX, *catalog.JSF) and zlib.crc32(source) % 8 == 0
+        if is_chosen and list(Framer([actual]).feed(source, final=True).raw()) == [source]:
             with contextlib.suppress(FormatError):
                 columns_equal_the_record(source, record)
 

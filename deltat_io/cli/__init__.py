@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import plugins
-from . import convert, copy, demo, files, live, schema, simulate
+from . import convert, copy, demo, files, live, options, schema, simulate
 from .guard import guarded
 
 app = typer.Typer(
@@ -40,7 +40,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        bool, options.flag("--version", "Print the version.", callback=_print_version, is_eager=True)
     ] = False,
     plugin: Annotated[
         list[Path] | None,

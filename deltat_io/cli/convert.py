@@ -27,7 +27,7 @@ RollOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degr
 PitchOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; bow up is positive.")]
 HeadingOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; clockwise is positive.")]
 Tilt = Annotated[TiltAxis, options.option(_SOUNDINGS, "What the file's tilt adds to. MB-System takes pitch.")]
-Mirror = Annotated[bool, options.option(_SOUNDINGS, "The head is mounted the other way round.", "--mirror")]
+Mirror = Annotated[bool, options.flag("--mirror", "The head is mounted the other way round.", _SOUNDINGS)]
 Subsystem = Annotated[int | None, options.option(_CHOICE, "Such as 20 or 21 for side scan.", metavar="N")]
 Channel = Annotated[int | None, options.option(_CHOICE, "Of that subsystem.", metavar="N")]
 
@@ -54,7 +54,7 @@ def convert(
     ],
     force: options.Force = False,
     headers: Annotated[
-        bool, typer.Option("--headers", help="83P to .csv: write the header fields, and not soundings.")
+        bool, options.flag("--headers", "83P to .csv: write the header fields, and not soundings.")
     ] = False,
     float_order: options.FloatOrders = None,
     crs: Annotated[
@@ -68,7 +68,7 @@ def convert(
     mirror: Mirror = False,
     clock_offset: Annotated[float | None, options.clock_offset(_SOUNDINGS)] = None,
     z_up: Annotated[
-        bool, options.option(_SOUNDINGS, "Write heights, and not depths. LAS always has heights.", "--z-up")
+        bool, options.flag("--z-up", "Write heights, and not depths. LAS always has heights.", _SOUNDINGS)
     ] = False,
     cell_size: Annotated[
         float | None, options.option(_SOUNDINGS, "Of a .tif, in the CRS's unit. Default: by depth and speed.", min=1e-9)
@@ -82,10 +82,13 @@ def convert(
         str | None, options.option(_CHOICE, "For .nc and .csv, where a file mixes kinds: GGA, TSS1, 83B...")
     ] = None,
     real: Annotated[
-        bool, options.option(_CHOICE, "SEG-Y: the real part of analytic data, not the envelope.", "--real")
+        bool, options.flag("--real", "SEG-Y: the real part of analytic data, not the envelope.", _CHOICE)
     ] = False,
     detection: Annotated[
-        Filter, options.option(_DETECTION, "The filter. The algorithms are ours, not the vendor's.")
+        Filter,
+        options.option(
+            _DETECTION, f"{', '.join(detection.FILTERS)}. The algorithms are ours, not the vendor's.", metavar="FILTER"
+        ),
     ] = _FILTER,
     threshold: Annotated[
         int, options.option(_DETECTION, "An echo must be stronger than this.", min=0, max=254)
@@ -127,7 +130,10 @@ def plot(
     context: typer.Context,
     file: options.File,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .pdf, .svg or .jpg file.")],
-    picture: Annotated[Picture | None, typer.Option(help="By default, the one that suits the format.")] = None,
+    picture: Annotated[
+        Picture | None,
+        typer.Option(metavar="NAME", help=f"One of {', '.join(choose.PICTURES)}. Default: what suits the format."),
+    ] = None,
     ping_number: Annotated[
         int | None, typer.Option("--ping", metavar="N", help="For profile and fan. Default: the middle one.")
     ] = None,

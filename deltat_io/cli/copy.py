@@ -72,7 +72,7 @@ def copy(
         list[int] | None, options.option(_SELECT, "JSF: only this channel. Repeat for more.", metavar="N")
     ] = None,
     keep_damage: Annotated[
-        bool, options.option(_SELECT, "Whether to copy damaged bytes too.", "--keep-damage/--drop-damage")
+        bool, options.flag("--keep-damage/--drop-damage", "Whether to copy damaged bytes too.", _SELECT)
     ] = False,
     assign: Annotated[
         list[str] | None,

@@ -38,7 +38,7 @@ def _each(sources: list[Source], job: Callable[[Source], bool]) -> None:
 
 def info(
     files: options.Files,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object for each file.")] = False,
+    as_json: Annotated[bool, options.flag("--json", "Print one JSON object for each file.")] = False,
     float_order: options.FloatOrders = None,
 ) -> None:
     """Say what is in each file: time, place, ping rate, settings, channels and damage."""
@@ -54,9 +54,7 @@ def info(
 
 def check(
     files: options.Files,
-    every: Annotated[
-        bool, typer.Option("--all", help=f"List every doubt, and not just {_LISTED} of each sort.")
-    ] = False,
+    every: Annotated[bool, options.flag("--all", f"List every doubt, and not just {_LISTED} of each sort.")] = False,
     float_order: options.FloatOrders = None,
 ) -> None:
     """List damage and doubtful values, with their offsets. Exits with 1 if there is damage."""

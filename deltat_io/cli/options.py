@@ -20,13 +20,19 @@ from ..stream.source import SUFFIXES, Source
 
 STANDARD = "-"
 
+
+def flag(name: str, text: str, panel: str | None = None, **more: Any) -> Any:
+    """Without the empty metavar, Typer's help shows `<bool>`, as if the flag took a value."""
+    return typer.Option(name, help=text, rich_help_panel=panel, metavar="", **more)
+
+
 Files = Annotated[
     list[str],
     typer.Argument(metavar="FILE...", help="Files, or folders of them; - is standard input.", show_default=False),
 ]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The file; - is standard input.", show_default=False)]
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The file to write; - is standard output.")]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite a file that exists.")]
+Force = Annotated[bool, flag("--force", "Overwrite a file that exists.")]
 FloatOrders = Annotated[
     list[str] | None,
     typer.Option(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import FormatError, require
+from ..errors import FormatError, require, write_failure
 from .job import Input, Options
 from .points import metric_crs, points
 from .soundings import Array, as_crs
@@ -29,8 +29,6 @@ def adjusted_gps_time(utc: Array) -> Array:
 
 def write(inputs: Sequence[Input], path: Path, options: Options, compress: bool = False) -> None:
     laspy = require("laspy", "las")
-    if compress:
-        require("lazrs", "las")
     crs = metric_crs(inputs, options)
     chunks = points(inputs, options, crs)
     first = next(chunks)
@@ -63,4 +61,8 @@ def write(inputs: Sequence[Input], path: Path, options: Options, compress: bool 
 
 
 def write_compressed(inputs: Sequence[Input], path: Path, options: Options) -> None:
-    write(inputs, path, options, compress=True)
+    lazrs = require("lazrs", "las")
+    try:
+        write(inputs, path, options, compress=True)
+    except lazrs.LazrsError as error:
+        raise write_failure(error) from None

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataWarning, DeltaTError, require
+from ..errors import DataWarning, require, write_failure
 from ..tables.frames import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_sizes, variables, widest
 from ..tables.table import Table
 from .fields import first_table, selected_tables
@@ -52,7 +52,7 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
                     _append(piece, at, described, stored)
                     at += len(piece)
     except RuntimeError as error:
-        raise DeltaTError(f"the NetCDF library could not write the file ({error}): is the disk full?") from None
+        raise write_failure(error) from None
 
 
 def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
