@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from construct import Array, FormatField
 from construct.expr import ExprMixin
@@ -15,8 +15,7 @@ from .engine.layout import Layout
 from .fields.tokens import Token
 
 
-@dataclass(frozen=True, eq=False)
-class Number:
+class Number(NamedTuple):
     """A stored number, or `width` of them in a row."""
 
     type: str
@@ -26,7 +25,7 @@ class Number:
     width: int = 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class FieldInfo:
     """One field. The last group are `construct` expressions, in which `this.name` is what a field has stored."""
 

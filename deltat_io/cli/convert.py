@@ -22,10 +22,16 @@ Picture = StrEnum("Picture", list(choose.PICTURES))  # type: ignore[misc]
 
 _ROLL, _FILTER = TiltAxis("roll"), Filter(Options.detection)
 
-Draft = Annotated[float, options.option(_SOUNDINGS, "Metres from the waterline down to the head.")]
-RollOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; port up is positive.")]
-PitchOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; bow up is positive.")]
-HeadingOffset = Annotated[float, options.option(_SOUNDINGS, "Mounting angle in degrees; clockwise is positive.")]
+Draft = Annotated[float, options.option(_SOUNDINGS, "Metres from the waterline down to the head.", metavar="M")]
+RollOffset = Annotated[
+    float, options.option(_SOUNDINGS, "Mounting angle in degrees; port up is positive.", metavar="DEG")
+]
+PitchOffset = Annotated[
+    float, options.option(_SOUNDINGS, "Mounting angle in degrees; bow up is positive.", metavar="DEG")
+]
+HeadingOffset = Annotated[
+    float, options.option(_SOUNDINGS, "Mounting angle in degrees; clockwise is positive.", metavar="DEG")
+]
 Tilt = Annotated[TiltAxis, options.option(_SOUNDINGS, "What the file's tilt adds to. MB-System takes pitch.")]
 Mirror = Annotated[bool, options.flag("--mirror", "The head is mounted the other way round.", _SOUNDINGS)]
 Subsystem = Annotated[int | None, options.option(_CHOICE, "Such as 20 or 21 for side scan.", metavar="N")]
@@ -58,7 +64,8 @@ def convert(
     ] = False,
     float_order: options.FloatOrders = None,
     crs: Annotated[
-        str | None, options.option(_SOUNDINGS, "Such as EPSG:32620. Default: WGS 84 for text, else the UTM zone.")
+        str | None,
+        options.option(_SOUNDINGS, "Such as EPSG:32620. Default: WGS 84 for text, else the UTM zone.", metavar="CRS"),
     ] = None,
     draft: Draft = 0.0,
     roll_offset: RollOffset = 0.0,
@@ -71,7 +78,10 @@ def convert(
         bool, options.flag("--z-up", "Write heights, and not depths. LAS always has heights.", _SOUNDINGS)
     ] = False,
     cell_size: Annotated[
-        float | None, options.option(_SOUNDINGS, "Of a .tif, in the CRS's unit. Default: by depth and speed.", min=1e-9)
+        float | None,
+        options.option(
+            _SOUNDINGS, "Of a .tif, in the CRS's unit. Default: by depth and speed.", min=1e-9, metavar="SIZE"
+        ),
     ] = None,
     message_type: Annotated[
         int | None, options.option(_CHOICE, "For .nc, .csv and .geojson. Default: the pings.", metavar="N")
@@ -79,7 +89,8 @@ def convert(
     subsystem: Subsystem = None,
     channel: Channel = None,
     kind: Annotated[
-        str | None, options.option(_CHOICE, "For .nc and .csv, where a file mixes kinds: GGA, TSS1, 83B...")
+        str | None,
+        options.option(_CHOICE, "For .nc and .csv, where a file mixes kinds: GGA, TSS1, 83B...", metavar="KIND"),
     ] = None,
     real: Annotated[
         bool, options.flag("--real", "SEG-Y: the real part of analytic data, not the envelope.", _CHOICE)
@@ -91,12 +102,14 @@ def convert(
         ),
     ] = _FILTER,
     threshold: Annotated[
-        int, options.option(_DETECTION, "An echo must be stronger than this.", min=0, max=254)
+        int, options.option(_DETECTION, "An echo must be stronger than this.", min=0, max=254, metavar="N")
     ] = Options.threshold,
     min_range: Annotated[
-        float, options.option(_DETECTION, "Ignore echoes nearer than this, in metres.", min=0)
+        float, options.option(_DETECTION, "Ignore echoes nearer than this, in metres.", min=0, metavar="M")
     ] = Options.min_range,
-    jobs: Annotated[int, options.option(_BATCH, "With {name}: convert this many files at once.", min=1)] = 1,
+    jobs: Annotated[
+        int, options.option(_BATCH, "With {name}: convert this many files at once.", min=1, metavar="N")
+    ] = 1,
     scheduler: Annotated[
         str | None, options.option(_BATCH, "With {name}: a Dask scheduler to do the work.", metavar="ADDRESS")
     ] = None,

@@ -70,7 +70,7 @@ def parse_ini(data: bytes, name: str) -> Ini:
     values: dict[str, Any] = {}
     for number, line in enumerate(decoded(data).splitlines(), 1):
         key, _, text = (part.strip() for part in line.partition("="))
-        text = text.partition(";")[0].strip().strip("\"'\x1a").strip()
+        text = re.split("[;#]", text)[0].strip().strip("\"'\x1a").strip()
         if key.lower() in _KEYS and text:
             field, convert, wanted = _KEYS[key.lower()]
             try:

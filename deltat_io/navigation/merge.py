@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from deltat_schemas import JsfMessage, NmeaSentence, Tss1
+
 from ..copying.edits import Edit
 from ..errors import DataWarning, DeltaTError, FormatError
 from ..stream.scan import scan
@@ -32,8 +34,8 @@ _FASTEST = 25.5
 def read_track(path: str | os.PathLike[str], date_order: str | None = None) -> Track:
     """From an NMEA log, from the NMEA messages of a JSF file, or from a CSV file."""
     source = Source(path)
-    try:
-        is_log = any(map(len, scan(source)))
+    try:  # Not a probe's lines: they hold no navigation, and a row of numbers in a CSV can look like one.
+        is_log = any(len(batch.rows(schema)) for batch in scan(source) for schema in (JsfMessage, NmeaSentence, Tss1))
     except FormatError:
         is_log = False
     if is_log:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any, NamedTuple, Self
@@ -149,6 +148,8 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
 
 
 def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
+    import difflib  # Only a mistake needs it.
+
     close = difflib.get_close_matches(str(name), list(known), n=1)
     hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}"
     return f"{name} is not a field of {owner}; {hint}"

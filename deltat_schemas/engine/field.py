@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 import struct
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -37,6 +36,13 @@ class Presence:
 
     def clear(self, field: Field, draft: Draft) -> None:
         """Make the test fail, if this condition can. The field's own bytes have just been zeroed."""
+
+
+@cache
+def _cached_names(field_type: Any) -> set[str]:
+    """What a field has worked out from its name and its siblings."""
+    members = (member for base in field_type.__mro__ for member in vars(base).items())
+    return {name for name, member in members if isinstance(member, cached_property)}
 
 
 class Field(Construct):
@@ -76,9 +82,9 @@ class Field(Construct):
 
     def bound(self, key: str, docs: str, siblings: Mapping[str, Field]) -> Self:
         """A copy that knows its name and the fields around it, so that one declaration can serve many schemas."""
-        field = copy.copy(self)
-        for name in [name for name in vars(field) if isinstance(getattr(type(field), name, None), cached_property)]:
-            delattr(field, name)
+        field_type: Any = type(self)
+        field, cached = object.__new__(field_type), _cached_names(field_type)
+        field.__dict__ = {name: value for name, value in vars(self).items() if name not in cached}
         field.key, field.docs, field.siblings = key, docs, siblings
         return field
 

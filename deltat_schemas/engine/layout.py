@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,15 +14,15 @@ from .field import Block, Field, Setting
 _USABLE_NAME = re.compile(r"(?!(kind|check|is_valid)$)[a-z][a-z0-9_]*(?<!_raw)(?<!_at)(?<!_present)")
 
 
-@dataclass
 class Run:
     """Fields of fixed size that follow each other, and the block that ends them."""
 
-    start: int
-    """Its place among the record's fixed bytes: all of its runs, joined."""
-    size: int = 0
-    fields: list[Field] = field(default_factory=list)
-    block: Block | None = None
+    def __init__(self, start: int) -> None:
+        self.start = start
+        """Its place among the record's fixed bytes: all of its runs, joined."""
+        self.size = 0
+        self.fields: list[Field] = []
+        self.block: Block | None = None
 
 
 class Rule(NamedTuple):

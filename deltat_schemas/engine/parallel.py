@@ -1,7 +1,6 @@
 """Bulk array work in pieces that fit the processor's cache, on a few threads."""
 
 import os
-import threading
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -19,11 +18,15 @@ def in_pieces(work: Callable[[slice], T], count: int, row_bytes: int, piece: int
     slices = [slice(start, min(start + step, count)) for start in range(0, count, step)]
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(cores, _MOST_THREADS, len(slices)) if count * row_bytes >= _WORTH_THREADS else 1
-    if workers < 2 or threading.current_thread() is not threading.main_thread():
+    return _on_threads(work, slices, workers) if workers > 1 else [work(rows) for rows in slices]
+
+
+def _on_threads(work: Callable[[slice], T], slices: list[slice], workers: int) -> list[T]:
+    import threading  # These are slow to import, and small jobs never need them.
+    from concurrent.futures import ThreadPoolExecutor
+
+    if threading.current_thread() is not threading.main_thread():  # The caller, such as Dask, has its own plan.
         return [work(rows) for rows in slices]
-
-    from concurrent.futures import ThreadPoolExecutor  # Slow to import, and small jobs never need it.
-
     # Each thread takes one stretch, so that no two of them wait for the same fresh page of the output.
     shares = [slices[len(slices) * n // workers : len(slices) * (n + 1) // workers] for n in range(workers)]
     with ThreadPoolExecutor(workers) as pool:

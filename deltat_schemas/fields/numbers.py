@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -52,6 +52,7 @@ def refuse_beyond(draft: Draft, value: Values, below: Values, above: Values, low
     draft.refuse(above, "{} does not fit ({} at most)", value, high)
 
 
+@lru_cache(maxsize=256, typed=True)
 def exact(scale: float | Fraction) -> Fraction:
     """0.1 as one tenth, so that 43 of them are 4.3 and not 4.300000000000001."""
     return Fraction(repr(scale)) if isinstance(scale, float) else Fraction(scale)

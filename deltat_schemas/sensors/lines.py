@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from construct import Construct, Renamed, Struct, stream_seek, stream_tell, stream_write
@@ -119,8 +120,11 @@ class Line(Fields, Generic[R]):
 
     def __init__(self, title: str, *subcons: Construct, kind: str, pattern: str, template: str = "") -> None:
         super().__init__(title, *subcons, kind=kind)
-        self.pattern = re.compile(f"{LEAD}{pattern}{END}")
-        self.template = template
+        self._pattern, self.template = pattern, template
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        return re.compile(f"{LEAD}{self._pattern}{END}")
 
     def match(self, data: bytes) -> re.Match[str]:
         found = self.pattern.match(data.decode("latin-1"))

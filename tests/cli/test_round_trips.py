@@ -8,6 +8,7 @@ from vendor_tables import IMAGENEX, JSF, differing, fields_of, patched
 
 from deltat_io import DataWarning, FormatError, load, read
 from deltat_io.files import build_record
+from deltat_io.navigation.merge import read_track
 from deltat_io.navigation.table import track_of_csv
 from deltat_schemas import JsfMessage, NmeaSentence, ProfilePing, scaled_samples
 
@@ -160,6 +161,12 @@ def test_a_csv_as_people_save_it(data):
     assert [track.at(name, middle, None)[0] for name in ("latitude", "longitude", "heading")] == pytest.approx(
         [-10.625, -20.5, 2]
     )
+
+
+def test_a_csv_whose_rows_start_like_those_of_a_probe(tmp_path):
+    rows = "".join(f"-10.5,-20.25,2024-06-13 09:30:0{n}\n" for n in range(5))
+    (tmp_path / "nav.csv").write_text(f"lat,lon,time\n{rows}")
+    assert read_track(tmp_path / "nav.csv").series("latitude")[1].tolist() == [-10.5] * 5
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def test_a_failed_start_leaves_no_empty_file(deltat):
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-le"])
 def test_an_ini_file_as_windows_saves_it(tmp_path, encoding):
     text = 'ipaddress_output1 = "127.0.0.3" ; côté\r\n[Net]\r\n'
-    text += ";RemotePort_Output1=1\r\nRemotePort_Output1=4041\r\nRemotePort_Output1=9\r\nIPAddress_Sonar1=\r\n"
+    text += ";RemotePort_Output1=1\r\nRemotePort_Output1=4041  # ours\r\nRemotePort_Output1=9\r\nIPAddress_Sonar1=\r\n"
     (tmp_path / "a.ini").write_bytes(text.encode(encoding))
     ini = read_ini(tmp_path / "a.ini")
     assert (ini.output_host, ini.output_port, ini.sonar_host, ini.tilt) == ("127.0.0.3", 4041, None, None)
