@@ -6,7 +6,8 @@ import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -15,6 +16,7 @@ from deltat_schemas.catalog import LINES
 
 from .errors import DeltaTError
 
+NAME = "{name}"
 _LINE_KINDS = {schema.kind for schema in LINES}
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
@@ -22,6 +24,18 @@ Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
 
 def target_name(target: Writable) -> str:
     return os.fspath(target) if isinstance(target, str | os.PathLike) else str(getattr(target, "name", "output"))
+
+
+def one_each(inputs: Sequence[str], pattern: str) -> list[Path]:
+    """An output for each input, whose stem takes the place of `NAME` in the pattern. Their folders are made."""
+    paths = [Path(pattern.replace(NAME, Path(name).stem.strip("<>"))) for name in inputs]
+    common, count = Counter(str(path).lower() for path in paths).most_common(1)[0]
+    if count > 1:
+        clashing = ", ".join(name for name, path in zip(inputs, paths, strict=True) if str(path).lower() == common)
+        raise ValueError(f"{clashing} would have the same output: take them one at a time, into different folders")
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    return paths
 
 
 def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
@@ -32,7 +46,7 @@ def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
         if any(Path(name).exists() and path.samefile(name) for name in inputs):
             raise DeltaTError(f"{path} is also an input, and an input is never overwritten: choose another name")
         if not force:
-            raise DeltaTError(f"{path} exists: add --force to overwrite it")
+            raise DeltaTError(f"{path} exists: add --force to overwrite it (in Python, overwrite=True)")
     return path
 
 
@@ -50,7 +64,8 @@ def whole_path(target: str | os.PathLike[str]) -> Iterator[Path]:
     except OSError as error:
         # Name the file that the user asked for. A full disk names none at all.
         if error.errno and error.filename in (None, str(partial), partial):
-            raise type(error)(error.errno, error.strerror, os.fspath(target)) from None
+            reason = error.strerror if final.parent.exists() else "its folder does not exist"
+            raise type(error)(error.errno, reason, os.fspath(target)) from None
         raise
     finally:
         if partial.exists():

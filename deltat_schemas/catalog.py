@@ -1,5 +1,6 @@
 """Which schema builds each kind of record."""
 
+from itertools import chain
 from typing import Any
 
 from .imagenex.beams import BeamPing, IdleMessage
@@ -29,5 +30,5 @@ PORT = 4040
 UNPUBLISHED = ("83A", "83F", "83M")
 """Datagrams of DeltaT.exe with no published layout. Their records have only `data`."""
 
-_ALL: tuple[Any, ...] = (*IMAGENEX, *JSF, *LINES, SwitchCommand, HeadReply, ExternalControl)
+_ALL: tuple[Any, ...] = (*chain(*FAMILIES), *LINES, SwitchCommand, HeadReply, ExternalControl)
 KINDS: dict[str, Any] = {schema.kind: schema for schema in _ALL}

@@ -18,6 +18,7 @@ from .errors import FieldError, RecordError
 from .fields.floats import Float
 from .fields.numbers import Integer
 from .fields.strings import Magic, Raw, TextToEnd
+from .fields.tokens import Token
 
 R = TypeVar("R", bound=BaseRecord)
 
@@ -179,6 +180,6 @@ def _declared(subcon: Construct) -> tuple[str, str, Field]:
         subcon = Raw(subcon.length)
     elif subcon is GreedyBytes:
         subcon = Raw()
-    if not isinstance(subcon, Field):
-        raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a type from deltat_schemas.fields")
+    if not isinstance(subcon, Field) or isinstance(subcon, Token):
+        raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a binary type from deltat_schemas.fields")
     return name, docs, subcon

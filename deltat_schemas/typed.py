@@ -1,7 +1,7 @@
 """The fields of each record and their types, for editors and type checkers.
 
 Use these in annotations, as in `trace: SonarDataRecord = message.body`. They are not the records' classes at run time.
-Generated from the schemas by `python tools/regenerate.py`.
+Generated from the schemas by `python -m tools.regenerate`.
 """
 
 from __future__ import annotations
@@ -299,13 +299,13 @@ class JsfMessageRecord(BaseRecord):
 
 class NmeaSentenceRecord(BaseRecord):
     kind: str
-    talker: str
+    talker: str | None
     """Such as GP or HE; empty for a maker's own sentence"""
-    sentence: str
+    sentence: str | None
     """Such as GGA, or PASHR"""
-    body: Any
+    body: Any | None
     """A record; or a list of fields, if the sentence has no schema or another layout"""
-    has_checksum: bool
+    has_checksum: bool | None
     """The line ends in a checksum"""
 
 

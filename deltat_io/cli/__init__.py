@@ -53,7 +53,7 @@ def _options(
         ),
     ] = None,
 ) -> None:
-    plugins.load(plugin or [])
+    guarded(plugins.load)(plugin or [])
 
 
 def main() -> None:

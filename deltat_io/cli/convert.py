@@ -22,7 +22,12 @@ Picture = StrEnum("Picture", list(choose.PICTURES))  # type: ignore[misc]
 
 _ROLL, _FILTER = TiltAxis("roll"), Filter(Options.detection)
 
-Draft = Annotated[float, options.option(_SOUNDINGS, "Metres from the waterline down to the head.", metavar="M")]
+Draft = Annotated[
+    float,
+    options.option(
+        _SOUNDINGS, "Metres from the waterline down to the head, less the file's own Z offset.", metavar="M"
+    ),
+]
 RollOffset = Annotated[
     float, options.option(_SOUNDINGS, "Mounting angle in degrees; port up is positive.", metavar="DEG")
 ]

@@ -1,5 +1,8 @@
 """`copy`."""
 
+import os
+import re
+from copy import deepcopy
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,16 +11,18 @@ import numpy as np
 import typer
 from construct import ConstructError
 
+from ..convert.writers import WRITERS
 from ..copying.copy import Copy
 from ..copying.edits import Edit, SetFields
 from ..copying.parts import Splitter
 from ..copying.selection import Choice
 from ..copying.versions import VERSIONS, To80, ToVersion
 from ..navigation.merge import MergeNavigation, read_track
-from ..output import claim
+from ..output import NAME, claim, one_each
+from ..stream.source import SUFFIXES, Source
 from ..tables.index import as_datetime64
 from . import options
-from .guard import say
+from .guard import for_each, say
 
 _SELECT, _EDIT, _NAV, _SPLIT = "Select", "Edit", "Navigation", "Split"
 
@@ -28,8 +33,11 @@ class DateOrder(StrEnum):
 
 
 def _time(text: str | None, option: str) -> np.datetime64 | None:
+    if text is None:
+        return None
+    is_whole_day = option == "--end" and re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip())
     try:
-        return None if text is None else as_datetime64(text.strip())
+        return as_datetime64(text.strip() + "T23:59:59.999999" * bool(is_whole_day))
     except ConstructError:
         raise typer.BadParameter(
             f"expected a time such as 2024-05-17T09:30:00, not {text!r}", param_hint=option
@@ -51,13 +59,29 @@ def _conversion(to: str | None, values: dict[str, str]) -> list[Edit]:
     return [] if to is None else [To80() if to == "80" else ToVersion(versions[to])]
 
 
+def _check_output(output: str, is_split: bool) -> None:
+    if is_split and output == options.STANDARD:
+        raise typer.BadParameter("parts cannot go to standard output: name a file, and they are numbered after it")
+    if output.endswith(("/", os.sep)):
+        raise typer.BadParameter(f"{output} is a folder: name a file, or one for each input with {output}{NAME}.83P")
+    if Path(output).suffix.lower() in WRITERS.keys() - set(SUFFIXES):
+        raise typer.BadParameter(f"copy keeps the format: for {output}, use deltat convert")
+
+
 def copy(
     files: options.Files,
-    output: options.Output,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="With {name} in it, each input gets its own; - is standard output."
+        ),
+    ],
     start: Annotated[
         str | None, options.option(_SELECT, "From this time on, such as 2024-05-17T09:30:00.", metavar="TIME")
     ] = None,
-    end: Annotated[str | None, options.option(_SELECT, "Up to and including this time.", metavar="TIME")] = None,
+    end: Annotated[
+        str | None, options.option(_SELECT, "Up to and including this time, or day.", metavar="TIME")
+    ] = None,
     first_ping: Annotated[int | None, options.option(_SELECT, "From this ping number on.", metavar="N")] = None,
     last_ping: Annotated[
         int | None, options.option(_SELECT, "Up to and including this ping number.", metavar="N")
@@ -127,21 +151,28 @@ def copy(
         channel or (),
     )
     values = options.assignments(assign)
-    edits = _conversion(to, values)
-    if nav:
-        edits.append(MergeNavigation(read_track(nav, date_order), clock_offset or 0, max_gap))
-    elif clock_offset or max_gap or date_order:
+    conversion = _conversion(to, values)
+    if not nav and (clock_offset or max_gap or date_order):
         raise typer.BadParameter("--clock-offset, --max-gap and --date-order go with --nav")
-    edits += [SetFields(values.items())] if values else []
-    job = Copy(choice, edits, keep_damage, Splitter(split_size, split_time))
-    inputs = options.paths(files)
-    if job.splitter and output == options.STANDARD:
-        raise typer.BadParameter("parts cannot go to standard output: name a file, and they are numbered after it")
+    _check_output(output, is_split=bool(split_size or split_time))
+    track, inputs = read_track(nav, date_order) if nav else None, options.paths(files)
     protected = [*inputs, str(nav)] if nav else inputs
-    target = Path(output) if job.splitter else options.target(output, force, protected)
-    with options.sources(inputs, float_order) as sources:
+
+    def write(sources: list[Source], name: str) -> bool:
+        edits: list[Edit] = deepcopy(conversion)
+        edits += [MergeNavigation(deepcopy(track), clock_offset or 0, max_gap)] if track else []
+        edits += [SetFields(values.items())] if values else []
+        job = Copy(choice, edits, keep_damage, Splitter(split_size, split_time))
+        target = Path(name) if job.splitter else options.target(name, force, protected)
         parts = job.run(sources, target, lambda path: claim(path, force, protected))
-    if output != options.STANDARD:
-        say(
-            f"wrote {job.kept} of {job.read} records to {f'{len(parts)} parts from {parts[0]} on' if parts else output}"
-        )
+        if name != options.STANDARD:
+            place = f"{len(parts)} parts from {parts[0]} on" if parts else name
+            say(f"wrote {job.kept} of {job.read} records to {place}")
+        return True
+
+    with options.sources(inputs, float_order) as sources:
+        if NAME in output:
+            names = map(str, one_each([source.name for source in sources], output))
+            for_each(sources, lambda source: write([source], next(names)))
+        else:
+            write(sources, output)

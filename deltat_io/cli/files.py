@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
@@ -10,30 +9,14 @@ from typing import Annotated
 import typer
 
 from .. import jsonl
-from ..errors import EXPECTED, explain
 from ..reports.checks import DAMAGE, findings
 from ..reports.summary import summarise
 from ..stream.source import Source
 from . import options
-from .guard import say
+from .guard import for_each, say
 from .summary_text import summary_text
 
 _LISTED = 10
-
-
-def _each(sources: list[Source], job: Callable[[Source], bool]) -> None:
-    """A bad file does not stop the others. `job` says whether its file is good."""
-    all_good = True
-    for source in sources:
-        try:
-            all_good &= job(source)
-        except BrokenPipeError:
-            raise
-        except EXPECTED as error:
-            say(f"error: {explain(error)}")
-            all_good = False
-    if not all_good:
-        raise typer.Exit(1)
 
 
 def info(
@@ -49,7 +32,7 @@ def info(
         return True
 
     with options.sources(files, float_order) as sources:
-        _each(sources, show)
+        for_each(sources, show)
 
 
 def check(
@@ -65,6 +48,8 @@ def check(
             for offset, record, topic, detail in found:
                 place = f"byte {offset}" if record is None else f"record {record} at byte {offset}"
                 print(f"{source.name}: {place}: {topic}{f': {detail}' if detail else ''}")
+        if not counts:
+            print(f"{source.name}: the file is empty")
         damage = counts.pop(DAMAGE, 0)
         for topic, count in counts.items():
             if count > _LISTED and not every:
@@ -72,10 +57,12 @@ def check(
         verdict = f"{damage} damaged stretch{'es' * (damage > 1)}" if damage else "no damage"
         doubts = sum(counts.values())
         print(f"{source.name}: {verdict}, {doubts or 'no'} doubtful value{'s' * (doubts != 1)}")
+        if damage:
+            say(f"{source.name}: deltat copy keeps the intact records, and drops the damage")
         return not damage
 
     with options.sources(files, float_order) as sources:
-        _each(sources, report)
+        for_each(sources, report)
 
 
 def dump(

@@ -13,6 +13,7 @@ from typing import Any
 import typer
 
 from ..errors import EXPECTED, DamageWarning, DataWarning, explain
+from ..stream.source import Source
 
 
 def say(text: str) -> None:
@@ -22,6 +23,21 @@ def say(text: str) -> None:
 def _is_closed_pipe(error: BaseException) -> bool:
     on_windows = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
     return isinstance(error, BrokenPipeError) or (on_windows and not getattr(error, "filename", None))
+
+
+def for_each(sources: list[Source], job: Callable[[Source], bool]) -> None:
+    """A bad file does not stop the others. `job` says whether its file is good."""
+    all_good = True
+    for source in sources:
+        try:
+            all_good &= job(source)
+        except BrokenPipeError:
+            raise
+        except EXPECTED as error:
+            say(f"error: {explain(error)}")
+            all_good = False
+    if not all_good:
+        raise typer.Exit(1)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

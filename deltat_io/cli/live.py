@@ -45,7 +45,7 @@ IniFile = Annotated[
     Path | None, typer.Option("--ini", metavar="FILE", help="Take addresses and the tilt from a DeltaT.INI.")
 ]
 Retries = Annotated[
-    int, typer.Option(min=-1, metavar="N", help="TCP: give up after this many faults in a row; -1 never does.")
+    int, typer.Option(min=-1, metavar="N", help="After a fault on a connection, try again this often; -1 for ever.")
 ]
 _ANSWER_WITHIN = 5.0
 
@@ -60,11 +60,11 @@ def _set_option(schema: str) -> Any:
 
 
 @contextmanager
-def _refused_as_usage() -> Iterator[None]:
+def _refused_as_usage(ini: Path | None) -> Iterator[None]:
     try:
         yield
     except ConstructError as error:
-        raise typer.BadParameter(str(error), param_hint="--set") from None
+        raise typer.BadParameter(str(error), param_hint=f"--set, or in {ini}" if ini else "--set") from None
 
 
 def _settings(texts: list[str] | None, fields: Mapping[str, Any], ini: Ini) -> dict[str, Any]:
@@ -103,13 +103,14 @@ def _writer(record_bytes: Callable[[bytes], Any] | None) -> Callable[[Record], A
 def _status(link: Link, began: float, last: Record | None = None) -> str:
     counts, seconds = link.counts, max(time.monotonic() - began, 1e-3)
     troubles = {"skipped": counts.skipped, "dropped": counts.overflowed, "reconnections": counts.reconnections}
-    parts = [f"{counts.records} records in {seconds:.0f} s ({counts.records / seconds:.1f} a second)"]
+    records = f"{counts.records} record{'s' * (counts.records != 1)}"
+    parts = [f"{records} in {seconds:.0f} s ({counts.records / seconds:.1f} a second)"]
     parts += [] if isinstance(link, SerialSensor) else [f"{counts.lost} lost"]
     parts += [f"{count} {name}" for name, count in troubles.items() if count]
     if last is not None and "range" in last:
         fix = "no fix" if None in (last.latitude, last.longitude) else f"{last.latitude:.5f} {last.longitude:.5f}"
         parts += [f"range {last.range} m", fix]
-    return f"{link.name}: {', '.join(parts)}"
+    return ", ".join(parts)
 
 
 @contextmanager
@@ -132,11 +133,11 @@ def _run(link: Link, count: int | None, write: Callable[[Record], Any], prints: 
     began, last = time.monotonic(), None
     with _stopping(link), link, ExitStack() as display:
         say(f"{link.name}: {'listening' if isinstance(link, UdpBeamformer) else 'open'}; Ctrl-C stops")
-        display.callback(lambda: say(_status(link, began)))
+        display.callback(lambda: say(f"{link.name}: {_status(link, began)}"))
         if sys.stderr.isatty() and not (prints and sys.stdout.isatty()):
             line = Live(
                 console=Console(stderr=True),
-                get_renderable=lambda: Text(_status(link, began, last)),
+                get_renderable=lambda: Text(_status(link, began, last), no_wrap=True, overflow="ellipsis"),
                 transient=True,
                 redirect_stdout=False,
             )
@@ -153,7 +154,7 @@ def listen(
             help="udp://HOST:PORT on this computer, where DeltaT.exe sends; or tcp://HOST:PORT, where it serves.",
             show_default=False,
         ),
-    ],
+    ] = "udp://",
     count: Count = None,
     output: Recording = None,
     assign: Annotated[list[str] | None, _set_option("ExternalControl")] = None,
@@ -183,7 +184,7 @@ def listen(
     if sender and scheme == "tcp":
         raise typer.BadParameter("--sender is for UDP: over TCP, the URL names the sender")
     order = options.float_order(float_order)
-    with _refused_as_usage():
+    with _refused_as_usage(ini):
         control = _settings(assign, ExternalControl.layout.visible, known)
         link: Link
         if scheme == "udp":
@@ -225,7 +226,7 @@ def head(
     if not (host := host or known.sonar_host):
         raise typer.BadParameter("name the head's address, or a DeltaT.INI that has it with --ini")
     sensors = [_sensor(text, columns) for text in sensor or ()]
-    with _refused_as_usage():
+    with _refused_as_usage(ini):
         fields = SwitchCommand.layout.visible | {name: RawShot.layout.visible[name] for name in MOUNTING}
         tries = None if retries < 0 else retries
         link = Head(
@@ -253,7 +254,9 @@ def sensor(
     port: Annotated[
         str, typer.Argument(metavar="PORT", help="Such as COM3 or /dev/ttyUSB0, or a pyserial URL.", show_default=False)
     ],
-    baud: Annotated[int, typer.Option(min=1, help="A GPS mostly uses 4800, TSS1 38400 and an OCTANS 115200.")] = 4800,
+    baud: Annotated[
+        int, typer.Option(min=1, metavar="N", help="A GPS mostly uses 4800, TSS1 38400 and an OCTANS 115200.")
+    ] = 4800,
     count: Count = None,
     output: Recording = None,
     columns: options.Columns = None,

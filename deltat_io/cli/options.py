@@ -28,7 +28,9 @@ def flag(name: str, text: str, panel: str | None = None, **more: Any) -> Any:
 
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", help="Files, or folders of them; - is standard input.", show_default=False),
+    typer.Argument(
+        metavar="FILE...", help="Files, or folders (not their subfolders); - is standard input.", show_default=False
+    ),
 ]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The file; - is standard input.", show_default=False)]
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The file to write; - is standard output.")]
@@ -43,7 +45,10 @@ FloatOrders = Annotated[
 ]
 Columns = Annotated[
     str | None,
-    typer.Option(metavar="NAMES", help="The columns of SBE 37 lines, such as temperature,conductivity,sound_velocity."),
+    typer.Option(
+        metavar="NAMES",
+        help="Of SBE 37 lines, joined by commas: temperature, conductivity, sound_velocity...",
+    ),
 ]
 
 _SIZES = {"": 1, "b": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 2**10, "mib": 2**20, "gib": 2**30}
@@ -103,13 +108,18 @@ def one_file(name: str) -> str:
     return name
 
 
+def _is_sonar_file(path: Path) -> bool:
+    """macOS leaves a hidden `._line.83P` beside each file on a memory stick."""
+    return path.suffix.lower() in SUFFIXES and not path.name.startswith(".")
+
+
 def paths(names: Iterable[str]) -> list[str]:
     """A folder stands for the sonar files in it."""
     found = []
     for name in names:
         if name == STANDARD or not Path(name).is_dir():
             found.append(name)
-        elif inside := sorted(path for path in Path(name).iterdir() if path.suffix.lower() in SUFFIXES):
+        elif inside := sorted(path for path in Path(name).iterdir() if _is_sonar_file(path)):
             found += map(str, inside)
         else:
             raise DeltaTError(f"{name} is a folder with no .83P, .83B, .837 or .jsf file in it")

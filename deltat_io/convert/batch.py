@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, fields, replace
@@ -13,13 +12,12 @@ from typing import Any
 
 from .. import plugins
 from ..errors import EXPECTED, DataWarning, FormatError, MissingExtraError, explain, require
-from ..output import claim, whole_path
+from ..output import NAME, claim, one_each, whole_path
 from ..stream.source import FloatOrder, Readable, Source
+from ..tables.table import Table
 from .job import Input, Options, inspected
-from .soundings import Installation, as_crs
+from .soundings import Installation, as_crs, check_options
 from .writers import suffix_of, writer_for
-
-NAME = "{name}"
 
 
 @dataclass
@@ -45,7 +43,7 @@ def convert(
     Dask `scheduler` share the work. A bad input does not stop the others: it is in the outcome's `failed`, with a
     `DataWarning`. If there is only one input, its error is raised.
     """
-    is_one = isinstance(inputs, str | os.PathLike | bytes | Source) or hasattr(inputs, "read")
+    is_one = isinstance(inputs, str | os.PathLike | bytes | Source | Table) or hasattr(inputs, "read")
     sources = [Source.of(source, float_order=float_order) for source in ([inputs] if is_one else inputs)]  # type: ignore[arg-type, union-attr]
     chosen, pattern = _options(options), os.fspath(output)
     suffix_of(Path(pattern))
@@ -53,12 +51,11 @@ def convert(
         raise ValueError("there is no input")
     if NAME not in pattern and (jobs > 1 or scheduler):
         raise ValueError(f"one output is written by one process: for work in parallel, put {NAME} in its name")
-    tasks = _each_to_its_own(sources, pattern) if NAME in pattern else [(sources, Path(pattern))]
+    tasks = [(sources, Path(pattern))]
+    if NAME in pattern:
+        tasks = list(zip(([source] for source in sources), one_each([s.name for s in sources], pattern), strict=True))
     for _, path in tasks:
         claim(path, overwrite, [source.path for source in sources if source.path])
-    if NAME in pattern:
-        for _, path in tasks:
-            path.parent.mkdir(parents=True, exist_ok=True)
 
     if len(sources) == 1 and not scheduler:
         return _run(*tasks[0], chosen, raises=True)
@@ -78,19 +75,11 @@ def convert(
 
 def _options(given: dict[str, Any]) -> Options:
     mounting = {f.name: given.pop(f.name) for f in fields(Installation) if f.name in given}
+    check_options(given, Installation, Options)
     options = Options(Installation(**mounting), **given)
     if options.crs is not None:
         as_crs(options.crs)
     return options
-
-
-def _each_to_its_own(sources: Sequence[Source], pattern: str) -> list[tuple[list[Source], Path]]:
-    tasks = [([source], Path(pattern.replace(NAME, Path(source.name).stem.strip("<>")))) for source in sources]
-    name, count = Counter(str(path).lower() for _, path in tasks).most_common(1)[0]
-    if count > 1:
-        clashing = ", ".join(group[0].name for group, path in tasks if str(path).lower() == name)
-        raise ValueError(f"{clashing} would have the same output: convert them into different folders")
-    return tasks
 
 
 def _run(sources: Sequence[Source], output: Path, options: Options, *, raises: bool = False) -> Outcome:

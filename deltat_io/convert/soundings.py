@@ -6,10 +6,13 @@ the head's mounting, then by roll, pitch and heading.
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
 from functools import cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -54,10 +57,23 @@ class Installation:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, float) and not np.isfinite(value):
-                raise ValueError(f"{name} takes a finite number, not {value}")
+            if name == "mirror" and value not in (True, False):
+                raise ValueError(f"mirror takes True or False, not {value!r}")
+            if name not in ("mirror", "tilt_axis") and not (isinstance(value, Real) and math.isfinite(value)):
+                raise ValueError(f"{name} takes a finite number, not {value!r}")
         if self.tilt_axis not in TILT_AXES:
             raise ValueError(f"tilt_axis is roll or pitch, not {self.tilt_axis!r}")
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> Installation:
+        check_options(options, cls)
+        return cls(**options)
+
+
+def check_options(given: Iterable[str], *holders: Any) -> None:
+    known = [field.name for holder in holders for field in fields(holder) if field.name != "installation"]
+    if unknown := set(given) - set(known):
+        raise TypeError(f"there is no option {min(unknown)}; beyond the signature, there are {', '.join(known)}")
 
 
 @dataclass(frozen=True)
@@ -82,6 +98,9 @@ class Soundings:
     heading_from_course: Array
     without_attitude: Array
 
+    def __repr__(self) -> str:
+        return "<Soundings of {} pings by {} beams: {}>".format(*self.depth.shape, ", ".join(vars(self)))
+
     def shortfalls(self) -> Counter[str]:
         return Counter({name: int(getattr(self, name).sum()) for name in _SHORTFALLS} | {"pings": len(self.time)})
 
@@ -89,11 +108,15 @@ class Soundings:
 def soundings(table: Table, *, crs: Any = None, **installation: Any) -> Soundings:
     """Where the beams of an 83P table met the seabed.
 
-    The options are `draft`, `roll_offset`, `pitch_offset`, `heading_offset`, `tilt_axis`, `mirror` and `clock_offset`.
+    The result has arrays of pings by beams: `across` (to starboard), `along` (ahead) and `depth` (down) in metres,
+    `latitude` and `longitude`, and `x` and `y` in the CRS.
+
+    The options are `draft` in metres; `roll_offset`, `pitch_offset` and `heading_offset` in degrees, with port up, bow
+    up and clockwise positive; `tilt_axis`; `mirror`; and `clock_offset`, the seconds that the PC was ahead of UTC.
     `crs`, which needs the `geo` extra, is anything that pyproj takes. A `DataWarning` counts the pings that lack a
     position, a heading or an attitude.
     """
-    found = locate(table, Installation(**installation), crs)
+    found = locate(table, Installation.of(installation), crs)
     report(found.shortfalls(), table._rows.name)
     return found
 
@@ -105,6 +128,8 @@ def report(counts: Counter[str], name: str) -> None:
 
 
 def locate(table: Table, installation: Installation, crs: Any = None) -> Soundings:
+    if not isinstance(table, Table):
+        raise TypeError(f"soundings takes a Table, such as load returns, not {type(table).__name__}")
     if table.kind != "83P":
         raise ValueError(f"soundings come from 83P pings, not from {table.kind}")
     ranges = slant_ranges(table)

@@ -12,7 +12,7 @@ from deltat_schemas.catalog import PORT
 
 from ..errors import DataWarning
 from .head_protocol import FAULTS, HeadProtocol
-from .link import now, stamped
+from .link import POLL, now, stamped
 from .readings import Readings
 from .sensor import SerialSensor
 from .tcp import AskingLink
@@ -40,19 +40,42 @@ class Head(AskingLink):
         self._protocol = HeadProtocol(**settings)
         super().__init__(host, port, timeout, retries, self._protocol.counts)
         self._sensors, self._readings, self._interval = sensors, Readings(max_age), interval
-        self._due = 0.0
+        self._due, self._max_age = 0.0, max_age
         self._faults: set[str] = set()
 
     def configure(self, /, **settings: Any) -> None:
         """Change settings, from the next ping on."""
         self._protocol.configure(**settings)
 
+    def _next(self) -> Record | None:
+        for sensor in self._sensors:
+            sensor._require_open()
+        if not self.counts.records:
+            self._await_sensors()
+        return super()._next()
+
+    def _await_sensors(self) -> None:
+        """Or the first shots would have no position, and the nominal sound velocity."""
+        until = time.monotonic() + self._max_age
+        while silent := [sensor.name for sensor in self._sensors if not sensor.counts.records]:
+            if self._is_stopped or time.monotonic() > until:
+                text = (
+                    f"nothing from {', '.join(silent)} in {self._max_age:g} s: the shots lack its values until it sends"
+                )
+                warnings.warn(text, DataWarning, stacklevel=4)
+                return
+            self._pause(POLL)
+            self._read_sensors()
+
+    def _read_sensors(self) -> None:
+        for record in (record for sensor in self._sensors for record in sensor.poll()):
+            self._readings.update(record, record.arrival or now())
+
     def _ask(self) -> Record:
         self._pause(self._due - time.monotonic())
         self._due = time.monotonic() + self._interval
         self._connect()
-        for record in (record for sensor in self._sensors for record in sensor.poll()):
-            self._readings.update(record, record.arrival or now())
+        self._read_sensors()
         began = now()
         self._protocol.begin(began, self._readings.at(began))
         while (shot := self._protocol.shot) is None:

@@ -40,7 +40,7 @@ class HeadProtocol:
         self.settings: dict[str, Any] = {}
         self.shot: Record | None = None
         self._replies: list[Any] = []
-        self._buffer = b""
+        self._buffer, self._is_asked = b"", False
         self._last: Mapping[str, Any] = {}
         self._stamp: dict[str, Any] = {}
         self._time: datetime | None = None
@@ -74,10 +74,11 @@ class HeadProtocol:
             self._commands = [SwitchCommand.build(command | {"packet_number": n}) for n in range(packets)]
         self._stamp = {"time": time, "tilt": tilt, "transducer_up": transducer_up}
         self._stamp |= {"frequency": command.frequency, "pulse_length": command.pulse_length}
-        self.counts.lost += bool(self._replies) and self.shot is None
-        self.shot, self._replies, self._buffer = None, [], b""
+        self.counts.lost += self._is_asked and self.shot is None
+        self.shot, self._replies, self._buffer, self._is_asked = None, [], b"", False
 
     def command(self) -> bytes:
+        self._is_asked = True
         return self._commands[len(self._replies)]
 
     def receive(self, data: bytes) -> bool:

@@ -58,6 +58,7 @@ _KEYS: dict[str, tuple[str, Callable[[str], Any], str]] = {
 
 
 def read_ini(path: str | os.PathLike[str]) -> Ini:
+    """`IPAddress_Sonar1`, `IPAddress_Output1`, `RemotePort_Output1` and `ProfileTiltAngle`, from any section."""
     with Path(path).open("rb") as file:
         data = file.read(LARGEST + 1)
     if len(data) > LARGEST:

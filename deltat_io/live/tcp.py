@@ -20,7 +20,7 @@ class _Stopped(Exception):
 
 
 class AskingLink(Link):
-    """`timeout` is for one answer. After `retries` faults in a row the last one is raised; None tries for ever."""
+    """`timeout` is for one answer. A fault is tried again `retries` times, and then raised; None tries for ever."""
 
     def __init__(self, host: str, port: int, timeout: float, retries: int | None, counts: Counts) -> None:
         super().__init__(f"{host}:{port}", timeout, counts)
@@ -38,6 +38,7 @@ class AskingLink(Link):
             self._socket = socket.create_connection(self._address, self.timeout)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._socket.settimeout(POLL)
+            self.counts.reconnections += self._is_open
         return self._socket
 
     def _close(self) -> None:
@@ -80,7 +81,6 @@ class AskingLink(Link):
                     kind = LinkTimeout if isinstance(error, TimeoutError) else LinkError
                     raise kind(f"{reason}; gave up after {faults} tr{'ies' if faults > 1 else 'y'}") from None
                 warnings.warn(f"{reason}; connecting again", DataWarning, stacklevel=3)
-                self.counts.reconnections += 1
                 self._pause(min(0.1 * 2 ** min(faults - 1, 8), _LONGEST_PAUSE))
         return None
 

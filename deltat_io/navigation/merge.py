@@ -104,7 +104,7 @@ class MergeNavigation(Edit):
             raise DeltaTError(
                 f"{self._track.name} gives no ping a value: it has {', '.join(self._track.names)} for"
                 f" {' to '.join(map(_text, self._track.span))}, and the pings span {pings}. If the sonar's"
-                " clock was not on UTC, give --clock-offset"
+                " clock was not on UTC, give --clock-offset with a unit, such as 2h"
             )
         for count in sorted(set(self._missed.values()) - {0}):
             names = ", ".join(name for name, missed in self._missed.items() if missed == count)

@@ -71,7 +71,8 @@ def _role_and_unit(title: str) -> tuple[str | None, str]:
     if _squeezed(name) not in _ROLES and (parts := re.fullmatch(r"(.*?)[_ ]+([^_ ]+)", name.strip())):
         role = _ROLES.get(_squeezed(parts[1]))
         return (role, _squeezed(parts[2])) if _squeezed(parts[2]) in _UNITS.get(role or "", ()) else (None, "")
-    return _ROLES.get(_squeezed(name)), _squeezed(unit)
+    role, unit = _ROLES.get(_squeezed(name)), _squeezed(unit)
+    return role, "" if (role, unit) in (("latitude", "n"), ("longitude", "e")) else unit
 
 
 def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
@@ -93,7 +94,7 @@ def _header(text: str, name: str) -> tuple[int, str, list[str]]:
                 return number, delimiter, titles
     raise FormatError(
         f"{name} is neither an NMEA log nor a CSV file with a header that names a time column and one of latitude,"
-        " longitude, heading, course, speed_knots, pitch, roll or heave"
+        " longitude, heading, course, speed_knots, pitch, roll or heave. A workbook must be saved as CSV first"
     )
 
 
@@ -110,7 +111,9 @@ def _columns(titles: list[str], name: str) -> dict[str, _Column]:
                 f"{name}: {title!r} has no unit, and is not used: name it speed_knots", DataWarning, stacklevel=2
             )
         elif role in _UNITS and unit not in _UNITS[role]:
-            raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, _UNITS[role]))}")
+            hint = "; south and west need a minus or their letter in each cell" * (role in _POSITION)
+            units = ", ".join(filter(None, _UNITS[role]))
+            raise FormatError(f"{name}: the unit of {title!r} is not one of {units}{hint}")
         elif (
             role in ("time", "date")
             and unit not in ("", "utc", "gmt", "z", "s", "ms")
@@ -125,6 +128,9 @@ def _columns(titles: list[str], name: str) -> dict[str, _Column]:
         raise FormatError(f"{name} has only one of the columns latitude and longitude")
     if "latitude" not in columns and (odd := list(filter(_LOOKS_LIKE_A_POSITION.search, titles))):
         text = f"{name}: no position is taken from {', '.join(odd)}: that needs degrees, named latitude and longitude"
+        warnings.warn(text, DataWarning, stacklevel=2)
+    elif unknown := [title for title in titles if title and _role_and_unit(title)[0] is None]:
+        text = f"{name}: these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(_UNITS)}"
         warnings.warn(text, DataWarning, stacklevel=2)
     return columns
 
@@ -178,7 +184,8 @@ def _values(cells: list[str], columns: dict[str, _Column], place: str) -> dict[s
             try:
                 values[role] = column.factor * _number(role, cell, cells, columns)
                 if abs(values[role]) > _LARGEST[role]:
-                    raise ValueError(f"is beyond {_LARGEST[role]}")
+                    hint = "; write degrees and minutes apart, as in 44 33.0 N" * (role in _POSITION)
+                    raise ValueError(f"is beyond {_LARGEST[role]}{hint}")
             except ValueError as error:
                 raise FormatError(f"{place}: {column.title} {cell[:60]!r} {error}") from None
     is_void = "status" in columns and cells[columns["status"].place].lower() in _VOID

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -31,7 +33,13 @@ def opened(source: Readable | Input) -> Iterator[Input]:
 def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
     made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=130, layout="constrained")
     made.suptitle(f"{Path(source.name).name}: {title}", parse_math=False)
+    made._repr_png_ = partial(_as_png, made)  # Or a notebook that has not used pyplot yet would show only text.
     return made
+
+
+def _as_png(made: Figure) -> bytes:
+    made.savefig(picture := io.BytesIO(), format="png")
+    return picture.getvalue()
 
 
 def thinned(items: Iterable[T], most: int, reduce: Callable[[T], R]) -> list[R]:

@@ -26,7 +26,7 @@ def depth_map(source: Readable, **installation: Any) -> Figure:
     with opened(source) as file:
         file.expect("83P", "a depth map")
         table = thinned_table(file, file.summary["kinds"]["83P"], _MOST_PINGS, kind="83P")
-    found = locate(table, Installation(**installation))
+    found = locate(table, Installation.of(installation))
     report(found.shortfalls(), file.name)
     kept = np.isfinite(found.latitude)
     if not kept.any():
@@ -68,7 +68,7 @@ def ping_profile(source: Readable, ping_number: int | None = None, **installatio
     """One 83P ping, seen from astern. By default, the one in the middle of the file."""
     with opened(source) as file:
         table = one_ping(file, "83P", ping_number)
-    found = locate(table, Installation(**installation))
+    found = locate(table, Installation.of(installation))
     picture = figure(file, f"ping {table['ping_number'][0]}", (9, 4.2))
     axes = picture.add_subplot()
     has_intensities = table["has_intensities"][0] == 1

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.sensors.lines import Line
 
+from ..errors import DeltaTError
 from ..output import Joiner, Writable, whole_file
 from ..stream.scan import CHUNK
 from ..stream.source import FloatOrder, Readable, Source
@@ -68,10 +71,26 @@ def save(target: Writable, table: Table | Iterable[Table]) -> None:
     """Write the records of a table, or of several, with the edits. Bytes of fields that were not edited stay.
 
     A table has no comments and no messages of other types. To keep those, edit with `read` and `write`.
+    A file that exists is replaced, unless the table came from it and holds only a part of it.
     """
-    join = Joiner()
+    if isinstance(target, Table):
+        raise TypeError("save takes the target first, and then the table")
+    join, own_bytes = Joiner(), None
     with whole_file(target) as file:
         for part in [table] if isinstance(table, Table) else table:
+            if not isinstance(part, Table):
+                raise TypeError(f"save takes a Table or several, not {type(table).__name__}; for records, use write")
+            if _is_same_file(target, part._rows.name):
+                own_bytes = (own_bytes or 0) + int((part._rows.ends - part._rows.starts).sum())
             for rows in edited(part):
                 for piece in rows.pieces(one_by_one=isinstance(KINDS[rows.kind], Line)):
                     file.write(join(piece.data, rows.kind))
+        if own_bytes is not None and (lost := Path(target).stat().st_size - own_bytes) > 0:  # type: ignore[arg-type]
+            raise DeltaTError(f"{target} has {lost} bytes that the table left out: save it under another name")
+
+
+def _is_same_file(target: Writable, source: str) -> bool:
+    try:
+        return isinstance(target, str | os.PathLike) and Path(target).samefile(source)
+    except OSError:
+        return False

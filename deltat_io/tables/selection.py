@@ -60,6 +60,9 @@ class Selection:
     kind: str | None = None
 
     def __post_init__(self) -> None:
+        for name, value in (("subsystem", self.subsystem), ("channel", self.channel)):
+            if not isinstance(value, int | np.integer | None):
+                raise TypeError(f"{name} takes one whole number, not {value!r}")
         if self.message_type not in BODIES:
             known = ", ".join(map(str, BODIES))
             raise ValueError(f"message type {self.message_type!r} has no schema, so no columns; these have: {known}")

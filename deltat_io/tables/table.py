@@ -96,7 +96,7 @@ class Table:
     """Records of one kind as NumPy columns, each decoded when it is first asked for.
 
     `table["depth"]` is a column, to read, to change in place or to assign. `table[mask]` and `table[10:20]` are new
-    tables, and `table[3]` is a record. A JSF table has the columns of both the header and the body.
+    tables, and `table[3]` is a record; all are copies. A JSF table has the columns of both the header and the body.
     """
 
     def __init__(self, rows: Rows) -> None:
@@ -137,6 +137,14 @@ class Table:
         what = self.kind if self._rows.message_type is None else f"{self.kind} {self._rows.message_type}"
         return f"<Table of {len(self)} {what} records: {', '.join(self._fields)}>"
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):  # It would look like an edit, as it is for a record, and never be saved.
+            raise AttributeError(f'columns are set by name, as in table["{name}"] = ...')
+        super().__setattr__(name, value)
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return self.columns
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (joined([self._rows]),), {"_decoded": self._decoded}
 
@@ -153,6 +161,8 @@ class Table:
             return self._decoded[key]
         if isinstance(key, int | np.integer):
             return next(iter(self[[int(key)]]))
+        if isinstance(key, list | tuple) and any(isinstance(item, str) for item in key):
+            raise TypeError("a table gives one column at a time: for several, use to_pandas or to_xarray")
         rows = np.arange(len(self))[key]
         table = Table(self._rows.take(rows))
         table._decoded = {name: column[rows] for name, column in self._decoded.items()}

@@ -150,7 +150,7 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
 def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
     import difflib  # Only a mistake needs it.
 
-    close = difflib.get_close_matches(str(name), list(known), n=1)
+    close = difflib.get_close_matches(str(name), list(known), n=1, cutoff=0.7)
     hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}"
     return f"{name} is not a field of {owner}; {hint}"
 

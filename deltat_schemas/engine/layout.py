@@ -65,6 +65,16 @@ class Layout:
             run.fields.append(bound)
             run.size += bound.width
 
+    def verify(self) -> None:
+        """Refuse a field that names another which is not there. It waits for first use, to keep imports quick."""
+        for key, bound in self.fields.items():
+            try:
+                names = bound.reads | (bound.sized_by if isinstance(bound, Block) else set())
+            except KeyError as error:
+                names = set(error.args)
+            if missing := names - self.fields.keys():
+                raise ValueError(f"{self.name}: {key} needs a field named {min(missing)!r}, and there is none")
+
     @cached_property
     def scalars(self) -> dict[str, Field]:
         """The visible fields that are encoded into the fixed bytes."""
@@ -73,6 +83,7 @@ class Layout:
     @cached_property
     def selectors(self) -> set[str]:
         """Fields that decide how others are read, such as a version. They are written first."""
+        self.verify()
         read = {name for key, f in self.fields.items() for name in f.reads - {key}}
         return {name for name in read if not self.fields[name].scaled_by}
 
@@ -99,6 +110,7 @@ class Layout:
         """`decode(data, outer, settings)`: the record at the start of `data`."""
         from .decoder import record_decoder
 
+        self.verify()
         return record_decoder(self)
 
     @cached_property

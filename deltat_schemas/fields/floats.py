@@ -33,6 +33,8 @@ class Float(Numeric):
         limits: tuple[float, float] | None = None,
         **options: Any,
     ) -> None:
+        if number.length < 4:
+            raise TypeError("a float of 16 bits has no equivalent in the exports: use Int16ul, and convert it yourself")
         super().__init__(number, **options)
         self.scale = float(exact(scale))
         largest = float(np.finfo(numpy_type(number)).max)

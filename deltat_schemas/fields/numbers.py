@@ -28,7 +28,7 @@ class Numeric(Field):
         if isinstance(value, np.generic):
             value = value.item()
         if not isinstance(value, float | int) or abs(value) > 1e300:
-            raise self.wrong(value, "a finite number")
+            raise self.wrong(value, "true or false" if self.kind == "boolean" else "a finite number")
         return None if math.isnan(value) else value
 
     def accept_column(self, values: Any) -> tuple[Any, Any]:
@@ -325,7 +325,8 @@ class Coded(Scaled):
     @cached_property
     def _allowed(self) -> str:
         spans = _spans(self.values.values())
-        return ", ".join(f"{low} to {high}" if high > low else str(low) for low, high in spans)
+        listed = ", ".join(f"{low} to {high}" if high > low else str(low) for low, high in spans)
+        return listed + " (whole numbers)" * any(high > low for low, high in spans)
 
     def details(self) -> dict[str, Any]:
         return super().details() | {"scale": None, "enum": dict(self.values)}

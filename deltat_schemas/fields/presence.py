@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from construct import this
+from construct.expr import ExprMixin
 
 from ..engine.draft import Draft
 from ..engine.expressions import Expr, Values, evaluate, negate, where
@@ -16,7 +17,9 @@ class Bit(Presence):
         self.word, self.bit, self.mask = word, bit, 1 << bit
 
     def test(self, field: Field) -> Expr:
-        word = this[self.word or field.key]
+        word, holder = this[self.word or field.key], field.siblings[self.word] if self.word else field
+        if not 0 <= self.bit < 8 * holder.width:
+            raise ValueError(f"{field.key}: {holder.key} has no bit {self.bit}")
         # Shifting first keeps bit 31 out of the masks, which some export languages would take as negative.
         return ((word >> self.bit if self.bit else word) & 1) != 0
 
@@ -118,6 +121,8 @@ class When(Presence):
     """Present when an expression holds, which storing a value does not change. `otherwise` is the opposite in words."""
 
     def __init__(self, condition: Expr, otherwise: str) -> None:
+        if not isinstance(condition, ExprMixin):
+            raise TypeError(f"When takes an expression such as this.mode == 1, not {condition!r}")
         self.condition, self.otherwise = condition, otherwise
 
     def test(self, field: Field) -> Expr:

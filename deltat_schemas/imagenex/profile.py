@@ -37,7 +37,10 @@ Comment: Framed[CommentRecord] = Framed(
 
 
 class _WithComments(Framed["ProfilePingRecord"]):
-    """Takes comments too: they have the same magic, and `GreedyRange` would stop in silence at the first one."""
+    """83P: `parse` gives a record of physical values, and `build` its bytes. `deltat schema 83P` lists the fields.
+
+    It takes comments too: they have the same magic, and `GreedyRange` would stop in silence at the first one.
+    """
 
     def measure(self, head: bytes) -> int:
         return Comment.measure(head) if Comment.starts(head) else super().measure(head)

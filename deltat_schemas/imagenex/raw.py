@@ -37,7 +37,7 @@ RawShot: Framed[RawShotRecord] = Framed(
     "transducer_up" / Flag(Bits("display", 6, 1)) * "The transducer is set to up, and not down",
     "display_mode" / Named(Bits("display", 0, 3), common.DISPLAY_MODES) * "What DeltaT.exe was showing",
     "gain_db" / Scaled(Int8ub, unit="dB") * "Start gain, 0 to 20",
-    "tilt" / Flagged(Int16ub, 0.1, bias=1800, unit="deg") * "Mounting angle of the head",
+    "tilt" / Flagged(Int16ub, 0.1, bias=1800, unit="deg", limits=(-180, 180)) * "Mounting angle of the head",
     "reserved_41" / Reserved(2),
     "pings_averaged" / Int8ub * "Pings averaged in the display; 0 if that does not apply",
     "pulse_length" / Scaled(Int8ub, 1e-5, unit="s") * "Transmit pulse",

@@ -99,7 +99,11 @@ def register_jsf_message(message_type: int, title: str, *fields: Construct) -> S
     taken = BODIES.get(message_type)
     if taken is not None and taken.title != title:
         raise ValueError(f"JSF message type {message_type} is already {taken.title}")
+    others = {other.title.lower() for number, other in BODIES.items() if number != message_type}
+    if not (title.isascii() and title[:1].isalpha()) or title.lower() in others:
+        raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
     schema = body(title, *fields)
+    schema.layout.verify()
     if clashes := schema.layout.visible.keys() & JsfMessage.layout.visible.keys():
         raise ValueError(f"{title} cannot have a field named {min(clashes)}: the JSF header has one")
     BODIES[message_type] = schema

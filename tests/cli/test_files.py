@@ -208,3 +208,32 @@ def test_copy_splits(deltat, demo, tmp_path, options, counts):
     ]
     assert b"".join(part.read_bytes() for part in parts) == demo["83P"].read_bytes()
     assert "add --force" in deltat("copy", demo["83P"], "-o", "part.83P", *options, status=1).stderr
+
+
+def test_copy_gives_each_input_its_own_output(deltat, tmp_path):
+    for name, data in {"a.83P": PING, "bad.83P": b"PK\3\4", "c.83P": PING * 2, "._c.83P": b"\0\5"}.items():
+        (tmp_path / name).write_bytes(data)
+    result = deltat("copy", ".", "-o", "new/{name}.83P", "--set", "sound_velocity=1402", status=1)
+    assert result.stderr.count("error: ") == result.stderr.count("error: bad.83P is not") == 1
+    written = {path.name: [ping.sound_velocity for ping in read(path)] for path in (tmp_path / "new").iterdir()}
+    assert written == {"a.83P": [1402], "c.83P": [1402, 1402]}
+    assert "is also an input" in deltat("copy", "a.83P", "-o", "{name}.83P", "--force", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("output", "status", "complaint"),
+    [("a.xyz", 2, "use deltat convert"), ("new/", 2, "is a folder"), ("new/a", 1, "its folder does not exist")],
+)
+def test_copy_refuses_a_misleading_output(deltat, tmp_path, output, status, complaint):
+    assert complaint in deltat("copy", "-", "-o", output, stdin=PING, status=status).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_day_as_the_end_includes_that_day(deltat, demo):
+    assert "917 of 917" in deltat("copy", demo["83P"], "-o", "day.83P", "--end", "2024-05-17").stderr
+
+
+def test_check_says_that_a_file_is_empty(deltat):
+    assert "empty" in deltat("check", "-", stdin=b"").stdout
+    assert "empty" not in deltat("check", "-", stdin=PING).stdout
+    assert "empty" not in deltat("check", "-", stdin=b"$HEHDT,84.44,T*23\r\n").stdout

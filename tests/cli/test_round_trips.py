@@ -163,6 +163,11 @@ def test_a_csv_as_people_save_it(data):
     )
 
 
+def test_a_column_that_is_not_used_is_named():
+    with pytest.warns(DataWarning, match="not used: headng"):
+        track_of_csv(CSV.replace("heading", "headng").encode(), "nav.csv")
+
+
 def test_a_csv_whose_rows_start_like_those_of_a_probe(tmp_path):
     rows = "".join(f"-10.5,-20.25,2024-06-13 09:30:0{n}\n" for n in range(5))
     (tmp_path / "nav.csv").write_text(f"lat,lon,time\n{rows}")

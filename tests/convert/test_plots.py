@@ -59,3 +59,7 @@ def test_the_command(deltat, demo, tmp_path):
     assert (
         "no attitude or navigation" in deltat("plot", "-", "-o", "b.png", stdin=IMAGENEX["83Z"].data, status=1).stderr
     )
+
+
+def test_a_notebook_can_show_a_figure(demo):
+    assert plots.fan(demo["83B"])._repr_png_().startswith(b"\x89PNG")

@@ -114,3 +114,12 @@ def test_the_known_seabed_comes_back_on_both_headings(demo):
         assert np.percentile(errors[leg], 99) < 0.03
         assert on_wreck[leg].sum() > 500
         assert found.across[leg][on_wreck[leg]].max() < 0  # The boat goes round it to port.
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [({"mirror": "no"}, "True or False"), ({"draft": "0.5"}, "a finite number"), ({"z_up": True}, "no option z_up")],
+)
+def test_a_wrong_option_is_refused(options, complaint):
+    with pytest.raises((TypeError, ValueError), match=complaint):
+        soundings(load(ProfilePing.build(LEVEL)), **options)

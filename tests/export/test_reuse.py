@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from construct import Int64ul
+from construct import Float16l, Int32sl, Int64ul
 from jsonschema import Draft202012Validator
 
 import deltat_schemas
@@ -20,6 +20,7 @@ from deltat_schemas import (
     ProfilePing,
     RawShot,
     describe,
+    fields,
     register_jsf_message,
     register_nmea_sentence,
 )
@@ -81,7 +82,7 @@ def test_odd_records_validate_and_wrong_ones_do_not(samples):
 def test_generated_files_are_fresh():
     expected = runpy.run_path(str(ROOT / "tools" / "regenerate.py"))["generated"]()
     stale = [path.name for path, text in expected.items() if path.read_text(encoding="utf-8") != text]
-    assert not stale, "run: python tools/regenerate.py"
+    assert not stale, "run: python -m tools.regenerate"
     assert set((ROOT / "docs" / "reference").iterdir()) <= expected.keys()
 
 
@@ -180,3 +181,28 @@ def test_64_unsigned_bits_do_not_wrap(monkeypatch):
 def test_a_name_that_an_export_cannot_have_is_refused(name):
     with pytest.raises(ValueError, match="cannot have a field named"):
         register_jsf_message(9003, "Odd", name / Int64ul)
+
+
+@pytest.mark.parametrize(
+    ("title", "field", "complaint"),
+    [
+        ("Odd", lambda: Float16l, "float of 16 bits"),
+        ("Odd", lambda: fields.EpochTime(Int32sl, "milliseconds", 1000), "x needs a field named 'milliseconds'"),
+        ("Odd", lambda: fields.Integer(Int32sl, when=fields.Bit("wrod", 4)), "x needs a field named 'wrod'"),
+        ("Odd", lambda: fields.Samples(Int32sl, "n"), "x needs a field named 'n'"),
+        ("Odd", lambda: fields.Integer(Int32sl, when=fields.Bit("word", 64)), "word has no bit 64"),
+        ("Odd", lambda: fields.Integer(Int32sl, when=fields.When(lambda c: c.word, "")), "takes an expression"),
+        ("Odd", lambda: fields.Decimal("m"), "use a binary type"),
+        ("3D", lambda: Int32sl, "start with a letter"),
+        ("SonarData", lambda: Int32sl, "must be new"),
+    ],
+)
+def test_a_wrong_definition_is_refused_when_it_is_registered(title, field, complaint):
+    with pytest.raises((TypeError, ValueError), match=complaint):
+        register_jsf_message(9003, title, "word" / fields.Hidden(Int64ul), "x" / field())
+
+
+def test_a_broken_plugin_is_named_with_its_line(deltat, tmp_path, monkeypatch):
+    monkeypatch.setenv("DELTAT_PLUGIN", "")
+    (tmp_path / "bad.py").write_text("import construct\nx = 1 / 0\n")
+    assert "bad.py, line 2: ZeroDivisionError" in deltat("--plugin", "bad.py", "schema", "JSF", status=1).stderr

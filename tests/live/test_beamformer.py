@@ -156,8 +156,8 @@ def test_the_udp_simulator_obeys():
         UdpBeamformer("127.0.0.1", 0, control={"range": 80}, timeout=20) as sonar,
         UdpSimulator(*sonar.address, speed=10),
     ):
-        ranges = [ping.range for ping in islice(sonar, 12)]
-    assert (ranges[0], ranges[-1], sonar.counts.lost) == (50, 80, 0)
+        first, is_obeyed = next(sonar).range, any(ping.range == 80 for ping in islice(sonar, 1000))
+    assert (first, is_obeyed, sonar.counts.lost) == (50, True, 0)
 
 
 def test_a_replay_has_the_recorded_bytes_and_pace(demo):

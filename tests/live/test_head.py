@@ -142,6 +142,41 @@ def test_a_fault_drops_the_ping_and_starts_again_on_a_new_connection(scripted, c
     assert (head.counts.lost, head.counts.reconnections) == (1, 1)
 
 
+def test_a_fault_on_the_first_packet_is_a_lost_ping_too(scripted):
+    with Head(*scripted(head_script(0, lambda *_: "hang up"), head_script(2))) as head, pytest.warns(DataWarning):
+        next(head)
+    assert (head.counts.lost, head.counts.reconnections) == (1, 1)
+
+
+def test_a_failed_try_is_no_reconnection():
+    with socket.create_server(("127.0.0.1", 0)) as server, Head(*server.getsockname(), retries=2) as head:
+        server.close()
+        with pytest.warns(DataWarning), pytest.raises(LinkError, match="gave up after 3 tries"):
+            next(head)
+    assert head.counts.reconnections == 0
+
+
+def test_the_first_shot_waits_for_the_sensors_and_says_if_one_is_silent():
+    with (
+        HeadSimulator() as sonar,
+        SensorSimulator("probe") as probe,
+        SerialSensor(probe.url) as velocities,
+        SerialSensor("loop://") as silent,
+    ):
+        with Head(*sonar.address, sensors=[velocities], max_age=20) as head:
+            assert next(head).sound_velocity == 1487.6
+        with (
+            Head(*sonar.address, sensors=[silent], max_age=0.1) as head,
+            pytest.warns(DataWarning, match="nothing from"),
+        ):
+            next(head)
+        with (
+            Head(*sonar.address, sensors=[SerialSensor("loop://")]) as head,
+            pytest.raises(LinkError, match="not open"),
+        ):
+            next(head)
+
+
 def test_silence_ends_in_an_error_and_every_connection_is_closed(scripted):
     closed = []
     silent = head_script(0, lambda *_: None, closed)

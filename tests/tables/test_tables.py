@@ -205,3 +205,27 @@ def test_no_edit_of_a_column_is_ignored():
 def test_times_from_pandas_are_in_nanoseconds():
     times = np.array(["2024-05-17T09:30:00.123", "NaT"], "datetime64[ns]")
     np.testing.assert_array_equal(Table.from_arrays("83P", {"time": times})["time"], times)
+
+
+def test_a_part_of_a_file_never_takes_its_place(tmp_path):
+    path = tmp_path / "line.83P"
+    path.write_bytes(PING * 3)
+    with pytest.raises(DeltaTError, match=f"has {len(PING)} bytes that the table left out"):
+        save(path, load(path)[:2])
+    save(path, load_chunks(path, chunk_bytes=300))
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [PING * 3]
+
+
+@pytest.mark.parametrize(
+    ("mistake", "complaint"),
+    [
+        (lambda table: setattr(table, "heave", 1), "columns are set by name"),
+        (lambda table: table[["latitude", "longitude"]], "one column at a time"),
+        (lambda table: save(table, "out"), "the target first"),
+        (lambda table: save(io.BytesIO(), list(table)), "for records, use write"),
+        (lambda table: load(PING, subsystem="20"), "takes one whole number"),
+    ],
+)
+def test_mistakes_with_tables_are_explained(mistake, complaint):
+    with pytest.raises((AttributeError, TypeError), match=complaint):
+        mistake(load(PING))
