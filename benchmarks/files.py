@@ -36,8 +36,11 @@ PLAIN = c.Struct(
 
 
 def everything(path, derive):
+    """The table keeps each decoded column. It is returned, so that freeing it goes untimed, as for the peer."""
     table = deltat_io.load(path)
-    return {name: table[name] for name in table.columns}, derive(table)
+    for name in table.columns:
+        table[name]
+    return table, derive(table)
 
 
 def _peak(path, derive):

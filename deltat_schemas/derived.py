@@ -32,7 +32,7 @@ def slant_ranges(x: Any) -> NDArray[np.float32]:
     def fill(rows: slice) -> None:
         part = ranges[rows]
         part[:] = samples[rows]
-        part *= steps[rows]
+        part *= steps[rows.start, 0] if np.ptp(steps[rows]) == 0 else steps[rows]  # One factor is quicker than many.
         np.copyto(part, np.nan, where=samples[rows] == 0)
 
     in_pieces(fill, len(ranges), ranges.shape[1] * 4)

@@ -20,16 +20,20 @@ class Candidates(NamedTuple):
 
 
 def find(data: Buffer, schemas: Sequence[Framed[Any]]) -> Candidates:
-    pairs = {pair: _pairs(data, pair) for pair in {schema.magic[:2] for schema in schemas}}
+    pairs = {pair: pairs_in(data, pair) for pair in {schema.magic[:2] for schema in schemas}}
     found = []
     for kind, schema in enumerate(schemas):
-        starts = pairs[schema.magic[:2]]
-        starts = starts[: starts.searchsorted(len(data) - schema.frame_length, "right")]
-        starts, ends = validated(data, schema, starts[data[starts + len(schema.magic) - 1] == schema.magic[-1]])
+        starts, ends = among(data, schema, pairs[schema.magic[:2]])
         found.append(np.stack([starts, ends, np.full(len(starts), kind)]))
     rows = np.concatenate(found, axis=1)
     starts, ends, kinds = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
     return Candidates(starts, ends, kinds, min(_horizon(data, schema) for schema in schemas))
+
+
+def among(data: Buffer, schema: Framed[Any], suspects: Offsets) -> tuple[Offsets, Offsets]:
+    """As `validated`, for places of which most are chance: the last byte of the magic rules those out cheaply."""
+    suspects = suspects[suspects <= len(data) - schema.frame_length]
+    return validated(data, schema, suspects[data[suspects + len(schema.magic) - 1] == schema.magic[-1]])
 
 
 def validated(data: Buffer, schema: Framed[Any], starts: Offsets) -> tuple[Offsets, Offsets]:
@@ -41,7 +45,7 @@ def validated(data: Buffer, schema: Framed[Any], starts: Offsets) -> tuple[Offse
     return starts[valid], (starts + heads.evaluate(schema.frame_size))[valid]
 
 
-def _pairs(data: Buffer, pair: bytes) -> Offsets:
+def pairs_in(data: Buffer, pair: bytes) -> Offsets:
     """Where two given bytes stand, found as 16-bit words at even places and at odd ones."""
     word = np.frombuffer(pair, np.uint16)[0]
     words = (data[first : first + max(0, len(data) - first) // 2 * 2].view(np.uint16) for first in (0, 1))

@@ -15,10 +15,10 @@ import numpy as np
 from deltat_schemas.engine.columns import Buffer, Offsets, at_every_byte
 from deltat_schemas.schema import Framed
 
-from .candidates import validated
+from .candidates import among, pairs_in, validated
 
 _STRETCH = 16384
-"""Records validated at a time."""
+"""Records validated at first. While all are good, each stretch is eight times the last."""
 _WORTH_GOING_ON = 1024
 _MOST_SIZES = 256
 _SMALL = 256
@@ -26,11 +26,11 @@ _SMALL = 256
 
 def follow(data: Buffer, schemas: Sequence[Framed[Any]]) -> Offsets:
     """Start, end and kind of the records that follow each other from the first byte of `data`, all of one schema."""
-    found, at = [np.empty((3, 0), np.int64)], 0
+    found, at, count = [np.empty((3, 0), np.int64)], 0, 0
     for kind, schema in enumerate(schemas):
         while schema.starts(data[at : at + schema.frame_length].tobytes()):
             size = schema.size_at(data, at)
-            guess = np.arange(at, len(data) - schema.frame_length + 1, size)[:_STRETCH]
+            guess = np.arange(at, len(data) - schema.frame_length + 1, size)[: max(_STRETCH, 8 * count)]
             starts, ends = _linked(data, schema, guess)
             if len(starts) < min(len(guess), _WORTH_GOING_ON) - 1:  # The sizes differ, so each must be read in turn.
                 starts, ends = _linked(data, schema, _hops(data, schema, at))
@@ -60,6 +60,12 @@ def _linked(data: Buffer, schema: Framed[Any], guess: Offsets) -> tuple[Offsets,
     return starts[:count], ends[:count]
 
 
+def _can_be_small(schema: Framed[Any]) -> bool:
+    """Whether its size varies, and is under `_SMALL` when every count in the header is 0."""
+    least = max(schema.layout.fixed_size, schema.size_at(bytes(schema.frame_length), 0))
+    return least < _SMALL and not isinstance(schema.frame_size, int)
+
+
 def _before_a_cut(data: Buffer, schemas: Sequence[Framed[Any]], starts: Offsets, ends: Offsets) -> int:
     """How many records come before the first in which another seems to end at the same byte."""
     sizes = ends - starts
@@ -71,15 +77,15 @@ def _before_a_cut(data: Buffer, schemas: Sequence[Framed[Any]], starts: Offsets,
     count, words = len(starts), at_every_byte(data, np.uint16)
     for pair in {schema.magic[:2] for schema in schemas}:
         word, hits = np.frombuffer(pair, np.uint16)[0], []
-        if any(schema.layout.fixed_size < _SMALL and not isinstance(schema.frame_size, int) for schema in schemas):
+        if any(map(_can_be_small, schemas)):
             tails = at_every_byte(data, np.uint8, _SMALL)[first := np.maximum(ends - _SMALL, 0)]
-            rows, places = np.divmod(np.flatnonzero((tails[:, :-1] == pair[0]) & (tails[:, 1:] == pair[1])), _SMALL - 1)
+            rows, places = np.divmod(pairs_in(tails.ravel(), pair), _SMALL)
             hits.append(first[rows] + places)
             expected = {size for size in expected if size > _SMALL}
         hits += [(at := ends[sizes > size] - size)[words[at] == word] for size in expected]
         suspects = np.concatenate([starts[:0], *hits])
         for schema in schemas:
-            inner, inner_ends = validated(data, schema, suspects[suspects <= len(data) - schema.frame_length])
+            inner, inner_ends = among(data, schema, suspects)
             hosts = ends.searchsorted(inner, "right").clip(0, len(ends) - 1)
             count = int(hosts[(ends[hosts] == inner_ends) & (starts[hosts] < inner)].min(initial=count))
     return count

@@ -20,6 +20,7 @@ Buffer = NDArray[np.uint8]
 Offsets = NDArray[np.int64]
 
 _SLICE = 1 << 15
+_BLOCK = 1 << 24
 _GATHER_COST = 512
 """Fetching one header from memory costs about as much as copying this many bytes in sequence."""
 
@@ -72,6 +73,7 @@ class Columns:
         self._wanted = layout.needed if wanted is None else wanted
         self._stored: dict[str, NDArray[Any]] = {}
         self._run_starts = [starts]
+        self._spare: Iterator[Offsets] = iter(())
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -107,6 +109,17 @@ class Columns:
         """The values of a field, in a new array."""
         with np.errstate(all="ignore"):
             return self.layout.fields[name].column(self)
+
+    def unfilled(self, dtype: np.dtype[Any]) -> NDArray[Any]:
+        """Memory for a column. Several share a block, because NumPy gets huge pages only for large arrays, and the
+        first touch of small pages costs as much as decoding into them."""
+        if dtype.itemsize != 8 or dtype.hasobject or not _SLICE < len(self) < _BLOCK // 16:
+            return np.empty(len(self), dtype)
+        spare = next(self._spare, None)
+        if spare is None:
+            spare, *others = np.empty((_BLOCK // 8 // len(self), len(self)), np.int64)
+            self._spare = iter(others)
+        return spare.view(dtype)
 
     def span(self, name: str) -> tuple[Offsets, Offsets]:
         """Where a block starts and ends in each record."""

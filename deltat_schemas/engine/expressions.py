@@ -8,7 +8,6 @@ the fast record path or as C, Lua or Kaitai for the exports.
 from __future__ import annotations
 
 import operator
-import re
 import struct
 from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
@@ -172,7 +171,7 @@ def walk(expr: Expr) -> Iterator[Expr]:
 
 def path_names(path: Expr) -> list[str]:
     """`["x"]` for `this.x`, and `["_", "x"]` for `this._.x`, a field of the enclosing record."""
-    return re.findall(r"\['(\w+)'\]", repr(path))
+    return repr(path).split("'")[1::2]
 
 
 def names_in(*exprs: Expr) -> set[str]:

@@ -143,7 +143,7 @@ class Field(Construct):
         return np.dtype("datetime64[us]" if self.kind == "time" else np.float64 if self.is_numeric else object)
 
     def column(self, columns: Columns) -> Any:
-        column = np.empty(len(columns), self.dtype)
+        column = columns.unfilled(self.dtype)
         for rows, scope in columns.slices():
             known: dict[int, Values] = {}
             present = np.asarray(evaluate(self.present, scope, known))
@@ -242,7 +242,7 @@ class Setting(Field):
         return self.inferred()
 
     def column(self, columns: Columns) -> Any:
-        return np.array(self.choices, object)[columns[self.key].astype(np.intp)]
+        return np.array(self.choices, object).take(columns[self.key])
 
     def accept(self, value: Any) -> bool:
         if value not in self.choices:

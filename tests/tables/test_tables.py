@@ -12,6 +12,7 @@ from deltat_io import DamageWarning, DataWarning, DeltaTError, FormatError, Inde
 from deltat_schemas import (
     Comment,
     FieldError,
+    IdleMessage,
     JsfMessage,
     ProfilePing,
     beam_angles,
@@ -229,3 +230,13 @@ def test_a_part_of_a_file_never_takes_its_place(tmp_path):
 def test_mistakes_with_tables_are_explained(mistake, complaint):
     with pytest.raises((AttributeError, TypeError), match=complaint):
         mistake(load(PING))
+
+
+def test_columns_of_a_long_table_share_no_values():
+    table = load(IdleMessage.build({}) + PING * 40_000)
+    expected = {name: load(PING)[name][0] for name in table.columns}
+    for name in table.columns:
+        table[name]
+    table["heave"][:] = 7
+    for name, value in (expected | {"heave": 7}).items():
+        np.testing.assert_array_equal(table[name][[0, -1]], [value, value], name)
