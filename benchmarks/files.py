@@ -174,7 +174,8 @@ def junk(folder):
     for name, pattern in {
         "zeros": b"\0",
         "83P": b"83P",
-        "83Z": b"83Z\1\1",
+        "83Z": b"83Z",
+        "837": b"837",
         "JSF markers": b"\1\x16",
         "JSF headers": b"\1\x16\0\0\0\0",
     }.items():

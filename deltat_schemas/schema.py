@@ -8,9 +8,10 @@ from typing import Any, Generic, TypeVar
 
 from construct import Bytes, Const, Construct, FormatField, GreedyBytes, Renamed, Struct, stream_read, stream_write
 
+from .engine.columns import Columns
 from .engine.decoder import header_reader
 from .engine.draft import build
-from .engine.expressions import Expr, names_in, numpy_type
+from .engine.expressions import Expr, Values, names_in, numpy_type
 from .engine.field import Field
 from .engine.layout import Layout, Rule
 from .engine.record import BaseRecord
@@ -144,6 +145,10 @@ class Framed(Schema[R]):
     def credence(self, head: bytes, size: int) -> int:
         """How much a valid header proves by itself: 1 if chance cannot make it, 0 if it can, -1 if it looks wrong."""
         return 1
+
+    def may_prove(self, heads: Columns) -> Values:
+        """For many headers at once: false where `credence` cannot be 1. It lets a search pass over junk quickly."""
+        return True
 
     def header_size(self, head: bytes) -> int:
         """Where the samples or other free-form bytes begin."""

@@ -19,13 +19,13 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Buffer, Offsets
+from deltat_schemas.engine.columns import Buffer, Columns, Offsets
 from deltat_schemas.schema import Framed
 
 from . import candidates, chain
 from .batch import Batch
 
-_WINDOW = 1 << 20
+_WINDOW = 1 << 21
 """Bytes searched at a time. This bounds the memory that a file of nothing but magic bytes can take."""
 _WORTH_CHAINING = 1 << 26
 """Only `load` feeds this much at once. All else is searched in full."""
@@ -112,7 +112,7 @@ class _Verdicts:
         try:
             while n < known:
                 if starts[n] != boundary and not self._is_witness(n):
-                    n += 1
+                    n = int(self._promising[self._promising.searchsorted(n + 1)])
                     continue
                 regular_until = int(irregular[irregular.searchsorted(n)])
                 if regular_until > n:
@@ -139,8 +139,8 @@ class _Verdicts:
             return None if self.starts[n + 1] == payload else n + 1
         if self.ends[n] > len(self.data) or self._credence(n) < 0:
             return n + 1
-        inside = range(n + 1, int(self.starts.searchsorted(self.ends[n])))
-        return next((inner for inner in inside if self._is_witness(inner)), None)
+        first, last = self._promising.searchsorted([n + 1, self.starts.searchsorted(self.ends[n])])
+        return next((int(inner) for inner in self._promising[first:last] if self._is_witness(inner)), None)
 
     def _is_witness(self, n: int) -> bool:
         return self._credence(n) > 0 or (self.ends[n] - self.starts[n] <= _LARGEST_UNPROVEN and self._is_followed(n))
@@ -163,6 +163,20 @@ class _Verdicts:
 
     def _credence(self, n: int) -> int:
         return self.schemas[self.found.kinds[n]].credence(self._head(n), int(self.ends[n] - self.starts[n]))
+
+    @cached_property
+    def _promising(self) -> Offsets:
+        """The candidates that may be witnesses, and then their count. Junk can hold millions that are not."""
+        may_be_followed = np.isin(self.ends, self.starts) | (self.ends >= min(self.horizon, self.found.horizon))
+        promising = may_be_followed & (self.ends - self.starts <= _LARGEST_UNPROVEN)
+        for kind, schema in enumerate(self.schemas):
+            has_header = self.starts + schema.layout.runs[0].size <= len(self.data)
+            rows = np.flatnonzero((self.found.kinds == kind) & has_header)
+            promising[rows] |= schema.may_prove(
+                Columns(schema.layout, self.data, self.starts[rows], self.ends[rows], wanted=())
+            )
+            promising[(self.found.kinds == kind) & ~has_header] = True
+        return np.append(np.flatnonzero(promising), len(promising))
 
     @cached_property
     def _next_with_same_end(self) -> Offsets:

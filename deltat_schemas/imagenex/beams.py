@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, this
 
+from ..engine.columns import Columns
+from ..engine.expressions import Values
 from ..fields.ascii import AsciiTime
 from ..fields.numbers import Hidden, Integer, Length
 from ..fields.presence import since
@@ -46,6 +48,9 @@ class _Idle(Framed["IdleMessageRecord"]):
     def credence(self, head: bytes, size: int) -> int:
         """Three letters turn up in any data by chance, but not with zeros after them."""
         return int(not any(head[4:size]))
+
+    def may_prove(self, heads: Columns) -> Values:
+        return heads["reserved_4"][:, 0] == 0
 
 
 IdleMessage: Framed[IdleMessageRecord] = _Idle(

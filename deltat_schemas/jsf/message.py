@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 
+from ..engine.columns import Columns
+from ..engine.expressions import Values
 from ..errors import RecordError
 from ..fields.body import Body
 from ..fields.numbers import Integer, Length
@@ -65,6 +68,11 @@ class _Message(Framed["JsfMessageRecord"]):
         except RecordError:
             return -1
         return 1
+
+    def may_prove(self, heads: Columns) -> Values:
+        types, versions = heads["message_type"], heads["protocol_version"]
+        is_tidy = (types != 0) & (versions > 0) & (versions < 32) & ~heads["reserved_10"].any(axis=1)
+        return is_tidy | np.isin(types, list(BODIES))
 
     def header_size(self, head: bytes) -> int:
         _, schema = self._header(head)
