@@ -19,6 +19,7 @@ def shell(tmp_path):
     left_out = shutil.ignore_patterns(".*", "__pycache__", "deltat-demo", "node_modules")
     shutil.copytree(ROOT, tmp_path / "toolkit", ignore=left_out)
     environment = os.environ | {"UV_TOOL_DIR": str(tmp_path / "tools"), "UV_TOOL_BIN_DIR": str(tmp_path / "bin")}
+    environment["PIP_NO_COMPILE"] = "0"  # As pip reads it, this turns compiling off, which halves the time.
 
     def run(line, status=0):
         result = subprocess.run(line, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)

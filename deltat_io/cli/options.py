@@ -129,12 +129,12 @@ def paths(names: Iterable[str]) -> list[str]:
 @contextmanager
 def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Any]:
     """Yields a function that advances the bar by some bytes. Nothing is drawn unless standard error is a terminal."""
+    if not (shown and sys.stderr.isatty()):
+        yield lambda _: None
+        return
     columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn())
-    is_shown = shown and sys.stderr.isatty()
     console = Console(stderr=True, soft_wrap=True)
-    with Progress(
-        *columns, console=console, transient=True, disable=not is_shown, redirect_stdout=sys.stdout.isatty()
-    ) as bar:
+    with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task("", total=total)
         yield lambda count: bar.advance(task, count)
 

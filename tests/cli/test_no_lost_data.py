@@ -132,7 +132,8 @@ def test_a_read_only_folder(spawn, folder, command):
     message = process.communicate()[1]
     folder.chmod(0o755)
     name = "demo.83P" if command == "demo ." else command.split()[3]
-    assert (process.returncode, message, contents(folder)) == (1, f"error: {name}: Permission denied\n", before)
+    assert (process.returncode, message) == (1, f"error: {name}: Permission denied\n")
+    assert contents(folder) == before
 
 
 @pytest.mark.parametrize("command", [*COMMANDS, *WRITERS])

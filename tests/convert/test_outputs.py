@@ -104,7 +104,7 @@ def test_a_grid_of_the_demo_is_its_seabed_and_a_huge_one_is_refused(demo, tmp_pa
     convert(demo["83P"], tmp_path / "a.tif", crs="+proj=aeqd +lat_0={} +lon_0={} +ellps=WGS84".format(*world.ORIGIN))
     with rasterio.open(tmp_path / "a.tif") as grid:
         depths = grid.read(1)
-        east, north = (np.reshape(axis, depths.shape) for axis in grid.xy(*np.indices(depths.shape)))
+        east, north = (np.reshape(axis, depths.shape) for axis in grid.xy(*np.indices(depths.shape).reshape(2, -1)))
     assert np.nanpercentile(np.abs(depths - world.seabed_depth(east, north)), 95) < 0.03
     with pytest.raises(DeltaTError, match=r"use a cell size of 0\.05 or more"):
         convert(demo["83P"], tmp_path / "b.tif", cell_size=0.001)

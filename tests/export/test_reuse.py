@@ -1,6 +1,7 @@
 """Introspection, JSON Schema, generated files, and schemas of a user's own."""
 
 import json
+import os
 import runpy
 import shutil
 import subprocess
@@ -140,7 +141,10 @@ def test_a_field_added_in_one_place_is_everywhere(tmp_path):
     )
     field = '"keel_depth" / Scaled(Int8ub, 0.1, unit="m") * "Down to the keel"'
     source.write_text(source.read_text().replace('"reserved_124" / Reserved(1)', field))
-    result = subprocess.run([sys.executable, "-c", ADDED], cwd=tmp_path, capture_output=True, text=True)
+    edited_first = os.environ | {"PYTHONPATH": str(tmp_path)}
+    result = subprocess.run(
+        [sys.executable, "-c", ADDED], cwd=tmp_path, env=edited_first, capture_output=True, text=True
+    )
     assert str(tmp_path) in result.stdout, result.stderr
 
 
