@@ -39,7 +39,7 @@ def write(inputs: Sequence[Input], path: Path, options: Options, compress: bool 
     step = 1e-8 if as_crs(crs).is_geographic else 0.001
     header.scales = [step, step, 0.001]
     header.offsets = [round(first.of(first.soundings.x)[0]), round(first.of(first.soundings.y)[0]), 0]
-    with laspy.open(path, "w", header=header, do_compress=compress) as writer:
+    with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:
         for chunk in itertools.chain([first], chunks):
             found = chunk.soundings
             record = laspy.ScaleAwarePointRecord.zeros(int(chunk.kept.sum()), header=header)

@@ -31,7 +31,7 @@ class LineFramer:
         self._mid_line = mid_line
 
     def feed(self, chunk: Buffer | bytes, *, final: bool = False, paused: bool = False) -> Batch:
-        data = self.pending + bytes(memoryview(chunk))  # type: ignore[arg-type]
+        data = self.pending + np.frombuffer(chunk, np.uint8).tobytes()
         found, at = [], 0
         while at < len(data):
             line = _LINE.match(data, at)

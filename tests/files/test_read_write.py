@@ -57,10 +57,10 @@ def test_a_cut_gzip_file_gives_what_it_has_and_then_an_error():
 
 
 def test_memory_does_not_grow_with_the_file(tmp_path):
-    (tmp_path / "long.837").write_bytes(IMAGENEX["837 IVX"].data * 1500)
+    (tmp_path / "long.837").write_bytes(IMAGENEX["837 IUX"].data * 2500)
     tracemalloc.start()
     try:
-        assert sum(1 for _ in read(tmp_path / "long.837")) == 1500
+        assert sum(1 for _ in read(tmp_path / "long.837")) == 2500
         assert tracemalloc.get_traced_memory()[1] < 10_000_000
     finally:
         tracemalloc.stop()
