@@ -81,12 +81,16 @@ def records(folder):
 
     with (folder / "survey.83P").open("rb") as file:
         pings = [file.read(2176) for _ in range(300)]
-    ours, peer = side_by_side(*(lambda s=schema: list(map(s.parse, pings)) for schema in (ProfilePing, PLAIN)))
+    ours, peer = side_by_side(
+        *(lambda s=schema: list(map(s.parse, pings)) for schema in (ProfilePing, PLAIN)), rounds=25
+    )
     yield as_fast("83P: parse a record", ours, peer, "plain construct", 15, each=len(pings))
     mine = [ProfilePing.parse(ping) | {"sound_velocity": 1482.0} for ping in pings]
     plain = [{**PLAIN.parse(ping), "sound_velocity": 0x8000 | 14820} for ping in pings]
     assert list(map(ProfilePing.build, mine)) == list(map(PLAIN.build, plain))
-    ours, peer = side_by_side(lambda: list(map(ProfilePing.build, mine)), lambda: list(map(PLAIN.build, plain)))
+    ours, peer = side_by_side(
+        lambda: list(map(ProfilePing.build, mine)), lambda: list(map(PLAIN.build, plain)), rounds=25
+    )
     yield as_fast("83P: build after an edit", ours, peer, "plain construct", 10, each=len(pings))
 
 
