@@ -111,7 +111,7 @@ def from_hex(name: str, value: Any) -> bytes:
 def _parts(layout: Layout, source: Any) -> Parts:
     pieces = {key: from_hex(SOURCE, text) for key, text in source.items()} if isinstance(source, Mapping) else {}
     fixed = pieces.pop(FIXED, None)
-    if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - {block.key for block in layout.blocks}:
+    if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:
         raise FieldError(f"{SOURCE} is not that of a {layout.name}: restore it, or remove it to build from the values")
     if not evaluate(layout.valid, RecordDraft(layout, Parts(fixed, pieces), None, {})):
         raise FieldError(f"{SOURCE} does not start as a {layout.name} does")

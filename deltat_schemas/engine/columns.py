@@ -123,7 +123,7 @@ class Columns:
 
     def span(self, name: str) -> tuple[Offsets, Offsets]:
         """Where a block starts and ends in each record."""
-        n = [block.key for block in self.layout.blocks].index(name)
+        n = self.layout.block_keys.index(name)
         return self.run_starts(n) + self.layout.runs[n].size, self.run_starts(n + 1)
 
     def run_starts(self, n: int) -> Offsets:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 from construct.expr import ExprMixin
@@ -57,8 +58,8 @@ class Parts(NamedTuple):
 
 def split(layout: Layout, data: bytes, outer: Any) -> Parts:
     ends = [0, *layout.bounds(data, len(data), outer)]
-    fixed = b"".join([data[ends[n] : ends[n + 1]] for n in range(0, len(ends), 2)])
-    return Parts(fixed, {block.key: data[ends[2 * n + 1] : ends[2 * n + 2]] for n, block in enumerate(layout.blocks)})
+    pieces = [data[start:end] for start, end in pairwise(ends)]
+    return Parts(b"".join(pieces[::2]), dict(zip(layout.block_keys, pieces[1::2], strict=True)))
 
 
 class RecordDraft(Draft):
@@ -67,6 +68,8 @@ class RecordDraft(Draft):
         self.fixed = bytearray(parts.fixed)
         self.blocks = dict(parts.blocks)
         self.edits: Mapping[str, Any] = {}
+        self.keeps_sizes = False
+        """Whether the blocks were cut by the counts and flags as they now stand, so that these need no check."""
         self._others = {"_": outer, **settings}
 
     def __getitem__(self, name: str) -> Values:
@@ -125,13 +128,14 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
         parts = source if isinstance(source, Parts) else split(layout, source, outer)
         old, settings = layout.decode_scalars(parts.fixed, outer, settings)
         given = changed = _changed(layout, old, values)
-        given |= _rescaled(layout, old, given)
+        given |= _rescaled(layout, old, given) if layout.rescalable else {}
 
     draft = RecordDraft(layout, parts, outer, settings)
     accepted = {key: None if v is None else layout.fields[key].accept(v) for key, v in changed.items()}
     draft.edits = {key: accepted[key] for key in given}
     for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
         draft.write(layout.fields[key], accepted[key])
+    draft.keeps_sizes = isinstance(source, bytes) and layout.sizing.isdisjoint(given)
     resized = _pack_blocks(draft, values, is_new=source is None)
     if source is None:
         _write_dependent_defaults(draft, given)
@@ -225,7 +229,8 @@ def _pack_blocks(draft: RecordDraft, values: Mapping[str, Any], is_new: bool) ->
         else:
             new = old if old is not None and len(old) == block.size_in(draft) else block.blank(draft)
         draft.blocks[key] = new
-        resized |= old is None or len(old) != len(new)
+        if old is None or len(old) != len(new):
+            resized, draft.keeps_sizes = True, False
     return resized
 
 

@@ -124,7 +124,7 @@ def evaluate(expr: Expr, scope: Any, known: dict[int, Values] | None = None) -> 
     """The value of `expr`, where `scope[name]` gives what is stored for one record or for many."""
     if type(expr) is Path:
         return expr(scope)
-    if not isinstance(expr, ExprMixin):
+    if type(expr) is int or not isinstance(expr, ExprMixin):
         return expr
     known = {} if known is None else known
     if type(expr) is BinExpr:

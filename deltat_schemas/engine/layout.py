@@ -52,6 +52,7 @@ class Layout:
             self._place(self.fields.setdefault(key, unbound.bound(key, docs, self.fields)))
         self.fixed_size = self.runs[-1].start + self.runs[-1].size
         self.blocks = [run.block for run in self.runs if run.block is not None]
+        self.block_keys = [block.key for block in self.blocks]
         self.settings = [f for f in self.fields.values() if isinstance(f, Setting)]
         self.visible = {key: f for key, f in self.fields.items() if f.visible}
 

@@ -183,10 +183,11 @@ class Samples(Block):
         if items is None:
             return as_bytes(self, value)
         stored = items.encode(self, value, 1)
-        if not evaluate(self.present, draft):
-            self.prepare(draft)
-            self.mark(draft)
-        self.counted(self.count, len(stored), draft)
+        if not (draft.keeps_sizes and 0 < stored.nbytes == len(draft.blocks[self.key])):
+            if not evaluate(self.present, draft):
+                self.prepare(draft)
+                self.mark(draft)
+            self.counted(self.count, len(stored), draft)
         return stored.tobytes()
 
     def details(self) -> dict[str, Any]:
