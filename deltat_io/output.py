@@ -38,12 +38,19 @@ def one_each(inputs: Sequence[str], pattern: str) -> list[Path]:
     return paths
 
 
+def is_same_file(target: Writable, source: str | Path) -> bool:
+    try:
+        return isinstance(target, str | os.PathLike) and Path(target).samefile(source)
+    except OSError:
+        return False
+
+
 def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
     """Refuse to write over an input, or without `force` over any file."""
     if path.is_dir():
         raise DeltaTError(f"{path} is a folder: name a file to write")
     if path.is_file():
-        if any(Path(name).exists() and path.samefile(name) for name in inputs):
+        if any(is_same_file(path, name) for name in inputs):
             raise DeltaTError(f"{path} is also an input, and an input is never overwritten: choose another name")
         if not force:
             raise DeltaTError(f"{path} exists: add --force to overwrite it (in Python, overwrite=True)")

@@ -160,7 +160,7 @@ def copy(
 
     def write(sources: list[Source], name: str) -> bool:
         edits: list[Edit] = deepcopy(conversion)
-        edits += [MergeNavigation(deepcopy(track), clock_offset or 0, max_gap)] if track else []
+        edits += [MergeNavigation(track, clock_offset or 0, max_gap)] if track else []
         edits += [SetFields(values.items())] if values else []
         job = Copy(choice, edits, keep_damage, Splitter(split_size, split_time))
         target = Path(name) if job.splitter else options.target(name, force, protected)

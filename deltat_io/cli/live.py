@@ -247,7 +247,7 @@ def head(
 
 def _sensor(text: str, columns: str | None) -> SerialSensor:
     port, _, baud = text.rpartition("@") if text.rpartition("@")[2].isdigit() and "@" in text else (text, "", "4800")
-    return SerialSensor(port, int(baud), columns=columns.split(",") if columns else None)
+    return SerialSensor(port, int(baud), columns=columns)
 
 
 def sensor(
@@ -267,5 +267,5 @@ def sensor(
 ) -> None:
     """Read a GPS, a motion sensor or a sound velocity probe on a serial port."""
     with _recording(output, force, rotate_size, rotate_time) as tap:
-        link = SerialSensor(port, baud, columns=columns.split(",") if columns else None, timeout=timeout, tap=tap)
+        link = SerialSensor(port, baud, columns=columns, timeout=timeout, tap=tap)
         _run(link, count, (lambda _: None) if tap else _writer(None), prints=output is None)

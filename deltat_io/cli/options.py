@@ -148,7 +148,7 @@ def sources(
     total = sum(Path(name).stat().st_size for name in found if Path(name).is_file())
     with progress_bar(total or None, shown=bar) as advance:
         things = [sys.stdin.buffer if name == STANDARD else name for name in found]
-        yield [Source(thing, False, order, columns.split(",") if columns else None, advance) for thing in things]
+        yield [Source(thing, False, order, columns, advance) for thing in things]
 
 
 def target(name: str, force: bool, inputs: Iterable[str | Path] = (), *, is_text: bool = False) -> Writable:

@@ -10,6 +10,8 @@ from rich.filesize import decimal
 
 from deltat_schemas.jsf.message import BODIES
 
+from ..convert.traces import SIDE_SCAN, SUB_BOTTOM
+
 _SHOWN_DAMAGE = 3
 
 
@@ -33,7 +35,7 @@ def _pings(pings: Mapping[str, Any]) -> str:
 
 def _channel(subsystem: int, channel: int) -> str:
     side = {0: "port", 1: "starboard"}.get(channel, "")
-    role = f"side scan {side}" if 20 <= subsystem < 30 else "sub-bottom" if subsystem == 0 else ""
+    role = f"side scan {side}" if subsystem in SIDE_SCAN else "sub-bottom" if subsystem in SUB_BOTTOM else ""
     return f"subsystem {subsystem}, channel {channel}{f' ({role.strip()})' if role else ''}"
 
 

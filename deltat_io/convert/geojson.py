@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import FormatError
 from ..navigation.sensors import quantities, sensor_records
+from ..reports.summary import is_position
 from .job import Input, Options
 
 _LONGEST = 100_000
@@ -44,7 +45,7 @@ def positions(source: Input, options: Options, *, quiet: bool = False) -> Iterat
             places = (
                 np.stack([table["longitude"], table["latitude"]], axis=1) if "latitude" in table else np.empty((0, 2))
             )
-            real = places[(np.abs(places) <= [360, 90]).all(axis=1) & places.any(axis=1)]
+            real = places[is_position(places[:, 1], places[:, 0])]
             is_found |= len(real) > 0
             yield from real.tolist()
         if is_found:

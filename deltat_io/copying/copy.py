@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,7 +42,7 @@ class Copy:
     _chosen: int = 0
     _orders: dict[str, tuple[str, bool]] = field(default_factory=dict)
 
-    def run(self, sources: Iterable[Source], target: Writable, claim: Callable[[Path], Any]) -> list[Path]:
+    def run(self, sources: Sequence[Source], target: Writable, claim: Callable[[Path], Any]) -> list[Path]:
         """Write the copy, and return the paths of its parts. `claim` may refuse a part's path."""
         pieces = self._pieces(sources)
         if not self.splitter:
@@ -60,7 +60,7 @@ class Copy:
                 file.write(data)
         return paths
 
-    def _pieces(self, sources: Iterable[Source]) -> Iterator[Piece]:
+    def _pieces(self, sources: Sequence[Source]) -> Iterator[Piece]:
         first: tuple[str, Any] | None = None
         join = Joiner()
         for source in sources:
@@ -70,7 +70,8 @@ class Copy:
                     if first[1] != batch.schemas:
                         raise FormatError(f"{source.name} cannot be joined to {first[0]}: their formats differ")
                 kind = batch.schemas[0].kind if len(batch) and not self.keep_damage else None
-                self._compare_orders(batch, source.name)
+                if len(sources) > 1:
+                    self._compare_orders(batch, source.name)
                 yield from (
                     (join(data, kind), time, continues) for data, time, continues in self._of_batch(batch, source.name)
                 )

@@ -37,7 +37,7 @@ def track_of_log(records: Iterable[Record], name: str) -> Track:
             if now is not None and (values := quantities(record)) and "latitude" not in values:
                 untimed[record.get("sentence", record.kind)].append(values)
             continue
-        seconds = _nearest_day(moment, now)
+        seconds = on_nearest_day(seconds_of_day(moment), now)
         if isinstance(moment, datetime):
             if not track.is_dated and now is not None:  # The first date also dates all that came before it.
                 track.shift(moment.timestamp() - seconds)
@@ -52,6 +52,10 @@ def track_of_log(records: Iterable[Record], name: str) -> Track:
     return track
 
 
-def _nearest_day(moment: datetime | time, near: Any) -> float:
-    of_day = moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
-    return of_day if near is None else of_day + DAY * round((near - of_day) / DAY)
+def seconds_of_day(moment: datetime | time) -> float:
+    return moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
+
+
+def on_nearest_day(seconds: float, near: float | None) -> float:
+    """`seconds`, moved by whole days to lie closest to `near`."""
+    return seconds if near is None else seconds + DAY * round((near - seconds) / DAY)

@@ -61,6 +61,8 @@ class MergeNavigation(Edit):
         self._pings, self._is_any_written = 0, False
         self._missed: Counter[str] = Counter()
         self._span = [np.inf, -np.inf]
+        self._midnight = 0 if track.is_dated else None
+        """What the track's times count from. For one with no date, the first ping decides."""
 
     def apply(self, table: Table) -> Table | None:
         if (table.kind, table._rows.message_type) not in _PINGS:
@@ -68,13 +70,12 @@ class MergeNavigation(Edit):
         seconds = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s") - self._clock_offset
         if len(known := seconds[~np.isnan(seconds)]):
             self._span = [min(self._span[0], known.min()), max(self._span[1], known.max())]
-            if not self._track.is_dated:
-                self._track.shift(DAY * round((known[0] - sum(self._track.span) / 2) / DAY))
-                self._track.is_dated = True
+            if self._midnight is None:
+                self._midnight = DAY * round((known[0] - sum(self._track.span) / 2) / DAY)
         self._pings += len(table)
         for name in self._track.names:
             if name in table:
-                values = self._track.at(name, seconds, self._max_gap)
+                values = self._track.at(name, seconds - (self._midnight or 0), self._max_gap)
                 self._missed[name] += len(table) - self._write(table, name, values)
         return table
 
@@ -101,9 +102,10 @@ class MergeNavigation(Edit):
     def finish(self) -> None:
         if not self._is_any_written:
             pings = " to ".join(map(_text, self._span)) if np.isfinite(self._span[0]) else "no time at all"
+            track = " to ".join(_text(end + (self._midnight or 0)) for end in self._track.span)
             raise DeltaTError(
                 f"{self._track.name} gives no ping a value: it has {', '.join(self._track.names)} for"
-                f" {' to '.join(map(_text, self._track.span))}, and the pings span {pings}. If the sonar's"
+                f" {track}, and the pings span {pings}. If the sonar's"
                 " clock was not on UTC, give --clock-offset with a unit, such as 2h"
             )
         for count in sorted(set(self._missed.values()) - {0}):

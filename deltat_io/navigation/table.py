@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import DataWarning, FormatError
 from ..text import decoded
 from . import spellings
-from .log import DAY
+from .log import on_nearest_day
 from .track import Track
 
 _HEADER_WITHIN = 200
@@ -164,7 +164,7 @@ def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track
                 raise ValueError("has a date where other rows have none, or the reverse")
         except ValueError as error:
             raise FormatError(f"{place}: the time {stamp[:60]!r} {error}") from None
-        last = seconds if is_dated or last is None else seconds + DAY * round((last - seconds) / DAY)
+        last = seconds if is_dated else on_nearest_day(seconds, last)
         track.is_dated = is_dated
         track.add(last, _values(cells, columns, place))
     return track

@@ -24,6 +24,11 @@ _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
 
 
+def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
+    """On the globe, and not the 0, 0 that some writers store for no fix."""
+    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
+
+
 class _Span:
     """The least and the greatest of the values that are present."""
 
@@ -122,7 +127,7 @@ class _Summary:
         return table.kind != "JSF" or table._rows.message_type in (*TRACE_TYPES, 86, 3000)
 
     def _add_positions(self, latitude: NDArray[Any], longitude: NDArray[Any]) -> None:
-        real = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
+        real = is_position(latitude, longitude)
         self.spans["latitude"].add(latitude[real])
         for half, rows in (("east", longitude[real] >= 0), ("west", longitude[real] < 0)):
             self.spans[half].add(longitude[real][rows])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.sensors.lines import Line
 
 from ..errors import DeltaTError
-from ..output import Joiner, Writable, whole_file
+from ..output import Joiner, Writable, is_same_file, whole_file
 from ..stream.scan import CHUNK
 from ..stream.source import FloatOrder, Readable, Source
 from .editing import edited
@@ -80,17 +79,10 @@ def save(target: Writable, table: Table | Iterable[Table]) -> None:
         for part in [table] if isinstance(table, Table) else table:
             if not isinstance(part, Table):
                 raise TypeError(f"save takes a Table or several, not {type(table).__name__}; for records, use write")
-            if _is_same_file(target, part._rows.name):
+            if is_same_file(target, part._rows.name):
                 own_bytes = (own_bytes or 0) + int((part._rows.ends - part._rows.starts).sum())
             for rows in edited(part):
                 for piece in rows.pieces(one_by_one=isinstance(KINDS[rows.kind], Line)):
                     file.write(join(piece.data, rows.kind))
         if own_bytes is not None and (lost := Path(target).stat().st_size - own_bytes) > 0:  # type: ignore[arg-type]
             raise DeltaTError(f"{target} has {lost} bytes that the table left out: save it under another name")
-
-
-def _is_same_file(target: Writable, source: str) -> bool:
-    try:
-        return isinstance(target, str | os.PathLike) and Path(target).samefile(source)
-    except OSError:
-        return False

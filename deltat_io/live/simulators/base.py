@@ -17,6 +17,7 @@ from deltat_schemas.engine.record import public
 
 from ...errors import FormatError, LinkError
 from ...files import read
+from ...navigation.log import seconds_of_day
 from ...stream.source import Readable, Source
 from ..link import POLL
 
@@ -54,9 +55,7 @@ def replayed(source: Readable, kinds: Collection[str], untimed: float) -> Feed:
 def _seconds_of_day(record: Record) -> float | None:
     body = record.get("body", record)
     moment = body.get("time", body.get("time_of_day")) if isinstance(body, Mapping) else None
-    if not isinstance(moment, datetime | time_of_day):
-        return None
-    return moment.hour * 3600 + moment.minute * 60 + moment.second + moment.microsecond / 1e6
+    return seconds_of_day(moment) if isinstance(moment, datetime | time_of_day) else None
 
 
 class Simulator:
