@@ -1,12 +1,9 @@
 """Files, tables and live links for the formats in `deltat_schemas`."""
 
-from .convert.soundings import soundings
 from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
-from .files import read, write
-from .jsonl import dump
-from .tables.files import load, load_chunks, save
-from .tables.index import Index
-from .tables.table import Table
+from .files import dump, read, write
+from .survey import soundings
+from .tables import Index, Table, load, load_chunks, save
 
 __all__ = [
     "DamageError",

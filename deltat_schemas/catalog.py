@@ -3,16 +3,10 @@
 from itertools import chain
 from typing import Any
 
-from .imagenex.beams import BeamPing, IdleMessage
-from .imagenex.control import ExternalControl
-from .imagenex.head import HeadReply, SwitchCommand
-from .imagenex.profile import Comment, ProfilePing
-from .imagenex.raw import RawShot
-from .jsf.message import JsfMessage
+from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
+from .jsf import JsfMessage
 from .schema import Framed
-from .sensors.instruments import Sbe37, SoundVelocity, Tss1
-from .sensors.lines import Line
-from .sensors.nmea import NmeaSentence
+from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
 
 IMAGENEX: tuple[Framed[Any], ...] = (ProfilePing, Comment, BeamPing, IdleMessage, RawShot)
 JSF: tuple[Framed[Any], ...] = (JsfMessage,)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine.parallel import in_pieces
-from .jsf.sonar import SAMPLE_TYPES
+from .engine import in_pieces
+from .jsf import SAMPLE_TYPES
 
 NOMINAL_SOUND_VELOCITY = 1500.0
 """What the DeltaT assumes when it turns times into ranges, in metres per second."""

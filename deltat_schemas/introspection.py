@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 from construct import Array, FormatField
 from construct.expr import ExprMixin
 
-from .engine.expressions import Expr, numpy_type
-from .engine.field import Block, Field
-from .engine.layout import Layout
-from .fields.tokens import Token
+from .engine import Block, Expr, Field, Layout, numpy_type
+from .fields import Token
 
 
 class Number(NamedTuple):

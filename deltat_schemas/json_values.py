@@ -13,14 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from .engine.draft import Parts, RecordDraft, split
-from .engine.expressions import evaluate
-from .engine.field import Block, Field
-from .engine.layout import Layout
-from .engine.record import SOURCE, public
+from .engine import SOURCE, Block, Field, Layout, Parts, RecordDraft, evaluate, public, split
 from .errors import FieldError
-from .fields.body import Body
-from .sensors.lines import Line
+from .fields import Body
+from .sensors import Line
 
 FIXED = "fixed"
 

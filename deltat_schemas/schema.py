@@ -8,18 +8,9 @@ from typing import Any, Generic, TypeVar
 
 from construct import Bytes, Const, Construct, FormatField, GreedyBytes, Renamed, Struct, stream_read, stream_write
 
-from .engine.columns import Columns
-from .engine.decoder import header_reader
-from .engine.draft import build
-from .engine.expressions import Expr, Values, names_in, numpy_type
-from .engine.field import Field
-from .engine.layout import Layout, Rule
-from .engine.record import BaseRecord
+from .engine import BaseRecord, Columns, Expr, Field, Layout, Rule, Values, build, header_reader, names_in, numpy_type
 from .errors import FieldError, RecordError
-from .fields.floats import Float
-from .fields.numbers import Integer
-from .fields.strings import Magic, Raw, TextToEnd
-from .fields.tokens import Token
+from .fields import Float, Integer, Magic, Raw, TextToEnd, Token
 
 R = TypeVar("R", bound=BaseRecord)
 

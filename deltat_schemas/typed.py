@@ -1,7 +1,7 @@
 """The fields of each record and their types, for editors and type checkers.
 
 Use these in annotations, as in `trace: SonarDataRecord = message.body`. They are not the records' classes at run time.
-Generated from the schemas by `python -m tools.regenerate`.
+Generated from the schemas by `python docs/regenerate.py`.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine.record import BaseRecord
+from .engine import BaseRecord
 
 
 class ProfilePingRecord(BaseRecord):

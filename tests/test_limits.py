@@ -9,9 +9,10 @@ from contextlib import contextmanager, suppress
 import pytest
 from vendor_tables import IMAGENEX
 
-from deltat_io import DamageWarning, FormatError, jsonl, read
+from deltat_io import DamageWarning, FormatError, read
+from deltat_io.files import jsonl
+from deltat_io.files.merge import read_track
 from deltat_io.live import read_ini
-from deltat_io.navigation.merge import read_track
 from deltat_schemas import JsfMessage, NmeaSentence
 
 MIB = 1 << 20

@@ -6,18 +6,19 @@ from typing import Annotated, Any
 
 import typer
 
-from ..convert import batch, detection, soundings, writers
-from ..convert.job import Options
+from ..convert import batch, writers
 from ..output import claim, whole_path
+from ..pipeline import Options
 from ..plots import choose
+from ..survey import FILTERS, TILT_AXES
 from . import options
 from .guard import say
 
 _SOUNDINGS, _CHOICE, _DETECTION, _BATCH = "Soundings", "JSF and sensor logs", "83B to 83P", "Batches"
 _PICTURE_TYPES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
-TiltAxis = StrEnum("TiltAxis", soundings.TILT_AXES)  # type: ignore[misc]
-Filter = StrEnum("Filter", detection.FILTERS)  # type: ignore[misc]
+TiltAxis = StrEnum("TiltAxis", TILT_AXES)  # type: ignore[misc]
+Filter = StrEnum("Filter", FILTERS)  # type: ignore[misc]
 Picture = StrEnum("Picture", list(choose.PICTURES))  # type: ignore[misc]
 
 _ROLL, _FILTER = TiltAxis("roll"), Filter(Options.detection)
@@ -103,7 +104,7 @@ def convert(
     detection: Annotated[
         Filter,
         options.option(
-            _DETECTION, f"{', '.join(detection.FILTERS)}. The algorithms are ours, not the vendor's.", metavar="FILTER"
+            _DETECTION, f"{', '.join(FILTERS)}. The algorithms are ours, not the vendor's.", metavar="FILTER"
         ),
     ] = _FILTER,
     threshold: Annotated[

@@ -11,16 +11,11 @@ import numpy as np
 import typer
 from construct import ConstructError
 
-from ..convert.writers import WRITERS
-from ..copying.copy import Copy
-from ..copying.edits import Edit, SetFields
-from ..copying.parts import Splitter
-from ..copying.selection import Choice
-from ..copying.versions import VERSIONS, To80, ToVersion
-from ..navigation.merge import MergeNavigation, read_track
+from ..convert import WRITERS
+from ..files import VERSIONS, Choice, Copy, Edit, MergeNavigation, SetFields, Splitter, To80, ToVersion, read_track
 from ..output import NAME, claim, one_each
-from ..stream.source import SUFFIXES, Source
-from ..tables.index import as_datetime64
+from ..stream import SUFFIXES, Source
+from ..tables import as_datetime64
 from . import options
 from .guard import for_each, say
 

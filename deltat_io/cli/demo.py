@@ -6,12 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ..demo.survey import FILES
+from ..demo import FILES
 from ..errors import DeltaTError
-from ..files import read, write
+from ..files import read, summarise, write
 from ..output import claim
-from ..reports.summary import summarise
-from ..stream.source import Source
+from ..stream import Source
 from . import options
 from .summary_text import summary_text
 

@@ -8,10 +8,8 @@ from typing import Annotated
 
 import typer
 
-from .. import jsonl
-from ..reports.checks import DAMAGE, findings
-from ..reports.summary import summarise
-from ..stream.source import Source
+from ..files import DAMAGE, findings, jsonl, summarise
+from ..stream import Source
 from . import options
 from .guard import for_each, say
 from .summary_text import summary_text

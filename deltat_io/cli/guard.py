@@ -13,7 +13,7 @@ from typing import Any
 import typer
 
 from ..errors import EXPECTED, DamageWarning, DataWarning, explain
-from ..stream.source import Source
+from ..stream import Source
 
 
 def say(text: str) -> None:

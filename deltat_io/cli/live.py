@@ -17,14 +17,10 @@ from rich.text import Text
 
 from deltat_schemas import ExternalControl, RawShot, Record, SwitchCommand
 from deltat_schemas.catalog import PORT
-from deltat_schemas.engine.record import SOURCE
+from deltat_schemas.engine import SOURCE
 
-from .. import jsonl
-from ..copying.edits import value_from_text
-from ..live import Head, Recorder, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini
-from ..live.head_protocol import MOUNTING
-from ..live.ini import Ini
-from ..live.link import Link
+from ..files import jsonl, value_from_text
+from ..live import MOUNTING, Head, Ini, Link, Recorder, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini
 from ..output import claim
 from . import options
 from .addresses import address

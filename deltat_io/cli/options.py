@@ -15,8 +15,7 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColu
 
 from ..errors import DeltaTError
 from ..output import Writable, claim
-from ..stream.float_orders import forced_orders
-from ..stream.source import SUFFIXES, Source
+from ..stream import SUFFIXES, Source, forced_orders
 
 STANDARD = "-"
 

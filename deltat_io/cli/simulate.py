@@ -10,9 +10,7 @@ import typer
 
 from deltat_schemas.catalog import PORT
 
-from ..live import HeadSimulator, SensorSimulator, TcpSimulator, UdpSimulator
-from ..live.link import POLL
-from ..live.simulators.base import LOOPBACK, Simulator
+from ..live import LOOPBACK, POLL, HeadSimulator, SensorSimulator, Simulator, TcpSimulator, UdpSimulator
 from .addresses import address
 from .guard import say
 

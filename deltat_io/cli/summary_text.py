@@ -8,9 +8,9 @@ from typing import Any
 
 from rich.filesize import decimal
 
-from deltat_schemas.jsf.message import BODIES
+from deltat_schemas.jsf import BODIES
 
-from ..convert.traces import SIDE_SCAN, SUB_BOTTOM
+from ..pipeline import SIDE_SCAN, SUB_BOTTOM
 
 _SHOWN_DAMAGE = 3
 

@@ -13,10 +13,10 @@ from typing import Any
 from .. import plugins
 from ..errors import EXPECTED, DataWarning, FormatError, MissingExtraError, explain, require
 from ..output import NAME, claim, one_each, whole_path
-from ..stream.source import FloatOrder, Readable, Source
-from ..tables.table import Table
-from .job import Input, Options, inspected
-from .soundings import Installation, as_crs, check_options
+from ..pipeline import Input, Options, inspected
+from ..stream import FloatOrder, Readable, Source
+from ..survey import Installation, as_crs, check_options
+from ..tables import Table
 from .writers import suffix_of, writer_for
 
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.engine.field import Field
-from deltat_schemas.fields.times import Time
+from deltat_schemas.engine import Field
+from deltat_schemas.fields import Time
 
 from ..errors import FormatError
-from ..tables.table import Table
-from .job import Input, Options
+from ..pipeline import Input, Options
+from ..tables import Table
 
 _NOT_PLAIN = re.compile(
     r"\s*[=+\-@]|[\x00-\x1f]|[\s\d.,:/%$()eE+-]*\d[\s\d.,:/%$()eE+-]*$|\s*(true|false)\s*$", re.IGNORECASE

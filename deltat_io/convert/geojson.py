@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import FormatError
-from ..navigation.sensors import quantities, sensor_records
-from ..reports.summary import is_position
-from .job import Input, Options
+from ..logs import quantities, sensor_records
+from ..pipeline import Input, Options
+from ..survey import is_position
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""

@@ -9,9 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import FormatError, require, write_failure
-from .job import Input, Options
-from .points import metric_crs, points
-from .soundings import Array, as_crs
+from ..pipeline import Input, Options, metric_crs, points
+from ..survey import Array, as_crs
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")
 _LEAP_SECONDS = np.array(

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataWarning, require, write_failure
-from ..tables.frames import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_sizes, variables, widest
-from ..tables.table import Table
+from ..pipeline import Input, Options
+from ..tables import COORDINATES, ROW, Shapes, Table, Variable, array_shapes, axis_sizes, variables, widest
 from .fields import first_table, selected_tables
-from .job import Input, Options
 
 LAYOUT_VERSION = 1
 _PIECE = 1 << 24

@@ -14,9 +14,20 @@ import numpy as np
 from deltat_schemas import scaled_samples
 
 from ..errors import DataWarning, FormatError, require
-from . import traces
-from .job import Input, Options
-from .traces import Trace
+from ..pipeline import (
+    SUB_BOTTOM,
+    Input,
+    Options,
+    Trace,
+    channels,
+    choose_subsystem,
+    coordinates,
+    has_projected_positions,
+    nothing_usable,
+    place,
+    traces,
+    warn_of_missing,
+)
 
 _IEEE_FLOAT, _UTC = 5, 4
 _LENGTH, _ARC_SECONDS = 1, 2
@@ -27,12 +38,12 @@ _EXACT_INTERVAL, _BYTE_ORDER, _REVISION = 3272, 3296, 3500
 
 def check(source: Input, options: Options) -> str:
     source.expect("JSF", "SEG-Y")
-    return f"subsystem {_channel(source, options)[0]} {traces.coordinates(source)}"
+    return f"subsystem {_channel(source, options)[0]} {coordinates(source)}"
 
 
 def _channel(source: Input, options: Options) -> tuple[int, int]:
-    subsystem = traces.choose_subsystem(source, options.subsystem, traces.SUB_BOTTOM, "sub-bottom pings")
-    present = [channel for number, channel in traces.channels(source) if number == subsystem]
+    subsystem = choose_subsystem(source, options.subsystem, SUB_BOTTOM, "sub-bottom pings")
+    present = [channel for number, channel in channels(source) if number == subsystem]
     if options.channel not in present and (options.channel is not None or len(present) > 1):
         raise FormatError(
             f"{source.name}: choose one of the channels {present} of subsystem {subsystem} with --channel"
@@ -43,30 +54,30 @@ def _channel(source: Input, options: Options) -> tuple[int, int]:
 def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
     segyio = require("segyio", "segy")
     with warnings.catch_warnings(action="ignore", category=DataWarning):
-        every = (trace for source in inputs for trace in traces.traces(source, *_channel(source, options), quiet=True))
+        every = (trace for source in inputs for trace in traces(source, *_channel(source, options), quiet=True))
         shapes = Counter((len(trace.samples), round(trace.sample_interval * 1e9)) for trace in every)
     if not (longest := max((length for length, _ in shapes), default=0)):
-        raise traces.nothing_usable(inputs)
+        raise nothing_usable(inputs)
     microseconds = _interval(shapes)
 
     spec = segyio.spec()
     spec.format, spec.samples, spec.tracecount = _IEEE_FLOAT, np.arange(longest) * microseconds / 1000, shapes.total()
-    is_projected, count = traces.is_projected(inputs[0]), 0
+    is_projected, count = has_projected_positions(inputs[0]), 0
     with segyio.create(path, spec) as file:
         file.text[0] = segyio.tools.create_text_header(dict(enumerate(_text(microseconds, is_projected, options), 1)))
         file.bin.update(hdt=round(microseconds), dto=round(microseconds), ntrpr=1, nart=0, mfeet=1, trflag=1, tsort=1)
         for source in inputs:
             missing: Counter[str] = Counter()
             first = count
-            for trace in traces.traces(source, *_channel(source, options)):
+            for trace in traces(source, *_channel(source, options)):
                 scaled = scaled_samples(trace)
                 samples = np.abs(scaled) if np.iscomplexobj(scaled) and not options.real else scaled.real
                 fields = _header(trace, count + 1, longest, is_projected)
                 file.header[count] = {getattr(segyio.TraceField, name): value for name, value in fields.items()}
                 file.trace[count] = np.pad(samples, (0, longest - len(samples)))
-                missing.update({"position": traces.place(trace, is_projected) is None, "time": trace.time is None})
+                missing.update({"position": place(trace, is_projected) is None, "time": trace.time is None})
                 count += 1
-            traces.warn_of_missing(source, missing, count - first)
+            warn_of_missing(source, missing, count - first)
         file.flush()
     with path.open("r+b") as file:
         revision = 2 if microseconds % 1 or longest > 65535 else 1
@@ -119,9 +130,9 @@ def _delay(trace: Trace) -> tuple[int, int]:
 
 
 def _header(trace: Trace, number: int, samples: int, is_projected: bool) -> dict[str, Any]:
-    place = traces.place(trace, is_projected) or (0, 0)
-    steps = 1000 if not is_projected else 100 if max(map(abs, place)) < 2**31 / 100 else 10
-    x, y = (round(value * steps * (1 if is_projected else 3600)) for value in place)
+    position = place(trace, is_projected) or (0, 0)
+    steps = 1000 if not is_projected else 100 if max(map(abs, position)) < 2**31 / 100 else 10
+    x, y = (round(value * steps * (1 if is_projected else 3600)) for value in position)
     depth, altitude = trace.get("depth"), trace.altitude
     fields = dict.fromkeys(["TRACE_SEQUENCE_LINE", "TRACE_SEQUENCE_FILE", "CDP"], number)
     fields |= {"FieldRecord": trace.ping_number % 2**31, "TraceNumber": 1, "TraceIdentificationCode": 1}

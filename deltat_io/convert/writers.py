@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from . import detection, fields, geojson, grid, las, netcdf, points, segy, xtf, xyz
-from .job import Input, Options
+from ..pipeline import Input, Options, check_soundings
+from . import fields, geojson, geotiff, las, netcdf, profiles, segy, xtf, xyz
 
 
 class Writer(NamedTuple):
@@ -23,16 +23,16 @@ _SELECTORS = ("message_type", "subsystem", "channel", "kind")
 _FIELDS = Writer(fields.check, fields.write, (*_SELECTORS, "headers"))
 
 WRITERS = {
-    ".xyz": Writer(points.check, xyz.write_xyz, (*_SOUNDING, "z_up")),
-    ".csv": Writer(points.check, xyz.write_csv, (*_SOUNDING, "z_up")),
-    ".las": Writer(points.check, las.write, _SOUNDING),
-    ".laz": Writer(points.check, las.write_compressed, _SOUNDING),
-    ".tif": Writer(points.check, grid.write, (*_SOUNDING, "z_up", "cell_size")),
+    ".xyz": Writer(check_soundings, xyz.write_xyz, (*_SOUNDING, "z_up")),
+    ".csv": Writer(check_soundings, xyz.write_csv, (*_SOUNDING, "z_up")),
+    ".las": Writer(check_soundings, las.write, _SOUNDING),
+    ".laz": Writer(check_soundings, las.write_compressed, _SOUNDING),
+    ".tif": Writer(check_soundings, geotiff.write, (*_SOUNDING, "z_up", "cell_size")),
     ".xtf": Writer(xtf.check, xtf.write, ("subsystem",)),
     ".sgy": Writer(segy.check, segy.write, ("subsystem", "channel", "real")),
     ".nc": Writer(fields.check, netcdf.write, _SELECTORS),
     ".geojson": Writer(geojson.check, geojson.write, ("message_type", "subsystem", "channel")),
-    ".83p": Writer(detection.check, detection.write, ("detection", "threshold", "min_range")),
+    ".83p": Writer(profiles.check, profiles.write, ("detection", "threshold", "min_range")),
 }
 _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
 

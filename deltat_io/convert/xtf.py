@@ -13,9 +13,22 @@ import numpy as np
 from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
 
 from ..errors import require
-from . import traces
-from .job import Input, Options
-from .traces import Trace
+from ..pipeline import (
+    SIDE_SCAN,
+    Input,
+    Options,
+    Trace,
+    amplitudes,
+    choose_subsystem,
+    coordinates,
+    has_projected_positions,
+    metres_a_sample,
+    nothing_usable,
+    pairs,
+    place,
+    warn_of_missing,
+    warn_of_others,
+)
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3
 _ALIGNMENT = 64
@@ -38,23 +51,23 @@ _COPIED = {
 
 def check(source: Input, options: Options) -> str:
     source.expect("JSF", "XTF")
-    return f"subsystem {_subsystem(source, options)} {traces.coordinates(source)}"
+    return f"subsystem {_subsystem(source, options)} {coordinates(source)}"
 
 
 def _subsystem(source: Input, options: Options) -> int:
-    return traces.choose_subsystem(source, options.subsystem, traces.SIDE_SCAN, "side scan")
+    return choose_subsystem(source, options.subsystem, SIDE_SCAN, "side scan")
 
 
 def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
     pyxtf = require("pyxtf", "xtf")
-    is_projected = traces.is_projected(inputs[0])
+    is_projected = has_projected_positions(inputs[0])
     with path.open("wb") as file:
         for source in inputs:
             subsystem, total = _subsystem(source, options), 0
             missing: Counter[str] = Counter()
             if options.subsystem is None:
-                traces.warn_of_others(source, subsystem, traces.SIDE_SCAN)
-            for port, starboard in traces.pairs(source, subsystem):
+                warn_of_others(source, subsystem, SIDE_SCAN)
+            for port, starboard in pairs(source, subsystem):
                 either: Trace = port or starboard
                 if not file.tell():
                     file.write(_file_header(pyxtf, either, is_projected))
@@ -62,15 +75,15 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
                 values = {
                     "port side": port,
                     "starboard side": starboard,
-                    "position": traces.place(either, is_projected),
+                    "position": place(either, is_projected),
                 }
                 missing.update(
                     name for name, v in (values | {n: either[n] for n in ("time", "heading")}).items() if v is None
                 )
                 total += 1
-            traces.warn_of_missing(source, missing, total)
+            warn_of_missing(source, missing, total)
         if not file.tell():
-            raise traces.nothing_usable(inputs)
+            raise nothing_usable(inputs)
 
 
 def _kilohertz(trace: Trace) -> float:
@@ -103,17 +116,17 @@ def _ping(pyxtf: Any, port: Trace | None, starboard: Trace | None, is_projected:
     ping.CableOut, ping.CableOutHundredths = divmod(round(100 * (trace.get("cable_out") or 0)), 100)
     # Viewers move the fish back by the layback, which a position that is already the fish's must not have again.
     ping.Layback = 0 if trace.get("position_interpolated") else trace.get("layback") or 0
-    ping.SensorXcoordinate, ping.SensorYcoordinate = traces.place(trace, is_projected) or (0, 0)
+    ping.SensorXcoordinate, ping.SensorYcoordinate = place(trace, is_projected) or (0, 0)
     ping.ShipXcoordinate, ping.ShipYcoordinate = ping.SensorXcoordinate, ping.SensorYcoordinate
 
     parts = []
     for number, side in enumerate((port, starboard)):
         known = side or trace
-        samples = traces.amplitudes(known) * (side is not None)
+        samples = amplitudes(known) * (side is not None)
         samples = samples if len(samples) else np.zeros(1)  # A count of 0 means "see the file header".
         channel = pyxtf.XTFPingChanHeader()
         channel.ChannelNumber, channel.NumSamples, channel.Frequency = number, len(samples), round(_kilohertz(known))
-        channel.SlantRange = len(samples) * traces.metres_a_sample(known)
+        channel.SlantRange = len(samples) * metres_a_sample(known)
         channel.TimeDuration = len(samples) * known.sample_interval
         parts += [channel.to_bytes(), samples[:: 1 if number else -1].astype("<f4").tobytes()]
     size = ctypes.sizeof(ping) + sum(map(len, parts))

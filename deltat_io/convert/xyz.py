@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .job import Input, Options
+from ..pipeline import Input, Options, Points, points
+from ..survey import Array, as_crs
 from .numbers_as_text import Cells, decimal_cells, lines, text_cells
-from .points import Points, points
-from .soundings import Array, as_crs
 
 _ROWS = 1 << 15
 """Lines at a time, so that their characters stay in cache."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
-from deltat_schemas.imagenex.beams import BINS
+from deltat_schemas.imagenex import BINS
 
-from ..tables.table import Table
+from ..tables import Table
 from . import world
 from .world import Array, Pose
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..files import write
-from ..tables.files import save
+from ..tables import save
 from . import imagenex, jsf, sensors, world
 
 _BOTH_LEGS = world.LAP / 2 + world.LEG / world.SPEED

@@ -3,10 +3,16 @@
 from .beamformer import TcpBeamformer, UdpBeamformer
 from .beamformer_protocol import BeamformerProtocol
 from .head import Head
+from .head_protocol import MOUNTING as MOUNTING
 from .head_protocol import HeadProtocol
+from .ini import Ini as Ini
 from .ini import read_ini
+from .link import POLL as POLL
+from .link import Link as Link
 from .recorder import Recorder
 from .sensor import SerialSensor
+from .simulators.base import LOOPBACK as LOOPBACK
+from .simulators.base import Simulator as Simulator
 from .simulators.beamformer import TcpSimulator, UdpSimulator
 from .simulators.head import HeadSimulator
 from .simulators.sensor import SensorSimulator

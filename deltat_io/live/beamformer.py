@@ -11,7 +11,7 @@ from deltat_schemas import ExternalControl, FieldError, Record
 from deltat_schemas.catalog import PORT
 
 from ..errors import LinkError
-from ..stream.source import FloatOrder
+from ..stream import FloatOrder
 from .beamformer_protocol import BeamformerProtocol
 from .link import POLL, PushedLink, now, stamped
 from .tcp import AskingLink

@@ -6,12 +6,10 @@ from typing import Any
 
 from deltat_schemas import BeamPing, ExternalControl, IdleMessage, ProfilePing, Record
 from deltat_schemas.catalog import UNPUBLISHED
-from deltat_schemas.engine.record import SOURCE, record_class
+from deltat_schemas.engine import SOURCE, record_class
 from deltat_schemas.schema import Framed
 
-from ..stream.float_orders import RunningOrders
-from ..stream.framer import Framer
-from ..stream.source import FloatOrder
+from ..stream import FloatOrder, Framer, RunningOrders
 from .link import Counts
 
 SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)

@@ -8,8 +8,8 @@ from datetime import datetime
 from typing import Any
 
 from deltat_schemas import FieldError, HeadReply, RawShot, Record, RecordError, SwitchCommand
-from deltat_schemas.engine.record import SOURCE
-from deltat_schemas.imagenex.head import PAYLOAD, with_reply
+from deltat_schemas.engine import SOURCE
+from deltat_schemas.imagenex import PAYLOAD, with_reply
 
 from ..errors import DataWarning, LinkError
 from .link import Counts

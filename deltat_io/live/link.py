@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from typing import Any, Self
 
 from deltat_schemas import Record
-from deltat_schemas.engine.record import ARRIVAL
+from deltat_schemas.engine import ARRIVAL
 
 from ..errors import DataWarning, LinkError, LinkTimeout
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from deltat_schemas import Record
 
-from ..navigation.sensors import quantities
+from ..logs import quantities
 
 _SLOW = {"sound_velocity": 10}
 """Probes report seldom and water changes slowly, so their readings last this many times as long."""

@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from deltat_schemas.engine.record import SOURCE
+from deltat_schemas.engine import SOURCE
 
-from ..copying.parts import Splitter, part_path
+from ..files import Splitter, part_path
 
 _SYNC_EVERY = 1.0
 """Seconds. A killed process loses nothing; a power cut loses at most this much."""

@@ -12,7 +12,7 @@ import serial
 from deltat_schemas import Record
 
 from ..errors import DataWarning, LinkError
-from ..stream.line_framer import LineFramer
+from ..stream import LineFramer
 from .link import POLL, PushedLink
 
 _BREAK = b""

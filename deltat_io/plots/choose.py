@@ -6,10 +6,9 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ..convert import traces
-from ..convert.job import Input
-from ..convert.soundings import Installation
-from ..stream.source import Readable
+from ..pipeline import SUB_BOTTOM, Input, channels
+from ..stream import Readable
+from ..survey import Installation
 from .common import opened
 from .imagenex import depth_map, fan, ping_profile
 from .jsf import section, waterfall
@@ -33,9 +32,9 @@ def _suited(file: Input, options: dict[str, Any]) -> str:
         if not any(file.summary.get("beams", ())):
             return "motion"
         return "map" if file.summary["bounding_box"] and "ping_number" not in options else "profile"
-    subsystems = {options["subsystem"]} if "subsystem" in options else {number for number, _ in traces.channels(file)}
+    subsystems = {options["subsystem"]} if "subsystem" in options else {number for number, _ in channels(file)}
     if subsystems and file.format == "JSF":
-        return "section" if subsystems <= set(traces.SUB_BOTTOM) else "waterfall"
+        return "section" if subsystems <= set(SUB_BOTTOM) else "waterfall"
     return "fan" if file.format == "83B" else "motion"
 
 

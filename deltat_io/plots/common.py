@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from ..convert.job import Input, inspected
 from ..errors import FormatError, require
-from ..stream.source import Readable, Source
-from ..tables.table import Table, joined
+from ..pipeline import Input, inspected
+from ..stream import Readable, Source
+from ..tables import Table, joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

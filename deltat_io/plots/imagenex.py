@@ -9,9 +9,9 @@ import numpy as np
 from deltat_schemas import beam_angles
 from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
 
-from ..convert.soundings import Installation, locate, report
 from ..errors import FormatError
-from ..stream.source import Readable
+from ..stream import Readable
+from ..survey import Installation, locate, report
 from .common import contrast, figure, one_ping, opened, thinned_table
 
 if TYPE_CHECKING:

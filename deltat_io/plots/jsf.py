@@ -9,11 +9,9 @@ import numpy as np
 
 from deltat_schemas import scaled_samples
 
-from ..convert import traces
-from ..convert.job import Input
-from ..convert.traces import Trace
 from ..errors import FormatError
-from ..stream.source import Readable
+from ..pipeline import SIDE_SCAN, SUB_BOTTOM, Input, Trace, channels, choose_subsystem, metres_a_sample, pairs, traces
+from ..stream import Readable
 from .common import contrast, figure, opened, thinned
 
 if TYPE_CHECKING:
@@ -60,13 +58,13 @@ def waterfall(source: Readable, subsystem: int | None = None) -> Figure:
     def reduced(port: Trace | None, starboard: Trace | None) -> tuple[Any, ...]:
         either: Trace = port or starboard
         return (either.time, either.ping_number), *(
-            _row(side, traces.metres_a_sample(side or either)) for side in (port, starboard)
+            _row(side, metres_a_sample(side or either)) for side in (port, starboard)
         )
 
     with opened(source) as file:
         file.expect("JSF", "a waterfall")
-        subsystem = traces.choose_subsystem(file, subsystem, traces.SIDE_SCAN, "side scan")
-        kept = thinned(traces.pairs(file, subsystem), _MOST_PINGS, lambda pair: reduced(*pair))
+        subsystem = choose_subsystem(file, subsystem, SIDE_SCAN, "side scan")
+        kept = thinned(pairs(file, subsystem), _MOST_PINGS, lambda pair: reduced(*pair))
     pings, ports, starboards = ([ping[part] for ping in kept] for part in range(3))
     reach = _reach(ports + starboards, file)
     ranges = np.linspace(0, reach, _CELLS)
@@ -87,9 +85,9 @@ def section(source: Readable, subsystem: int | None = None, channel: int | None 
     """A sub-bottom section: the envelope against two-way time."""
     with opened(source) as file:
         file.expect("JSF", "a section")
-        subsystem = traces.choose_subsystem(file, subsystem, traces.SUB_BOTTOM, "sub-bottom pings")
-        channel = min(c for s, c in traces.channels(file) if s == subsystem) if channel is None else channel
-        every = traces.traces(file, subsystem, channel)
+        subsystem = choose_subsystem(file, subsystem, SUB_BOTTOM, "sub-bottom pings")
+        channel = min(c for s, c in channels(file) if s == subsystem) if channel is None else channel
+        every = traces(file, subsystem, channel)
         kept = thinned(every, _MOST_PINGS, lambda t: ((t.time, t.ping_number), _row(t, t.sample_interval * 1000)))
     pings, rows = [ping for ping, _ in kept], [row for _, row in kept]
     last = _reach(rows, file)

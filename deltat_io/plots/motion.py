@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..convert.job import Input
 from ..errors import FormatError, require
-from ..navigation.log import track_of_log
-from ..navigation.sensors import sensor_records
-from ..stream.source import Readable
+from ..logs import sensor_records, track_of_log
+from ..pipeline import Input
+from ..stream import Readable
 from .common import figure, opened
 
 if TYPE_CHECKING:

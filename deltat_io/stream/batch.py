@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas import Record
-from deltat_schemas.engine.columns import Buffer, Offsets
+from deltat_schemas.engine import Buffer, Offsets
 
 
 class Damage(NamedTuple):

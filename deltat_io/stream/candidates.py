@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Buffer, Columns, Offsets
+from deltat_schemas.engine import Buffer, Columns, Offsets
 from deltat_schemas.schema import Framed
 
 

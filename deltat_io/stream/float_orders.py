@@ -15,10 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Columns, Offsets
-from deltat_schemas.engine.decoder import header_reader
-from deltat_schemas.engine.expressions import Values, names_in
-from deltat_schemas.fields.floats import FloatOrder as OrderField
+from deltat_schemas.engine import Columns, Offsets, Values, header_reader, names_in
+from deltat_schemas.fields import FloatOrder as OrderField
 from deltat_schemas.schema import Framed
 
 from .batch import Batch

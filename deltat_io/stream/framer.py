@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Buffer, Columns, Offsets
+from deltat_schemas.engine import Buffer, Columns, Offsets
 from deltat_schemas.schema import Framed
 
 from . import candidates, chain

@@ -9,9 +9,8 @@ import numpy as np
 
 from deltat_schemas import NmeaSentence, Sbe37, Tss1
 from deltat_schemas.catalog import LINES
-from deltat_schemas.engine.columns import Buffer
-from deltat_schemas.sensors.instruments import sbe37_columns
-from deltat_schemas.sensors.lines import END, LEAD, LONGEST_LINE
+from deltat_schemas.engine import Buffer
+from deltat_schemas.sensors import END, LEAD, LONGEST_LINE, sbe37_columns
 
 from .batch import Batch
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from deltat_schemas import NmeaSentence, Tss1
 from deltat_schemas.catalog import FAMILIES
-from deltat_schemas.engine.columns import Buffer
+from deltat_schemas.engine import Buffer
 
 from ..errors import DamageError, DamageWarning, DeltaTError, FormatError
 from . import float_orders, foreign

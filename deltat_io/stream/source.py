@@ -13,8 +13,7 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Buffer
-from deltat_schemas.engine.parallel import in_pieces
+from deltat_schemas.engine import Buffer, in_pieces
 
 from ..errors import DeltaTError
 

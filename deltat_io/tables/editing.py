@@ -11,12 +11,8 @@ from numpy.typing import NDArray
 
 from deltat_schemas import FieldError
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.engine.columns import Columns
-from deltat_schemas.engine.expressions import evaluate
-from deltat_schemas.engine.field import Field
-from deltat_schemas.fields.presence import Nonzero
-from deltat_schemas.fields.samples import Samples
-from deltat_schemas.fields.tokens import Token
+from deltat_schemas.engine import Columns, Field, evaluate
+from deltat_schemas.fields import Nonzero, Samples, Token
 
 from .table import Rows, Table, joined
 

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas import beam_angles, scaled_samples, slant_ranges
-from deltat_schemas.engine.field import Field, Setting
-from deltat_schemas.fields.samples import Samples
-from deltat_schemas.fields.strings import TextToEnd
-from deltat_schemas.fields.times import Time
+from deltat_schemas.engine import Field, Setting
+from deltat_schemas.fields import Samples, TextToEnd, Time
 
 from ..errors import require
 from .table import Table

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from deltat_schemas import FieldError, JsfMessage
 from deltat_schemas.catalog import KINDS, PINGS
-from deltat_schemas.fields.samples import Samples
-from deltat_schemas.jsf.message import BODIES
+from deltat_schemas.fields import Samples
+from deltat_schemas.jsf import BODIES
 
 from .editing import materialised
 from .table import Rows, Table

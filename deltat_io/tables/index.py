@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 
 from deltat_schemas import ProfilePing, Record
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.sensors import Line
 
 from ..errors import DeltaTError
-from ..stream.batch import runs
-from ..stream.scan import CHUNK
-from ..stream.source import FloatOrder, Source
+from ..stream import CHUNK, FloatOrder, Source, runs
 from .frames import Shapes, array_shapes, widest
 from .selection import Selection
 from .table import Rows, Table

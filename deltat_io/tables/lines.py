@@ -10,8 +10,8 @@ import numpy as np
 
 from deltat_schemas import Record
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.engine.layout import Layout
-from deltat_schemas.sensors.sentences import SENTENCES
+from deltat_schemas.engine import Layout
+from deltat_schemas.sensors import SENTENCES
 
 if TYPE_CHECKING:
     from .table import Rows

@@ -10,15 +10,13 @@ import numpy as np
 
 from deltat_schemas import Comment, IdleMessage, JsfMessage, NmeaSentence, ProfilePing
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.engine.columns import Columns, Offsets
-from deltat_schemas.jsf.message import BODIES
+from deltat_schemas.engine import Columns, Offsets
+from deltat_schemas.jsf import BODIES
 from deltat_schemas.schema import Framed
-from deltat_schemas.sensors.sentences import SENTENCES
+from deltat_schemas.sensors import SENTENCES
 
 from ..errors import DataWarning, FormatError
-from ..stream.batch import Batch
-from ..stream.scan import reported
-from ..stream.source import Source
+from ..stream import Batch, Source, reported
 from .table import Rows, Table
 
 

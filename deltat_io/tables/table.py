@@ -12,15 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from deltat_schemas import Record
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.engine.columns import Buffer, Columns, Offsets
-from deltat_schemas.engine.draft import unknown_field
-from deltat_schemas.engine.field import Field
-from deltat_schemas.fields.presence import Nonzero
-from deltat_schemas.fields.samples import Samples
-from deltat_schemas.jsf.message import BODIES
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.engine import Buffer, Columns, Field, Offsets, unknown_field
+from deltat_schemas.fields import Nonzero, Samples
+from deltat_schemas.jsf import BODIES
+from deltat_schemas.sensors import Line
 
-from ..stream.batch import runs
+from ..stream import runs
 from .lines import line_columns
 
 if TYPE_CHECKING:

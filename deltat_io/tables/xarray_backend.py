@@ -13,8 +13,7 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from ..errors import FormatError
-from ..stream.scan import CHUNK, starts_with_a_record
-from ..stream.source import SUFFIXES, FloatOrder
+from ..stream import CHUNK, SUFFIXES, FloatOrder, starts_with_a_record
 from .frames import Variable, dataset
 from .index import Index
 

@@ -1,1 +1,78 @@
 """What walks a Struct once, and then reads and writes its records and its columns."""
+
+from .columns import Buffer, Columns, Offsets, at_every_byte, rows_at
+from .decoder import header_reader
+from .draft import SIZE, Draft, Parts, RecordDraft, build, check_names, differs, split, unknown_field
+from .expressions import (
+    Call,
+    Choose,
+    Expr,
+    Let,
+    Peek,
+    Printer,
+    Values,
+    all_of,
+    any_of,
+    between,
+    evaluate,
+    is_test,
+    lookup,
+    names_in,
+    negate,
+    numpy_type,
+    path_names,
+    where,
+)
+from .field import Block, Field, Presence, Setting
+from .layout import Layout, Rule
+from .parallel import in_pieces
+from .record import ARRIVAL, SOURCE, BaseRecord, Record, public, record_class
+
+__all__ = [
+    "ARRIVAL",
+    "SIZE",
+    "SOURCE",
+    "BaseRecord",
+    "Block",
+    "Buffer",
+    "Call",
+    "Choose",
+    "Columns",
+    "Draft",
+    "Expr",
+    "Field",
+    "Layout",
+    "Let",
+    "Offsets",
+    "Parts",
+    "Peek",
+    "Presence",
+    "Printer",
+    "Record",
+    "RecordDraft",
+    "Rule",
+    "Setting",
+    "Values",
+    "all_of",
+    "any_of",
+    "at_every_byte",
+    "between",
+    "build",
+    "check_names",
+    "differs",
+    "evaluate",
+    "header_reader",
+    "in_pieces",
+    "is_test",
+    "lookup",
+    "names_in",
+    "negate",
+    "numpy_type",
+    "path_names",
+    "public",
+    "record_class",
+    "rows_at",
+    "split",
+    "unknown_field",
+    "where",
+]

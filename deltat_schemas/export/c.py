@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
-from ..engine.expressions import Expr, Peek, is_test
+from ..engine import Expr, Peek, is_test
 from ..introspection import FieldInfo, Number
 from .common import ORIGIN, TypedPrinter, frame, sentence, snake
 

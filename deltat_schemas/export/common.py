@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from construct.expr import BinExpr, Path
 
-from ..engine.expressions import Choose, Expr, Let, Printer, path_names
+from ..engine import Choose, Expr, Let, Printer, path_names
 from ..introspection import FieldInfo, Number, describe
 from ..schema import Framed
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from construct.expr import Path
 
-from ..engine.expressions import Choose, Expr, Peek, all_of, path_names
+from ..engine import Choose, Expr, Peek, all_of, path_names
 from ..introspection import FieldInfo, Number
 from .common import ORIGIN, TypedPrinter, frame, nested, sentence, snake
 

@@ -11,7 +11,7 @@ from .common import nested
 _START = '''"""The fields of each record and their types, for editors and type checkers.
 
 Use these in annotations, as in `trace: SonarDataRecord = message.body`. They are not the records' classes at run time.
-Generated from the schemas by `python -m tools.regenerate`.
+Generated from the schemas by `python docs/regenerate.py`.
 """
 
 from __future__ import annotations

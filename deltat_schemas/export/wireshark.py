@@ -7,7 +7,7 @@ from importlib import resources
 from typing import Any, ClassVar
 
 from ..catalog import PORT
-from ..engine.expressions import Choose, Expr, Peek
+from ..engine import Choose, Expr, Peek
 from ..introspection import FieldInfo, Number
 from .common import ORIGIN, TypedPrinter, frame, nested, sentence, snake
 

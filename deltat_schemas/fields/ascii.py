@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes
 
-from ..engine.draft import Draft
-from ..engine.expressions import Choose, Expr, Let, Peek, Values, all_of, between, evaluate, lookup, where
+from ..engine import Choose, Draft, Expr, Let, Peek, Values, all_of, between, evaluate, lookup, where
 from .numbers import Numeric, refuse_beyond, rounded
 from .times import Reading, Time, clock, days_since_1970, is_date
 

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from construct import this
 
-from ..engine.draft import RecordDraft, build
-from ..engine.expressions import Call, Expr
-from ..engine.field import Block
+from ..engine import Block, Call, Expr, RecordDraft, build
 from ..errors import FieldError, RecordError
 from .strings import as_bytes
 

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes, Construct, Float32b, Float32l, this
 
-from ..engine.draft import Draft
-from ..engine.expressions import Choose, Expr, Let, Peek, Values, all_of, between, evaluate, numpy_type, where
-from ..engine.field import Setting
+from ..engine import Choose, Draft, Expr, Let, Peek, Setting, Values, all_of, between, evaluate, numpy_type, where
 from .numbers import Numeric, exact, refuse_beyond
 
 _SMALLEST = 1e-6

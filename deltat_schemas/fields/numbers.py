@@ -12,9 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from construct import Construct, this
 
-from ..engine.draft import SIZE, Draft
-from ..engine.expressions import Call, Expr, Values, any_of, between, evaluate, lookup, negate, where
-from ..engine.field import Field, Presence
+from ..engine import SIZE, Call, Draft, Expr, Field, Presence, Values, any_of, between, evaluate, lookup, negate, where
 from .presence import Bit, LenientBit
 from .storage import Bits, Storage, as_storage
 

@@ -5,9 +5,7 @@ from __future__ import annotations
 from construct import this
 from construct.expr import ExprMixin
 
-from ..engine.draft import Draft
-from ..engine.expressions import Expr, Values, evaluate, negate, where
-from ..engine.field import Field, Presence
+from ..engine import Draft, Expr, Field, Presence, Values, evaluate, negate, where
 
 
 class Bit(Presence):

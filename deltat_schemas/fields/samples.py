@@ -11,12 +11,24 @@ import numpy as np
 from construct import Array, Construct, FormatField, this
 from numpy.typing import NDArray
 
-from ..engine.columns import Columns, Offsets, at_every_byte, rows_at
-from ..engine.draft import RecordDraft
-from ..engine.expressions import Call, Choose, Expr, all_of, evaluate, lookup, numpy_type
-from ..engine.field import Block, Field
-from ..engine.layout import Layout
-from ..engine.parallel import in_pieces
+from ..engine import (
+    Block,
+    Call,
+    Choose,
+    Columns,
+    Expr,
+    Field,
+    Layout,
+    Offsets,
+    RecordDraft,
+    all_of,
+    at_every_byte,
+    evaluate,
+    in_pieces,
+    lookup,
+    numpy_type,
+    rows_at,
+)
 from ..errors import FieldError, PaddingError
 from .strings import as_bytes
 

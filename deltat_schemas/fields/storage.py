@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from construct import Construct, FormatField, this
 
-from ..engine.draft import Draft
-from ..engine.expressions import Choose, Expr, Values, evaluate, numpy_type, where
-from ..engine.field import Field
+from ..engine import Choose, Draft, Expr, Field, Values, evaluate, numpy_type, where
 
 
 class Storage:

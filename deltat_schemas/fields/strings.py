@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes, this
 
-from ..engine.columns import Columns
-from ..engine.draft import Draft, RecordDraft
-from ..engine.expressions import Call, Expr, Peek, Values, all_of
-from ..engine.field import Block, Field
+from ..engine import Block, Call, Columns, Draft, Expr, Field, Peek, RecordDraft, Values, all_of
 
 
 def _text(stored: bytes) -> str:

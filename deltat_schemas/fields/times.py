@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from construct import Construct, this
 
-from ..engine.draft import Draft
-from ..engine.expressions import Call, Choose, Expr, Let, Values, all_of, between, numpy_type
-from ..engine.field import Field
+from ..engine import Call, Choose, Draft, Expr, Field, Let, Values, all_of, between, numpy_type
 
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)

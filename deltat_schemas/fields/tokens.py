@@ -9,7 +9,7 @@ from typing import Any
 
 from construct import stream_write
 
-from ..engine.field import Field
+from ..engine import Field
 from ..errors import FieldError
 from .numbers import Numeric, exact
 from .times import Time

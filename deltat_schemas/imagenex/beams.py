@@ -6,14 +6,8 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, this
 
-from ..engine.columns import Columns
-from ..engine.expressions import Values
-from ..fields.ascii import AsciiTime
-from ..fields.numbers import Hidden, Integer, Length
-from ..fields.presence import since
-from ..fields.samples import Samples
-from ..fields.storage import Split
-from ..fields.strings import Reserved
+from ..engine import Columns, Values
+from ..fields import AsciiTime, Hidden, Integer, Length, Reserved, Samples, Split, since
 from ..schema import Framed
 from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, TIME, offsets
 

@@ -7,14 +7,22 @@ from typing import Any
 
 from construct import Construct, Int8ub, Int16sl, Int16ub, Int16ul, Int32ub, this
 
-from ..engine.expressions import Choose
-from ..engine.field import Presence
-from ..fields.ascii import AsciiPosition
-from ..fields.floats import FloatOrder, LooseFloat
-from ..fields.numbers import Coded, Flag, Flagged, Hidden, Integer, ScaleBy, Scaled
-from ..fields.presence import Unless
-from ..fields.storage import Bits
-from ..fields.strings import Reserved
+from ..engine import Choose, Presence
+from ..fields import (
+    AsciiPosition,
+    Bits,
+    Coded,
+    Flag,
+    Flagged,
+    FloatOrder,
+    Hidden,
+    Integer,
+    LooseFloat,
+    Reserved,
+    ScaleBy,
+    Scaled,
+    Unless,
+)
 
 TIME = "When the sonar was told to ping, by the PC's clock, which names no zone"
 

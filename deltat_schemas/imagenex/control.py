@@ -6,11 +6,8 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, this
 
-from ..engine.expressions import Choose
-from ..engine.layout import Rule
-from ..fields.numbers import Coded, Flag, Hidden, Integer, Named, Scaled
-from ..fields.storage import Bits
-from ..fields.strings import Reserved
+from ..engine import Choose, Rule
+from ..fields import Bits, Coded, Flag, Hidden, Integer, Named, Reserved, Scaled
 from ..schema import Schema
 from .common import DISPLAY_MODES, GAIN_SETTING, OFFSET_ORDER, RANGE_CODES, TRIGGER, offsets
 

@@ -7,14 +7,8 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16sb, Int16ub, this
 
-from ..engine.draft import RecordDraft, split
-from ..engine.expressions import lookup
-from ..engine.layout import Rule
-from ..fields.numbers import Coded, Flag, Hidden, Integer, Named, Scaled
-from ..fields.presence import When
-from ..fields.samples import Samples
-from ..fields.storage import Bits
-from ..fields.strings import Reserved
+from ..engine import RecordDraft, Rule, lookup, split
+from ..fields import Bits, Coded, Flag, Hidden, Integer, Named, Reserved, Samples, Scaled, When
 from ..schema import Schema
 from .common import GAIN_SETTING, HEAD_STATUS, RANGE_CODES, SENSOR_TYPE, TRIGGER, head_attitude
 from .raw import RawShot

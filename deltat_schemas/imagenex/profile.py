@@ -7,13 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 from construct import Const, Int8ub, Int16ub, this
 
-from ..engine.expressions import Choose
-from ..fields.ascii import AsciiTime
-from ..fields.numbers import Flag, Hidden, Integer, Length, Scaled
-from ..fields.presence import Bit, Nonzero, since
-from ..fields.samples import Samples
-from ..fields.storage import Bits
-from ..fields.strings import Reserved, Text
+from ..engine import Choose
+from ..fields import (
+    AsciiTime,
+    Bit,
+    Bits,
+    Flag,
+    Hidden,
+    Integer,
+    Length,
+    Nonzero,
+    Reserved,
+    Samples,
+    Scaled,
+    Text,
+    since,
+)
 from ..schema import Framed
 from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, SENSOR_ORDER, TIME, USER_BYTE, offsets, sensor_float
 

@@ -6,13 +6,23 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, Int32ub, this
 
-from ..engine.expressions import Choose
-from ..fields.ascii import AsciiTime
-from ..fields.numbers import Coded, Flag, Flagged, Hidden, Integer, Named, Scaled
-from ..fields.presence import Bit
-from ..fields.samples import Samples
-from ..fields.storage import Bits
-from ..fields.strings import Fill, Raw, Reserved
+from ..engine import Choose
+from ..fields import (
+    AsciiTime,
+    Bit,
+    Bits,
+    Coded,
+    Fill,
+    Flag,
+    Flagged,
+    Hidden,
+    Integer,
+    Named,
+    Raw,
+    Reserved,
+    Samples,
+    Scaled,
+)
 from ..schema import Framed
 from . import common
 

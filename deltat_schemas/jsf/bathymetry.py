@@ -6,11 +6,7 @@ from typing import Any
 
 from construct import Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32ul, this
 
-from ..fields.floats import Float
-from ..fields.numbers import Flag, Hidden, Integer, Scaled
-from ..fields.samples import Samples
-from ..fields.storage import Bits
-from ..fields.strings import Reserved
+from ..fields import Bits, Flag, Float, Hidden, Integer, Reserved, Samples, Scaled
 from ..schema import Schema
 from .common import (
     ALTITUDE,

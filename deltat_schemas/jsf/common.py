@@ -7,11 +7,7 @@ from typing import Any
 
 from construct import Construct, Int32sl, Int32ul
 
-from ..fields.floats import Float
-from ..fields.numbers import Hidden
-from ..fields.presence import Bit
-from ..fields.strings import Raw
-from ..fields.times import EpochTime
+from ..fields import Bit, EpochTime, Float, Hidden, Raw
 from ..schema import Schema, takes_the_rest
 
 PROTOCOL = 13

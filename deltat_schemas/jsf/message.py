@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 
-from ..engine.columns import Columns
-from ..engine.expressions import Values
+from ..engine import Columns, Values
 from ..errors import RecordError
-from ..fields.body import Body
-from ..fields.numbers import Integer, Length
-from ..fields.strings import Reserved
+from ..fields import Body, Integer, Length, Reserved
 from ..schema import Framed, Schema
 from . import bathymetry, sensors, sonar, system
 from .common import PROTOCOL, body

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.record import Record
+from ..engine import Record
 from ..errors import RecordError
 
 TRACE_TYPES = (80, 82)

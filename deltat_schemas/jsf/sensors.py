@@ -6,12 +6,22 @@ from fractions import Fraction
 
 from construct import Construct, Float32l, Float64l, Int8sl, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, Int64ul
 
-from ..fields.floats import Float
-from ..fields.numbers import Flag, Hidden, Integer, Named, Scaled
-from ..fields.presence import Nonzero, SharedBit, Together, Unless
-from ..fields.storage import Bits
-from ..fields.strings import Reserved, TextToEnd
-from ..fields.times import TickTime
+from ..fields import (
+    Bits,
+    Flag,
+    Float,
+    Hidden,
+    Integer,
+    Named,
+    Nonzero,
+    Reserved,
+    Scaled,
+    SharedBit,
+    TextToEnd,
+    TickTime,
+    Together,
+    Unless,
+)
 from .common import (
     ALTITUDE,
     DEPTH,

@@ -8,14 +8,27 @@ from typing import Any
 
 from construct import Construct, Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, this
 
-from ..engine.expressions import Choose
-from ..fields.floats import Float, HiddenFloat
-from ..fields.numbers import Flag, Hidden, Integer, LenientFlag, Named, ScaleBy, Scaled
-from ..fields.presence import LenientBit, Together, Unless
-from ..fields.samples import Samples
-from ..fields.storage import Bits, Split
-from ..fields.strings import Reserved, Text
-from ..fields.times import CalendarTime
+from ..engine import Choose
+from ..fields import (
+    Bits,
+    CalendarTime,
+    Flag,
+    Float,
+    Hidden,
+    HiddenFloat,
+    Integer,
+    LenientBit,
+    LenientFlag,
+    Named,
+    Reserved,
+    Samples,
+    ScaleBy,
+    Scaled,
+    Split,
+    Text,
+    Together,
+    Unless,
+)
 from .common import ALTITUDE, DEPTH, HALF_TURN, HEADING, HEAVE, LATITUDE, LONGITUDE, PITCH, ROLL, SOUND_VELOCITY, body
 
 _FORMATS = {0: "envelope", 1: "analytic", 2: "raw", 3: "real", 4: "pixel", 9: "analytic_unfiltered"}

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from construct import Construct, Float32l, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul
 
-from ..fields.floats import Float
-from ..fields.numbers import Flag, Named, Scaled
-from ..fields.samples import Samples
-from ..fields.strings import Raw, Reserved, Text, TextToEnd
-from ..fields.times import EpochTime
+from ..fields import EpochTime, Flag, Float, Named, Raw, Reserved, Samples, Scaled, Text, TextToEnd
 from .common import ALTITUDE, HEADING, TIME_MS, body
 from .sonar import COORDINATE_UNITS
 

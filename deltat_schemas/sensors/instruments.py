@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..engine.draft import check_names
-from ..engine.record import SOURCE
+from ..engine import SOURCE, check_names
 from ..errors import FieldError, RecordError
-from ..fields.tokens import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
+from ..fields import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
 from .lines import Line
 
 if TYPE_CHECKING:

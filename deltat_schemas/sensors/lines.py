@@ -9,11 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from construct import Construct, Renamed, Struct, stream_seek, stream_tell, stream_write
 
-from ..engine.draft import check_names, differs
-from ..engine.layout import Layout
-from ..engine.record import SOURCE, BaseRecord, record_class
+from ..engine import SOURCE, BaseRecord, Layout, check_names, differs, record_class
 from ..errors import FieldError, RecordError
-from ..fields.tokens import Position, Token
+from ..fields import Position, Token
 
 R = TypeVar("R", bound=BaseRecord)
 

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from construct import Construct
 
-from ..engine.draft import check_names
-from ..engine.record import SOURCE
+from ..engine import SOURCE, check_names
 from ..errors import FieldError, RecordError
-from ..fields.tokens import Token, Word
+from ..fields import Token, Word
 from .lines import Fields, Line
 from .sentences import SENTENCES
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from construct import Construct
 
-from ..fields.tokens import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
+from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
 from .lines import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"

@@ -14,7 +14,7 @@ from jsonschema import Draft202012Validator
 
 import deltat_schemas
 from deltat_io import load
-from deltat_io.jsonl import record_line
+from deltat_io.files.jsonl import record_line
 from deltat_schemas import (
     JsfMessage,
     NmeaSentence,
@@ -81,9 +81,9 @@ def test_odd_records_validate_and_wrong_ones_do_not(samples):
 
 
 def test_generated_files_are_fresh():
-    expected = runpy.run_path(str(ROOT / "tools" / "regenerate.py"))["generated"]()
+    expected = runpy.run_path(str(ROOT / "docs" / "regenerate.py"))["generated"]()
     stale = [path.name for path, text in expected.items() if path.read_text(encoding="utf-8") != text]
-    assert not stale, "run: python -m tools.regenerate"
+    assert not stale, "run: python docs/regenerate.py"
     assert set((ROOT / "docs" / "reference").iterdir()) <= expected.keys()
 
 

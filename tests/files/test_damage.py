@@ -15,8 +15,9 @@ from hypothesis import strategies as st
 from vendor_tables import IMAGENEX, JSF, patched
 
 import deltat_io
-from deltat_io import DamageError, jsonl
-from deltat_io.files import build_record
+from deltat_io import DamageError
+from deltat_io.files import jsonl
+from deltat_io.files.records import build_record
 from deltat_io.stream import framer
 from deltat_io.stream.framer import Framer
 from deltat_schemas import JsfMessage, ProfilePing, catalog

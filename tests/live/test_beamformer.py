@@ -8,7 +8,7 @@ import pytest
 from vendor_tables import IMAGENEX, patched
 
 from deltat_io import DataWarning, LinkError, read
-from deltat_io.files import build_record
+from deltat_io.files.records import build_record
 from deltat_io.live import TcpBeamformer, TcpSimulator, UdpBeamformer, UdpSimulator, link
 from deltat_io.live.simulators.base import replayed
 from deltat_schemas import FieldError, slant_ranges

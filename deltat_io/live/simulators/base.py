@@ -13,12 +13,12 @@ from datetime import time as time_of_day
 from typing import Any, Self
 
 from deltat_schemas import FieldError, Record, RecordError
-from deltat_schemas.engine.record import public
+from deltat_schemas.engine import public
 
 from ...errors import FormatError, LinkError
 from ...files import read
-from ...navigation.log import seconds_of_day
-from ...stream.source import Readable, Source
+from ...logs import seconds_of_day
+from ...stream import Readable, Source
 from ..link import POLL
 
 LOOPBACK = "127.0.0.1"

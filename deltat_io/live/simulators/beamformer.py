@@ -10,11 +10,11 @@ from dataclasses import fields
 from typing import Any
 
 from deltat_schemas import ExternalControl, IdleMessage
-from deltat_schemas.engine.record import SOURCE
+from deltat_schemas.engine import SOURCE
 
 from ...demo import imagenex, world
 from ...errors import LinkError
-from ...stream.source import Readable
+from ...stream import Readable
 from ..beamformer import LARGEST_DATAGRAM
 from ..beamformer_protocol import SENT
 from .base import LOOPBACK, Feed, Simulator, TcpServer, is_allowed, parsed, replayed

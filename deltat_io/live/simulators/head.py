@@ -7,10 +7,10 @@ import time
 from typing import Any
 
 from deltat_schemas import HeadReply, RawShot, SwitchCommand
-from deltat_schemas.imagenex.head import PAYLOAD
+from deltat_schemas.imagenex import PAYLOAD
 
 from ...demo import imagenex
-from ...stream.source import Readable
+from ...stream import Readable
 from .base import LOOPBACK, TcpServer, is_allowed, replayed
 from .survey import voyage
 

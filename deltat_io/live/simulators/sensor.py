@@ -9,11 +9,11 @@ from contextlib import suppress
 import serial
 
 from deltat_schemas.catalog import LINES
-from deltat_schemas.engine.record import SOURCE
+from deltat_schemas.engine import SOURCE
 
 from ...demo import sensors, world
 from ...files import build_record
-from ...stream.source import Readable
+from ...stream import Readable
 from ..sensor import open_port
 from .base import LOOPBACK, Feed, TcpServer, replayed
 from .survey import voyage

@@ -8,17 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deltat_schemas.engine.columns import Offsets
-from deltat_schemas.fields.ascii import AsciiPosition
-from deltat_schemas.fields.floats import Float, LooseFloat
-from deltat_schemas.fields.presence import Bit
-from deltat_schemas.jsf.message import BODIES
+from deltat_schemas.engine import Offsets
+from deltat_schemas.fields import AsciiPosition, Bit, Float, LooseFloat
+from deltat_schemas.jsf import BODIES
 
-from ..stream.batch import Batch
-from ..stream.scan import scan
-from ..stream.source import Source
-from ..tables.selection import groups, headers
-from ..tables.table import Table
+from ..stream import Batch, Source, scan
+from ..tables import Table, groups, headers
 
 DAMAGE = "damage"
 

@@ -16,6 +16,11 @@ _TURNING = {"longitude": -180, "heading": 0, "course": 0}
 _SHORTEST_LONG_GAP, _LONGEST_SHORT_GAP, _INTERVALS_IN_A_GAP = 5.0, 30.0, 5
 
 
+def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
+    """On the globe, and not the 0, 0 that some writers store for no fix."""
+    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
+
+
 class Track:
     """Times are seconds since 1970 in UTC. Bow up, port up and heave up are positive."""
 

@@ -1,4 +1,4 @@
-"""83B images to 83P profiles.
+"""The bottom in a beamformed image.
 
 The three filters have the names and the purposes of DeltaT.exe's. The vendor gives no algorithms, so these are our own.
 """
@@ -6,17 +6,10 @@ The three filters have the names and the purposes of DeltaT.exe's. The vendor gi
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from deltat_schemas import ProfilePing
-
-from ..tables.files import save
-from ..tables.table import Table
-from .job import Input, Options
 from .soundings import Array
 
 FILTERS = ("first_return", "maximum_return", "bottom_following")
@@ -31,10 +24,10 @@ _GATE, _NARROWEST_GATE = 0.2, 10
 
 
 class Detector:
-    def __init__(self, options: Options) -> None:
-        if options.detection not in FILTERS:
-            raise ValueError(f"the detection is one of {', '.join(FILTERS)}, not {options.detection!r}")
-        self._options = options
+    def __init__(self, filter: str, threshold: int, min_range: float) -> None:
+        if filter not in FILTERS:
+            raise ValueError(f"the detection is one of {', '.join(FILTERS)}, not {filter!r}")
+        self._filter, self._threshold, self._min_range = filter, threshold, min_range
         self._trends: deque[Array] = deque(maxlen=_MEMORY)
         self._geometry: object = None
 
@@ -44,17 +37,15 @@ class Detector:
             self._geometry = geometry
             self._trends.clear()
         bins = np.arange(image.shape[1])
-        echoes = image * (
-            (image > self._options.threshold) & (bins * resolution >= self._options.min_range) & (bins > 0)
-        )
-        if self._options.detection == "first_return":
+        echoes = image * ((image > self._threshold) & (bins * resolution >= self._min_range) & (bins > 0))
+        if self._filter == "first_return":
             first = (echoes > 0).argmax(axis=1)[:, np.newaxis]
             echoes = echoes * np.logical_and.accumulate((echoes > 0) | (bins < first), axis=1) * (bins < first + _ECHO)
         found = echoes.argmax(axis=1)
-        if self._options.detection == "bottom_following" and found.any():
+        if self._filter == "bottom_following" and found.any():
             found = self._follow(echoes, found)
         strength = echoes[np.arange(len(found)), found]
-        return (found if self._options.detection == "first_return" else _filled(found)), strength
+        return (found if self._filter == "first_return" else _filled(found)), strength
 
     def _follow(self, echoes: Array, strongest: Array) -> Array:
         beams = np.flatnonzero(strongest)
@@ -81,28 +72,3 @@ def _filled(found: Array) -> Array:
         return found
     gap = np.append(np.append(np.inf, np.diff(beams) - 1), np.inf)[beams.searchsorted(every)]
     return np.where((found == 0) & (gap <= _WIDEST_GAP), np.rint(np.interp(every, beams, found[beams])), found)
-
-
-def profiles(table: Table, detector: Detector) -> Table:
-    images = table["image"]
-    ranges, strengths = np.zeros(images.shape[:2], np.uint16), np.zeros(images.shape[:2], np.uint16)
-    settings = zip(
-        *(table[name].tolist() for name in ("beams", "range_resolution", "start_angle", "angle_increment")), strict=True
-    )
-    for row, geometry in enumerate(settings):
-        beams, resolution = geometry[:2]
-        ranges[row, :beams], strengths[row, :beams] = detector.detect(images[row, :beams], resolution, geometry)
-    shared = {name: table[name] for name in table.columns if name in ProfilePing.layout.visible and name != "version"}
-    shared |= {name: np.nan_to_num(table[name]) for name in ("offset_x", "offset_y", "offset_z")}
-    return Table.from_arrays(ProfilePing.kind, shared | {"range_samples": ranges, "intensities": strengths})
-
-
-def check(source: Input, options: Options) -> None:
-    source.expect("83B", "83P")
-
-
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
-    with path.open("wb") as file:
-        for source in inputs:
-            detector = Detector(options)
-            save(file, (profiles(table, detector) for table in source.tables(kind="83B")))

@@ -1,4 +1,4 @@
-"""Fuzz one parser with Atheris: python fuzz/run.py TARGET [SECONDS]. With no target, list them."""
+"""Fuzz one parser with Atheris: python tests/fuzz/run.py TARGET [SECONDS]. With no target, list them."""
 
 import sys
 import tempfile
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import atheris
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1]))
 with atheris.instrument_imports(include=["deltat_schemas", "deltat_io"]):
     from targets import TARGETS
 

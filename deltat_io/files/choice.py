@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import FormatError
-from ..stream.batch import Batch
-from ..tables.selection import headers
-from ..tables.table import Table
+from ..stream import Batch
+from ..tables import Table, headers
 
 
 @dataclass(frozen=True)

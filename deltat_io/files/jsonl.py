@@ -11,15 +11,13 @@ from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 from deltat_schemas.json_values import from_json, plain, to_json
 
-from .errors import FormatError, located
-from .files import schema_of
-from .output import Joiner, Writable, whole_file
-from .stream.batch import Batch
-from .stream.scan import reported
-from .stream.source import Readable, Source
-from .text import encoding_of
+from ..errors import FormatError, located
+from ..output import Joiner, Writable, whole_file
+from ..stream import Batch, Readable, Source, reported
+from ..text import encoding_of
+from .records import schema_of
 
-DAMAGE = "damage"
+_DAMAGE = "damage"
 ARRIVAL = "arrival"
 _DAMAGE_LINE = 1 << 20
 """Damaged bytes a line. A longer stretch takes several."""
@@ -67,7 +65,7 @@ def _in_order(batch: Batch) -> Iterator[tuple[int, Any]]:
 def _write_damage(file: IO[bytes], offset: int, junk: bytearray) -> int:
     data = junk[:_DAMAGE_LINE]
     del junk[:_DAMAGE_LINE]
-    file.write(line({"kind": DAMAGE, "offset": offset, "length": len(data), "data": data.hex()}))
+    file.write(line({"kind": _DAMAGE, "offset": offset, "length": len(data), "data": data.hex()}))
     return len(data)
 
 
@@ -116,7 +114,7 @@ def _object(text: str, place: str) -> dict[str, Any]:
 
 def _bytes_of(value: dict[str, Any]) -> bytes:
     value.pop(ARRIVAL, None)
-    if value.get("kind") not in (DAMAGE, *UNPUBLISHED):
+    if value.get("kind") not in (_DAMAGE, *UNPUBLISHED):
         schema = schema_of(value)
         return schema.build(from_json(schema, value))
     try:

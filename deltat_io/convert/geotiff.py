@@ -9,9 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import DeltaTError, require
-from .job import Input, Options
-from .points import Points, metric_crs, points
-from .soundings import as_crs
+from ..pipeline import Input, Options, Points, metric_crs, points
+from ..survey import as_crs
 
 MOST_CELLS = 25_000_000
 _METRES_A_DEGREE = 111_000

@@ -14,11 +14,12 @@ from construct import ConstructError
 from vendor_tables import EXAMPLES
 
 import deltat_io
-from deltat_io import FormatError, jsonl
-from deltat_io.files import build_record
+from deltat_io import FormatError
+from deltat_io.files import jsonl
+from deltat_io.files.records import build_record
 from deltat_io.live.ini import parse_ini
-from deltat_io.navigation.log import track_of_log
-from deltat_io.navigation.table import track_of_csv
+from deltat_io.logs.csv_track import track_of_csv
+from deltat_io.logs.sensor_log import track_of_log
 from deltat_io.stream.framer import Framer
 from deltat_io.stream.scan import scan
 from deltat_io.stream.source import Source

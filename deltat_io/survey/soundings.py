@@ -19,10 +19,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas import center_ping_time, slant_ranges
-from deltat_schemas.engine.parallel import in_pieces
+from deltat_schemas.engine import in_pieces
 
 from ..errors import DataWarning, require
-from ..tables.table import Table
+from ..tables import Table
 
 Array = NDArray[Any]
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from deltat_schemas import Record
 
+from ..survey import Track
 from .sensors import quantities
-from .track import Track
 
 DAY = 86_400
 _LONGEST_SPREAD = 5.0

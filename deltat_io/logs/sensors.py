@@ -7,11 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 from deltat_schemas import NmeaSentence, RecordError
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.sensors import Line
 
-from ..stream.scan import reported
-from ..stream.source import Source
-from ..tables.selection import headers
+from ..stream import Source, reported
+from ..tables import headers
 
 _NMEA_MESSAGE = 2002
 _POSITION, _MOTION = ("latitude", "longitude"), ("speed_knots", "course")

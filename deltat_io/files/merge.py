@@ -13,15 +13,12 @@ from numpy.typing import NDArray
 
 from deltat_schemas import JsfMessage, NmeaSentence, Tss1
 
-from ..copying.edits import Edit
 from ..errors import DataWarning, DeltaTError, FormatError
-from ..stream.scan import scan
-from ..stream.source import Source
-from ..tables.table import Table
-from .log import DAY, track_of_log
-from .sensors import sensor_records
-from .table import track_of_csv
-from .track import Track
+from ..logs import DAY, sensor_records, track_of_csv, track_of_log
+from ..stream import Source, scan
+from ..survey import Track
+from ..tables import Table
+from .edits import Edit
 
 LARGEST_CSV = 1 << 28
 _PINGS = {("83P", None), ("83B", None), ("837", None), ("JSF", 80), ("JSF", 82)}

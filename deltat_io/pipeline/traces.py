@@ -10,13 +10,13 @@ import numpy as np
 
 from deltat_schemas import join_packets, scaled_samples
 from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
-from deltat_schemas.jsf.packets import TRACE_TYPES
+from deltat_schemas.jsf import TRACE_TYPES
 
 from ..errors import DataWarning, FormatError
-from ..stream.scan import reported
-from ..tables.selection import headers
-from .job import Input
-from .soundings import Array
+from ..stream import reported
+from ..survey import Array
+from ..tables import headers
+from .inputs import Input
 
 SIDE_SCAN, SUB_BOTTOM = range(20, 30), range(1)
 LONGEST_TRACE = 1 << 22
@@ -105,12 +105,12 @@ def place(trace: Trace, is_projected: bool) -> tuple[float, float] | None:
     return (east or 0.0, north or 0.0) if east or north else None
 
 
-def is_projected(source: Input) -> bool:
+def has_projected_positions(source: Input) -> bool:
     return "projected_box" in source.summary and not source.summary["bounding_box"]
 
 
 def coordinates(source: Input) -> str:
-    return "in metres" if is_projected(source) else "in degrees"
+    return "in metres" if has_projected_positions(source) else "in degrees"
 
 
 def warn_of_missing(source: Input, counts: dict[str, int], total: int) -> None:

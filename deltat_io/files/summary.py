@@ -10,23 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas.catalog import PINGS
-from deltat_schemas.jsf.packets import TRACE_TYPES
+from deltat_schemas.jsf import TRACE_TYPES
 from deltat_schemas.json_values import plain
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.sensors import Line
 
-from ..stream.batch import Batch
-from ..stream.scan import scan
-from ..stream.source import Source
-from ..tables.selection import groups, headers
-from ..tables.table import Table
+from ..stream import Batch, Source, scan
+from ..survey import is_position
+from ..tables import Table, groups, headers
 
 _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
-
-
-def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
-    """On the globe, and not the 0, 0 that some writers store for no fix."""
-    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
 
 
 class _Span:

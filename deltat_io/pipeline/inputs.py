@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import FormatError
-from ..reports.summary import summarise
-from ..stream.source import Source
-from ..tables.files import load_chunks
-from ..tables.table import Table
-from .soundings import Installation
+from ..files import summarise
+from ..stream import Source
+from ..survey import Installation
+from ..tables import Table, load_chunks
 
 _CHUNK = 1 << 22
 """Bytes of input at a time. Soundings and their text take about fifty times that."""

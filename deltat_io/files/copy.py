@@ -11,20 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.engine.columns import Offsets
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.engine import Offsets
+from deltat_schemas.sensors import Line
 
 from ..errors import DataWarning, DeltaTError, FormatError
 from ..output import Joiner, Writable, whole_file, whole_path
-from ..stream.batch import Batch, runs
-from ..stream.float_orders import evidence
-from ..stream.scan import reported
-from ..stream.source import Source
-from ..tables.editing import edited
-from ..tables.selection import groups
+from ..stream import Batch, Source, evidence, reported, runs
+from ..tables import edited, groups
+from .choice import Choice
 from .edits import Edit
 from .parts import Splitter, part_path
-from .selection import Choice
 
 Piece = tuple[Any, float, bool]
 """Bytes to write, the time of their record in seconds, and whether that continues a ping."""

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from deltat_schemas import FieldError
-from deltat_schemas.engine.draft import unknown_field
-from deltat_schemas.engine.field import Field
+from deltat_schemas.engine import Field, unknown_field
 
-from ..tables.table import Table
+from ..tables import Table
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import DataWarning, FormatError
+from ..survey import Track
 from ..text import decoded
 from . import spellings
-from .log import on_nearest_day
-from .track import Track
+from .sensor_log import on_nearest_day
 
 _HEADER_WITHIN = 200
 """Lines of titles and notes that may come before the header."""

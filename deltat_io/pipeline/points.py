@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import FormatError
-from ..tables.table import Table
-from .job import Input, Options
-from .soundings import Array, Soundings, locate, report
+from ..survey import Array, Soundings, locate, report
+from ..tables import Table
+from .inputs import Input, Options
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Points:
         return self.of(padded)
 
 
-def check(source: Input, options: Options) -> None:
+def check_soundings(source: Input, options: Options) -> None:
     source.expect("83P", "a sounding")
     if not source.summary["bounding_box"]:
         raise FormatError(f"{source.name}: no ping has a position. deltat copy --nav can add them from a log")

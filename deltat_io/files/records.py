@@ -11,9 +11,8 @@ from construct import ConstructError
 from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 
-from .output import Joiner, Writable, target_name, whole_file
-from .stream.scan import report, scan
-from .stream.source import FloatOrder, Readable, Source
+from ..output import Joiner, Writable, target_name, whole_file
+from ..stream import FloatOrder, Readable, Source, report, scan
 
 _CHUNK = 1 << 20
 

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.sensors.lines import Line
+from deltat_schemas.sensors import Line
 
 from ..errors import DeltaTError
 from ..output import Joiner, Writable, is_same_file, whole_file
-from ..stream.scan import CHUNK
-from ..stream.source import FloatOrder, Readable, Source
+from ..stream import CHUNK, FloatOrder, Readable, Source
 from .editing import edited
 from .selection import Selection
 from .table import Rows, Table, joined

@@ -10,14 +10,12 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas import JsfMessage, ProfilePing
-from deltat_schemas.engine.columns import at_every_byte
-from deltat_schemas.engine.expressions import evaluate
-from deltat_schemas.fields.presence import When
-from deltat_schemas.jsf.sonar import SonarData
+from deltat_schemas.engine import at_every_byte, evaluate
+from deltat_schemas.fields import When
+from deltat_schemas.jsf import SonarData
 
 from ..errors import DataWarning, DeltaTError, located
-from ..tables.editing import materialised
-from ..tables.table import Table
+from ..tables import Table, materialised
 from .edits import Edit
 
 VERSIONS = {"1.00": 0, "1.03": 3, "1.10": 10}

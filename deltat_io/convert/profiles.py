@@ -1,0 +1,39 @@
+"""83B images as 83P profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from deltat_schemas import ProfilePing
+
+from ..pipeline import Input, Options
+from ..survey import Detector
+from ..tables import Table, save
+
+
+def profiles(table: Table, detector: Detector) -> Table:
+    images = table["image"]
+    ranges, strengths = np.zeros(images.shape[:2], np.uint16), np.zeros(images.shape[:2], np.uint16)
+    settings = zip(
+        *(table[name].tolist() for name in ("beams", "range_resolution", "start_angle", "angle_increment")), strict=True
+    )
+    for row, geometry in enumerate(settings):
+        beams, resolution = geometry[:2]
+        ranges[row, :beams], strengths[row, :beams] = detector.detect(images[row, :beams], resolution, geometry)
+    shared = {name: table[name] for name in table.columns if name in ProfilePing.layout.visible and name != "version"}
+    shared |= {name: np.nan_to_num(table[name]) for name in ("offset_x", "offset_y", "offset_z")}
+    return Table.from_arrays(ProfilePing.kind, shared | {"range_samples": ranges, "intensities": strengths})
+
+
+def check(source: Input, options: Options) -> None:
+    source.expect("83B", "83P")
+
+
+def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+    with path.open("wb") as file:
+        for source in inputs:
+            detector = Detector(options.detection, options.threshold, options.min_range)
+            save(file, (profiles(table, detector) for table in source.tables(kind="83B")))

@@ -1,1 +1,0 @@
-"""What is in a file, and what is wrong with it. Both take one pass, in bounded memory."""
