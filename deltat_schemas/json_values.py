@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .engine import SOURCE, Block, Field, Layout, Parts, RecordDraft, evaluate, public, split
+from .engine import SOURCE, Block, Field, Layout, Parts, RecordEditor, evaluate, public, split
 from .errors import FieldError
 from .fields import Body
 from .sensors import Line
@@ -109,7 +109,7 @@ def _parts(layout: Layout, source: Any) -> Parts:
     fixed = pieces.pop(FIXED, None)
     if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:
         raise FieldError(f"{SOURCE} is not that of a {layout.name}: restore it, or remove it to build from the values")
-    if not evaluate(layout.valid, RecordDraft(layout, Parts(fixed, pieces), None, {})):
+    if not evaluate(layout.valid, RecordEditor(layout, Parts(fixed, pieces), None, {})):
         raise FieldError(f"{SOURCE} does not start as a {layout.name} does")
     return Parts(fixed, pieces)
 

@@ -133,17 +133,17 @@ class Framed(Schema[R]):
             raise RecordError(f"{self.title} has a length that is impossible, or that disagrees with its counts")
         return self.size_at(head, 0)
 
-    def credence(self, head: bytes, size: int) -> int:
+    def confidence(self, head: bytes, size: int) -> int:
         """How much a valid header proves by itself: 1 if chance cannot make it, 0 if it can, -1 if it looks wrong."""
         return 1
 
     def may_prove(self, heads: Columns) -> Values:
-        """For many headers at once: false where `credence` cannot be 1. It lets a search pass over junk quickly."""
+        """For many headers at once: false where `confidence` cannot be 1. It lets a search pass over junk quickly."""
         return True
 
     def header_size(self, head: bytes) -> int:
         """Where the samples or other free-form bytes begin."""
-        return self.layout.runs[0].size
+        return self.layout.segments[0].size
 
     def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
         return self.layout.decode(data[: self.measure(data)], self.outer, settings)

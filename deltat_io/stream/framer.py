@@ -1,12 +1,12 @@
 """Bytes in, records and damage out. No I/O: the same framer serves files, sockets and serial ports.
 
 A valid header is only a candidate, since the magic can stand inside samples and a record can be cut short. A candidate
-is *followed* if another starts where it ends, and is a *witness* if it is followed or its header is beyond chance.
+is *followed* if another starts where it ends, and is *trusted* if it is followed or its header is beyond chance.
 
 - A followed candidate is a record, unless a header beyond chance inside it ends at the same byte: then it was cut, and
   its length happens to reach a later boundary.
-- One that is not followed is a record if it is complete, sound, and has no witness inside.
-- After damage, only a witness starts a record.
+- One that is not followed is a record if it is complete, sound, and has no trusted one inside.
+- After damage, only a trusted candidate starts a record.
 
 Each verdict waits for the bytes that it depends on, so how the stream is split into chunks never matters.
 """
@@ -30,9 +30,9 @@ _WINDOW = 1 << 21
 _WORTH_CHAINING = 1 << 26
 """Only `load` feeds this much at once. All else is searched in full."""
 _LOOK = 1024
-"""Bytes of a candidate that its credence may depend on."""
+"""Bytes of a candidate that its confidence may depend on."""
 _LARGEST_UNPROVEN = 1 << 20
-"""A header that could be chance is no witness if it claims more than this, or junk would make us wait for 256 MiB."""
+"""A header that could be chance is not trusted if it claims more than this, or junk would make us wait for 256 MiB."""
 
 
 class _Undecided(Exception):
@@ -111,7 +111,7 @@ class _Verdicts:
         n, boundary, known = 0, 0 if in_step else -1, int(np.searchsorted(starts, self.horizon))
         try:
             while n < known:
-                if starts[n] != boundary and not self._is_witness(n):
+                if starts[n] != boundary and not self._is_trusted(n):
                     n = int(self._promising[self._promising.searchsorted(n + 1)])
                     continue
                 regular_until = int(irregular[irregular.searchsorted(n)])
@@ -132,18 +132,18 @@ class _Verdicts:
         """None if candidate `n` is a record, or else the candidate from which to go on."""
         if self._is_followed(n):
             inner = int(self._next_with_same_end[n])
-            if inner < 0 or self._credence(inner) <= 0:
+            if inner < 0 or self._confidence(inner) <= 0:
                 return None
             # A payload that is whole records from its first byte on is a container, and not a cut.
             payload = self.starts[n] + self.schemas[self.found.kinds[n]].header_size(self._head(n))
             return None if self.starts[n + 1] == payload else n + 1
-        if self.ends[n] > len(self.data) or self._credence(n) < 0:
+        if self.ends[n] > len(self.data) or self._confidence(n) < 0:
             return n + 1
         first, last = self._promising.searchsorted([n + 1, self.starts.searchsorted(self.ends[n])])
-        return next((int(inner) for inner in self._promising[first:last] if self._is_witness(inner)), None)
+        return next((int(inner) for inner in self._promising[first:last] if self._is_trusted(inner)), None)
 
-    def _is_witness(self, n: int) -> bool:
-        return self._credence(n) > 0 or (self.ends[n] - self.starts[n] <= _LARGEST_UNPROVEN and self._is_followed(n))
+    def _is_trusted(self, n: int) -> bool:
+        return self._confidence(n) > 0 or (self.ends[n] - self.starts[n] <= _LARGEST_UNPROVEN and self._is_followed(n))
 
     def _is_followed(self, n: int) -> bool:
         end = int(self.ends[n])
@@ -161,16 +161,16 @@ class _Verdicts:
             raise _Undecided(end)
         return self.data[start:end].tobytes()
 
-    def _credence(self, n: int) -> int:
-        return self.schemas[self.found.kinds[n]].credence(self._head(n), int(self.ends[n] - self.starts[n]))
+    def _confidence(self, n: int) -> int:
+        return self.schemas[self.found.kinds[n]].confidence(self._head(n), int(self.ends[n] - self.starts[n]))
 
     @cached_property
     def _promising(self) -> Offsets:
-        """The candidates that may be witnesses, and then their count. Junk can hold millions that are not."""
+        """The candidates that may be trusted, and then their count. Junk can hold millions that are not."""
         may_be_followed = np.isin(self.ends, self.starts) | (self.ends >= min(self.horizon, self.found.horizon))
         promising = may_be_followed & (self.ends - self.starts <= _LARGEST_UNPROVEN)
         for kind, schema in enumerate(self.schemas):
-            has_header = self.starts + schema.layout.runs[0].size <= len(self.data)
+            has_header = self.starts + schema.layout.segments[0].size <= len(self.data)
             rows = np.flatnonzero((self.found.kinds == kind) & has_header)
             promising[rows] |= schema.may_prove(
                 Columns(schema.layout, self.data, self.starts[rows], self.ends[rows], wanted=())

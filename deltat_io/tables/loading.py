@@ -38,11 +38,11 @@ def load(
     is_small = source.path is not None and source.path.is_file() and source.path.stat().st_size <= _AT_ONCE
     chunk_size = _AT_ONCE if is_small and not source.strict else 4 * CHUNK
     scanned = Selection(message_type, subsystem, channel, kind).scan(source, chunk_size)
-    parts = [_lean(rows) for rows in scanned]
+    parts = [_compacted(rows) for rows in scanned]
     return Table(parts[0] if len(parts) == 1 else joined(parts))
 
 
-def _lean(rows: Rows) -> Rows:
+def _compacted(rows: Rows) -> Rows:
     """Let go of the buffer if the rows are the smaller part of it."""
     return joined([rows]) if 2 * (rows.ends - rows.starts).sum() < len(rows.data) else rows
 

@@ -60,7 +60,7 @@ class Rows:
         header = Columns(KINDS[self.kind].layout, self.data, self.starts, self.ends, settings=self.settings)
         if self.message_type is None:
             return [header]
-        bodies = self.starts + header.layout.runs[0].size
+        bodies = self.starts + header.layout.segments[0].size
         layout = BODIES[int(self.message_type)].layout
         return [
             header,

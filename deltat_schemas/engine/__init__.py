@@ -1,8 +1,8 @@
 """What walks a Struct once, and then reads and writes its records and its columns."""
 
+from .building import SIZE, Editor, Parts, RecordEditor, build, check_names, differs, split, unknown_field
 from .columns import Buffer, Columns, Offsets, at_every_byte, rows_at
 from .decoder import header_reader
-from .draft import SIZE, Draft, Parts, RecordDraft, build, check_names, differs, split, unknown_field
 from .expressions import (
     Call,
     Choose,
@@ -38,7 +38,7 @@ __all__ = [
     "Call",
     "Choose",
     "Columns",
-    "Draft",
+    "Editor",
     "Expr",
     "Field",
     "Layout",
@@ -49,7 +49,7 @@ __all__ = [
     "Presence",
     "Printer",
     "Record",
-    "RecordDraft",
+    "RecordEditor",
     "Rule",
     "Setting",
     "Values",

@@ -10,7 +10,7 @@ from construct import FormatField
 from numpy.typing import NDArray
 
 from ..errors import FieldError
-from .draft import Draft
+from .building import Editor
 from .expressions import Expr, Values, evaluate, numpy_type, widen
 from .field import Field, Setting
 from .layout import Layout
@@ -72,7 +72,7 @@ class Columns:
         self._settings = dict(settings or {})
         self._wanted = layout.needed if wanted is None else wanted
         self._stored: dict[str, NDArray[Any]] = {}
-        self._run_starts = [starts]
+        self._segment_starts = [starts]
         self._spare: Iterator[Offsets] = iter(())
 
     def __len__(self) -> int:
@@ -124,26 +124,26 @@ class Columns:
     def span(self, name: str) -> tuple[Offsets, Offsets]:
         """Where a block starts and ends in each record."""
         n = self.layout.block_keys.index(name)
-        return self.run_starts(n) + self.layout.runs[n].size, self.run_starts(n + 1)
+        return self.segment_starts(n) + self.layout.segments[n].size, self.segment_starts(n + 1)
 
-    def run_starts(self, n: int) -> Offsets:
-        while len(self._run_starts) <= n:
-            run = self.layout.runs[len(self._run_starts) - 1]
-            assert run.block is not None
+    def segment_starts(self, n: int) -> Offsets:
+        while len(self._segment_starts) <= n:
+            segment = self.layout.segments[len(self._segment_starts) - 1]
+            assert segment.block is not None
             ends = self.ends
-            if run.block.size is not None:
-                sized = self._run_starts[-1] + run.size + self.evaluate(run.block.size)
-                ends = np.where(self.evaluate(run.block.takes_rest()), ends, sized)
-            self._run_starts.append(ends)
-        return self._run_starts[n]
+            if segment.block.size is not None:
+                sized = self._segment_starts[-1] + segment.size + self.evaluate(segment.block.size)
+                ends = np.where(self.evaluate(segment.block.takes_rest()), ends, sized)
+            self._segment_starts.append(ends)
+        return self._segment_starts[n]
 
     def whole(self) -> NDArray[np.bool_]:
         """Which records are as long as their fields and counts require."""
         rows, left = np.arange(len(self)), self
-        for n, run in enumerate(self.layout.runs):
-            start = left.run_starts(n)
-            before = left.run_starts(n - 1) + self.layout.runs[n - 1].size if n else start
-            if not (fits := (start >= before) & (start + run.size <= left.ends)).all():
+        for n, segment in enumerate(self.layout.segments):
+            start = left.segment_starts(n)
+            before = left.segment_starts(n - 1) + self.layout.segments[n - 1].size if n else start
+            if not (fits := (start >= before) & (start + segment.size <= left.ends)).all():
                 rows, left = rows[fits], left.take(fits)
         rows = rows[left.evaluate(self.layout.valid)]
         whole = np.zeros(len(self), bool)
@@ -156,13 +156,17 @@ class Columns:
         return Columns(self.layout, self.data, self.starts[rows], self.ends[rows], outer, settings, self._wanted)
 
     def offsets(self, name: str) -> Offsets:
-        n, run = next((n, run) for n, run in enumerate(self.layout.runs) if self.layout.fields[name] in run.fields)
-        return self.run_starts(n) + (self.layout.places[name] - run.start)
+        n, segment = next(
+            (n, segment) for n, segment in enumerate(self.layout.segments) if self.layout.fields[name] in segment.fields
+        )
+        return self.segment_starts(n) + (self.layout.places[name] - segment.start)
 
     def _gather(self, name: str) -> None:
-        """Read the wanted fields of a run in one pass: a pass for each would fetch every header from memory again."""
-        n, run = next((n, run) for n, run in enumerate(self.layout.runs) if self.layout.fields[name] in run.fields)
-        fields = [f for f in run.fields if f.key == name or (f.key in self._wanted and f.key not in self._stored)]
+        """Read the wanted fields of a segment in one pass: a pass for each would fetch every header from memory again."""
+        n, segment = next(
+            (n, segment) for n, segment in enumerate(self.layout.segments) if self.layout.fields[name] in segment.fields
+        )
+        fields = [f for f in segment.fields if f.key == name or (f.key in self._wanted and f.key not in self._stored)]
         first = self.layout.places[fields[0].key]
         dtype = np.dtype({
             "names": [f.key for f in fields],
@@ -170,7 +174,10 @@ class Columns:
             "offsets": [self.layout.places[f.key] - first for f in fields],
         })  # fmt: skip
         stored = {f.key: np.empty(len(self), _stored_type(f).newbyteorder("=")) for f in fields}
-        source, starts = at_every_byte(self.data, f"V{dtype.itemsize}"), self.run_starts(n) + (first - run.start)
+        source, starts = (
+            at_every_byte(self.data, f"V{dtype.itemsize}"),
+            self.segment_starts(n) + (first - segment.start),
+        )
         # As plain words or bytes, which NumPy copies far faster than opaque values of an odd size.
         targets = {
             key: values.view(f"u{values.itemsize}") if _is_word(values) else values for key, values in stored.items()
@@ -193,11 +200,11 @@ class Columns:
         with np.errstate(all="ignore"):
             for key, has_value in sorted(masks, key=lambda step: self.layout.turn(*step)):
                 if len(rows := np.flatnonzero(masks[key, has_value])):
-                    field, draft = self.layout.fields[key], ColumnDraft(self, rows, key, masks)
+                    field, editor = self.layout.fields[key], ColumnEditor(self, rows, key, masks)
                     if has_value:
-                        field.write(accepted[key][rows], draft)
+                        field.write(accepted[key][rows], editor)
                     else:
-                        field.clear(draft)
+                        field.clear(editor)
         self._stored.clear()
 
 
@@ -212,7 +219,7 @@ class _Slice:
         return self._columns.stored(name, self._rows)
 
 
-class ColumnDraft(Draft):
+class ColumnEditor(Editor):
     """Some rows of `Columns`, in the buffer itself. `masks` has, by name, the rows that get a value and lose one."""
 
     def __init__(self, columns: Columns, rows: Offsets, subject: str, masks: Mapping[tuple[str, bool], Any]) -> None:
@@ -225,7 +232,7 @@ class ColumnDraft(Draft):
     def __getitem__(self, name: str) -> Values:
         if name not in self._columns.layout.places:
             outer = self._columns.outer
-            return ColumnDraft(outer, self._rows, self.subject, {}) if name == "_" else self._columns[name][self._rows]
+            return ColumnEditor(outer, self._rows, self.subject, {}) if name == "_" else self._columns[name][self._rows]
         view, offsets = self._view(name)
         stored = view[offsets]
         return _as_stored(stored.astype(stored.dtype.newbyteorder("=")))

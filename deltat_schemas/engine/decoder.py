@@ -60,19 +60,19 @@ class _Function(Printer):
 
     def walk(self, *, keep_blocks: bool) -> None:
         self.add("at = 0")
-        for run in self.layout.runs:
-            self.add(f"if at + {run.size} > len(data): raise too_short(len(data), at + {run.size}, 'fields')")
-            self.unpack(run.fields, "data", "at")
-            self.add(f"at += {run.size}")
-            if run.block is not None:
-                key = run.block.key
-                self.add("end = size" if run.block.size is None else f"end = at + {self(run.block.size)}")
-                if run.block.takes_rest() is not False:
-                    self.add(f"if {self(run.block.takes_rest())}: end = size")
+        for segment in self.layout.segments:
+            self.add(f"if at + {segment.size} > len(data): raise too_short(len(data), at + {segment.size}, 'fields')")
+            self.unpack(segment.fields, "data", "at")
+            self.add(f"at += {segment.size}")
+            if segment.block is not None:
+                key = segment.block.key
+                self.add("end = size" if segment.block.size is None else f"end = at + {self(segment.block.size)}")
+                if segment.block.takes_rest() is not False:
+                    self.add(f"if {self(segment.block.takes_rest())}: end = size")
                 self.add(f"if not at <= end <= size: raise too_short(size, end if end >= at else -1, {key!r})")
                 self.add(f"s_{key} = data[at:end]" if keep_blocks else "ends += at, end")
                 self.add("at = end")
-                if run is self.layout.runs[-2] and not self.layout.runs[-1].size:
+                if segment is self.layout.segments[-2] and not self.layout.segments[-1].size:
                     break
 
     def settle(self) -> None:
@@ -111,7 +111,7 @@ def record_decoder(layout: Layout) -> Callable[..., Any]:
 
 def scalar_decoder(layout: Layout) -> Callable[..., Any]:
     function = _Function(layout)
-    function.unpack([field for run in layout.runs for field in run.fields], "fixed", "0")
+    function.unpack([field for segment in layout.segments for field in segment.fields], "fixed", "0")
     function.settle()
     used = "".join(f"{setting.key!r}: s_{setting.key}, " for setting in layout.settings)
     function.add(f"return {{{function.entries(layout.scalars.values())}}}, {{{used}}}")

@@ -14,8 +14,8 @@ from ..errors import FieldError
 from .expressions import Choose, Expr, Values, all_of, evaluate, names_in
 
 if TYPE_CHECKING:
+    from .building import Editor, RecordEditor
     from .columns import Columns
-    from .draft import Draft, RecordDraft
 
 
 class Presence:
@@ -28,13 +28,13 @@ class Presence:
         """When the value is absent, in words."""
         return ""
 
-    def prepare(self, field: Field, draft: Draft) -> None:
+    def prepare(self, field: Field, editor: Editor) -> None:
         """Before a value is encoded: refuse it, or make room for it."""
 
-    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
         """Make the test hold for the number about to be stored."""
 
-    def clear(self, field: Field, draft: Draft) -> None:
+    def clear(self, field: Field, editor: Editor) -> None:
         """Make the test fail, if this condition can. The field's own bytes have just been zeroed."""
 
 
@@ -163,7 +163,7 @@ class Field(Construct):
         """The same for a column: the values for `encode`, and which rows are absent."""
         raise NotImplementedError
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         raise NotImplementedError
 
     def filled(self) -> Expr:
@@ -174,26 +174,26 @@ class Field(Construct):
     def is_filled(self) -> Expr:
         return self.filled()
 
-    def zero(self, draft: Draft) -> None:
-        draft[self.key] = bytes(self.width)
+    def zero(self, editor: Editor) -> None:
+        editor[self.key] = bytes(self.width)
 
-    def write(self, value: Values, draft: Draft) -> None:
-        self.prepare(draft)
-        self.encode(value, draft)
+    def write(self, value: Values, editor: Editor) -> None:
+        self.prepare(editor)
+        self.encode(value, editor)
 
-    def prepare(self, draft: Draft) -> None:
+    def prepare(self, editor: Editor) -> None:
         for condition in self.when:
-            condition.prepare(self, draft)
+            condition.prepare(self, editor)
 
-    def mark(self, draft: Draft, count: Values = 1) -> None:
+    def mark(self, editor: Editor, count: Values = 1) -> None:
         for condition in self.when:
-            condition.mark(self, draft, count)
+            condition.mark(self, editor, count)
 
-    def clear(self, draft: Draft) -> None:
-        self.zero(draft)
+    def clear(self, editor: Editor) -> None:
+        self.zero(editor)
         for condition in self.when:
-            condition.clear(self, draft)
-        draft.refuse(evaluate(self.present, draft), "cannot be absent: the format has no way to say so")
+            condition.clear(self, editor)
+        editor.refuse(evaluate(self.present, editor), "cannot be absent: the format has no way to say so")
 
     def wrong(self, value: Any, wanted: str) -> FieldError:
         return FieldError(f"{self.key} takes {wanted}, not {value!r:.60}")
@@ -273,39 +273,39 @@ class Block(Field):
         """Whether, in this record, it runs to the end whatever its size says."""
         return False
 
-    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+    def pack(self, value: Any, editor: RecordEditor) -> bytes:
         """The bytes for a value. Sets any count that follows from it."""
         raise NotImplementedError
 
-    def drop(self, draft: RecordDraft) -> bytes:
+    def drop(self, editor: RecordEditor) -> bytes:
         """Mark the block absent."""
-        if evaluate(self.present, draft):
+        if evaluate(self.present, editor):
             for condition in self.when:
-                condition.clear(self, draft)
+                condition.clear(self, editor)
         return b""
 
-    def counted(self, count: int | str | None, actual: int, draft: RecordDraft) -> None:
+    def counted(self, count: int | str | None, actual: int, editor: RecordEditor) -> None:
         """Make the field named `count` say `actual`; refuse if the number is fixed, or set by an earlier block."""
         if isinstance(count, str):
             counter = self.siblings[count]
-            stored = counter.decode(draft)
+            stored = counter.decode(editor)
             if stored != actual:
-                first = next(block for block in draft.layout.blocks if count in block.sized_by)
-                draft.refuse(first is not self, "has {} values, but {} has {}", actual, first.key, stored)
-                draft.subject = f"{self.key} cannot have this length: {count}"
-                counter.write(actual, draft)
+                first = next(block for block in editor.layout.blocks if count in block.sized_by)
+                editor.refuse(first is not self, "has {} values, but {} has {}", actual, first.key, stored)
+                editor.subject = f"{self.key} cannot have this length: {count}"
+                counter.write(actual, editor)
         elif count is not None:
-            draft.refuse(actual != count, "must have a length of {}, not {}", count, actual)
+            editor.refuse(actual != count, "must have a length of {}, not {}", count, actual)
 
     def portable(self) -> tuple[Expr, Expr]:
         return None, self.present
 
-    def blank(self, draft: RecordDraft) -> bytes:
+    def blank(self, editor: RecordEditor) -> bytes:
         """The bytes when the caller gives no value."""
-        return self.size_in(draft) * b"\0"
+        return self.size_in(editor) * b"\0"
 
-    def size_in(self, draft: RecordDraft) -> int:
-        return 0 if self.size is None else evaluate(self.size, draft)
+    def size_in(self, editor: RecordEditor) -> int:
+        return 0 if self.size is None else evaluate(self.size, editor)
 
     def storage(self, scope: Any) -> Construct:
         return (

@@ -11,7 +11,7 @@ from typing import Any
 from construct import stream_seek, stream_tell
 
 from ..errors import FieldError, RecordError
-from .draft import build
+from .building import build
 from .expressions import evaluate
 from .field import Field, Setting
 from .layout import Layout

@@ -14,12 +14,12 @@ from .field import Block, Field, Setting
 _USABLE_NAME = re.compile(r"(?!(kind|check|is_valid)$)[a-z][a-z0-9_]*(?<!_raw)(?<!_at)(?<!_present)")
 
 
-class Run:
+class Segment:
     """Fields of fixed size that follow each other, and the block that ends them."""
 
     def __init__(self, start: int) -> None:
         self.start = start
-        """Its place among the record's fixed bytes: all of its runs, joined."""
+        """Its place among the record's fixed bytes: all of its segments, joined."""
         self.size = 0
         self.fields: list[Field] = []
         self.block: Block | None = None
@@ -40,7 +40,7 @@ class Layout:
     ) -> None:
         self.name, self.kind, self.rules = name, kind, tuple(rules)
         self.fields: dict[str, Field] = {}
-        self.runs = [Run(0)]
+        self.segments = [Segment(0)]
         self.places: dict[str, int] = {}
         """The offset of each stored field among the fixed bytes."""
         for key, docs, unbound in declared:
@@ -50,21 +50,21 @@ class Layout:
                     " once, is not kind, check or is_valid, and does not end in _raw, _at or _present"
                 )
             self._place(self.fields.setdefault(key, unbound.bound(key, docs, self.fields)))
-        self.fixed_size = self.runs[-1].start + self.runs[-1].size
-        self.blocks = [run.block for run in self.runs if run.block is not None]
+        self.fixed_size = self.segments[-1].start + self.segments[-1].size
+        self.blocks = [segment.block for segment in self.segments if segment.block is not None]
         self.block_keys = [block.key for block in self.blocks]
         self.settings = [f for f in self.fields.values() if isinstance(f, Setting)]
         self.visible = {key: f for key, f in self.fields.items() if f.visible}
 
     def _place(self, bound: Field) -> None:
-        run = self.runs[-1]
+        segment = self.segments[-1]
         if isinstance(bound, Block):
-            run.block = bound
-            self.runs.append(Run(run.start + run.size))
+            segment.block = bound
+            self.segments.append(Segment(segment.start + segment.size))
         elif bound.stored is not None:
-            self.places[bound.key] = run.start + run.size
-            run.fields.append(bound)
-            run.size += bound.width
+            self.places[bound.key] = segment.start + segment.size
+            segment.fields.append(bound)
+            segment.size += bound.width
 
     def verify(self) -> None:
         """Refuse a field that names another which is not there. It waits for first use, to keep imports quick."""
@@ -123,9 +123,9 @@ class Layout:
 
     @cached_property
     def bounds(self) -> Callable[[bytes, int, Any], list[int]]:
-        """`bounds(data, size, outer)`: where each run and block of a record of `size` bytes ends.
+        """`bounds(data, size, outer)`: where each segment and block of a record of `size` bytes ends.
 
-        `data` need only reach to the end of the last run.
+        `data` need only reach to the end of the last segment.
         """
         from .decoder import bounds_finder
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes
 
-from ..engine import Choose, Draft, Expr, Let, Peek, Values, all_of, between, evaluate, lookup, where
+from ..engine import Choose, Editor, Expr, Let, Peek, Values, all_of, between, evaluate, lookup, where
 from .numbers import Numeric, refuse_beyond, rounded
 from .times import Reading, Time, clock, days_since_1970, is_date
 
@@ -74,18 +74,18 @@ class AsciiTime(Time):
         )
         return Reading(days_since_1970(year, month, day), hour * 3600 + minute * 60 + second, microseconds, valid)
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        finer = evaluate(self.milliseconds_if, draft)
-        moment = clock(self.rounded(value, where(finer, 1000, 10_000), draft))
-        draft[self.key] = [
+    def encode(self, value: Values, editor: Editor) -> None:
+        finer = evaluate(self.milliseconds_if, editor)
+        moment = clock(self.rounded(value, where(finer, 1000, 10_000), editor))
+        editor[self.key] = [
             *_digits(moment.day, 2), *b"-", *_MONTH_LETTERS[:, moment.month - 1], *b"-", *_digits(moment.year, 4), 0,
             *_digits(moment.hour, 2), *b":", *_digits(moment.minute, 2), *b":", *_digits(moment.second, 2), 0,
             *b".", *_digits(moment.microsecond // 10_000, 2), 0,
         ]  # fmt: skip
-        if self.milliseconds and draft.only(finer):
-            old = [evaluate(Peek(self.milliseconds, place), draft) for place in range(5)]
+        if self.milliseconds and editor.only(finer):
+            old = [evaluate(Peek(self.milliseconds, place), editor) for place in range(5)]
             new = [*b".", *_digits(moment.microsecond // 1000, 3), 0]
-            draft[self.milliseconds] = [where(finer, *codes) for codes in zip(new, old, strict=True)]
+            editor[self.milliseconds] = [where(finer, *codes) for codes in zip(new, old, strict=True)]
 
     def details(self) -> dict[str, Any]:
         return super().details() | {
@@ -124,11 +124,11 @@ class AsciiPosition(Numeric):
     def readable(self) -> Expr:
         return self._parsed[1]
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        refuse_beyond(draft, value, value < -self.largest, value > self.largest, -self.largest, self.largest)
+    def encode(self, value: Values, editor: Editor) -> None:
+        refuse_beyond(editor, value, value < -self.largest, value > self.largest, -self.largest, self.largest)
         steps: Any = rounded(abs(value) * _STEPS)
         degrees, minutes = divmod(steps.astype(np.int64) if isinstance(steps, np.ndarray) else steps, _STEPS)
-        draft[self.key] = [
+        editor[self.key] = [
             *(_digits(degrees, 3) if self.largest > 99 else [*b" ", *_digits(degrees, 2)]),
             *b".", *_digits(minutes // 100_000, 2), *b".", *_digits(minutes, 5), *b" ",
             where((value < 0) & (steps > 0), self.negative, self.positive),

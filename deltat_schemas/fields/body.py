@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from construct import this
 
-from ..engine import Block, Call, Expr, RecordDraft, build
+from ..engine import Block, Call, Expr, RecordEditor, build
 from ..errors import FieldError, RecordError
 from .strings import as_bytes
 
@@ -41,16 +41,16 @@ class Body(Block):
         except RecordError:
             return data
 
-    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+    def pack(self, value: Any, editor: RecordEditor) -> bytes:
         if not isinstance(value, Mapping):
             return as_bytes(self, value)
-        schema = self.bodies.get(draft[self.by])
+        schema = self.bodies.get(editor[self.by])
         if schema is None:
-            raise FieldError(f"{self.key} must be bytes: {self.by} {draft[self.by]} has no schema")
-        return build(schema.layout, value, draft)
+            raise FieldError(f"{self.key} must be bytes: {self.by} {editor[self.by]} has no schema")
+        return build(schema.layout, value, editor)
 
-    def blank(self, draft: RecordDraft) -> bytes:
-        return self.pack({}, draft) if draft[self.by] in self.bodies else b""
+    def blank(self, editor: RecordEditor) -> bytes:
+        return self.pack({}, editor) if editor[self.by] in self.bodies else b""
 
     def details(self) -> dict[str, Any]:
         return {"items": dict(self.bodies), "selector": self.by}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes, Construct, Float32b, Float32l, this
 
-from ..engine import Choose, Draft, Expr, Let, Peek, Setting, Values, all_of, between, evaluate, numpy_type, where
+from ..engine import Choose, Editor, Expr, Let, Peek, Setting, Values, all_of, between, evaluate, numpy_type, where
 from .numbers import Numeric, exact, refuse_beyond
 
 _SMALLEST = 1e-6
@@ -51,22 +51,22 @@ class Float(Numeric):
     def filled(self) -> Expr:
         return self.number != 0
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        refuse_beyond(draft, value, value < self.limits[0], value > self.limits[1], *self.limits)
-        self.mark(draft, value)
-        self.put(value / self.scale, draft)
+    def encode(self, value: Values, editor: Editor) -> None:
+        refuse_beyond(editor, value, value < self.limits[0], value > self.limits[1], *self.limits)
+        self.mark(editor, value)
+        self.put(value / self.scale, editor)
 
-    def put(self, number: Values, draft: Draft) -> None:
-        draft[self.key] = number
+    def put(self, number: Values, editor: Editor) -> None:
+        editor[self.key] = number
 
-    def zero(self, draft: Draft) -> None:
-        self.put(0.0, draft)
+    def zero(self, editor: Editor) -> None:
+        self.put(0.0, editor)
 
-    def clear(self, draft: Draft) -> None:
-        self.zero(draft)
+    def clear(self, editor: Editor) -> None:
+        self.zero(editor)
         for condition in self.when:
-            condition.clear(self, draft)
-        if unflagged := draft.only(evaluate(self.present, draft)):
+            condition.clear(self, editor)
+        if unflagged := editor.only(evaluate(self.present, editor)):
             self.put(np.nan, unflagged)
 
     def details(self) -> dict[str, Any]:
@@ -99,10 +99,10 @@ class LooseFloat(Float):
         value = Let("value", Peek(self.key, 0, number))
         return between(value, _SMALLEST, self.largest) | (value == 0) | between(value, -self.largest, -_SMALLEST)
 
-    def put(self, number: Values, draft: Draft) -> None:
+    def put(self, number: Values, editor: Editor) -> None:
         stored = np.asarray(number, ">f4").reshape(-1, 1).view(np.uint8)
         codes = list(stored.T) if isinstance(number, np.ndarray) else stored[0].tolist()
-        draft[self.key] = [where(draft[self.order], codes[n], codes[3 - n]) for n in range(4)]
+        editor[self.key] = [where(editor[self.order], codes[n], codes[3 - n]) for n in range(4)]
 
     def portable(self) -> tuple[Expr, Expr]:
         return this[self.key], all_of(self.marked, _finite(this[self.key]))

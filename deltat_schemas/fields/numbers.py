@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from construct import Construct, this
 
-from ..engine import SIZE, Call, Draft, Expr, Field, Presence, Values, any_of, between, evaluate, lookup, negate, where
+from ..engine import SIZE, Call, Editor, Expr, Field, Presence, Values, any_of, between, evaluate, lookup, negate, where
 from .presence import Bit, LenientBit
 from .storage import Bits, Storage, as_storage
 
@@ -45,9 +45,9 @@ def rounded(value: Values) -> Values:
     return round(value)
 
 
-def refuse_beyond(draft: Draft, value: Values, below: Values, above: Values, low: Values, high: Values) -> None:
-    draft.refuse(below, "{} does not fit ({} at least)", value, low)
-    draft.refuse(above, "{} does not fit ({} at most)", value, high)
+def refuse_beyond(editor: Editor, value: Values, below: Values, above: Values, low: Values, high: Values) -> None:
+    editor.refuse(below, "{} does not fit ({} at least)", value, low)
+    editor.refuse(above, "{} does not fit ({} at most)", value, high)
 
 
 @lru_cache(maxsize=256, typed=True)
@@ -72,10 +72,10 @@ class ScaleBy(Presence):
     def absent(self, field: Field) -> str:
         return f"{self.selector} is not {' or '.join(map(str, self.scales))}"
 
-    def prepare(self, field: Field, draft: Draft) -> None:
-        other = negate(evaluate(self.test(field), draft))
-        draft.refuse(other & draft.writing(self.selector), f"cannot be stored while {self.absent(field)}")
-        draft[self.selector] = where(other, next(iter(self.scales)), draft[self.selector])
+    def prepare(self, field: Field, editor: Editor) -> None:
+        other = negate(evaluate(self.test(field), editor))
+        editor.refuse(other & editor.writing(self.selector), f"cannot be stored while {self.absent(field)}")
+        editor[self.selector] = where(other, next(iter(self.scales)), editor[self.selector])
 
     def part(self, name: str) -> Expr:
         parts = {code: getattr(scale, name) for code, scale in self.scales.items()}
@@ -125,27 +125,27 @@ class Scaled(Numeric):
     def filled(self) -> Expr:
         return self.count != 0
 
-    def zero(self, draft: Draft) -> None:
-        self.source.put(self, draft, 0)
+    def zero(self, editor: Editor) -> None:
+        self.source.put(self, editor, 0)
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         if self.limits:
             outside = (value < self.limits[0]) | (value > self.limits[1])
-            draft.refuse(outside, "{} does not fit ({} to {})", value, *self.limits)
-        times, over = evaluate(self.times, draft), evaluate(self.over, draft)
+            editor.refuse(outside, "{} does not fit ({} to {})", value, *self.limits)
+        times, over = evaluate(self.times, editor), evaluate(self.over, editor)
         count = rounded(value if _is_one(times) and _is_one(over) else value * over / times) + self.bias
-        low, high = (evaluate(limit, draft) for limit in self._count_limits)
-        if draft.only((count < low) | (count > high)):
-            ends = [evaluate(self._physical(limit), draft) for limit in (low, high)]
+        low, high = (evaluate(limit, editor) for limit in self._count_limits)
+        if editor.only((count < low) | (count > high)):
+            ends = [evaluate(self._physical(limit), editor) for limit in (low, high)]
             outside, least, most = (count < low) | (count > high), np.minimum(*ends), np.maximum(*ends)
-            refuse_beyond(draft, value, outside & (value < least), outside, least, most)
-        self.store(count, draft)
+            refuse_beyond(editor, value, outside & (value < least), outside, least, most)
+        self.store(count, editor)
 
-    def store(self, count: Values, draft: Draft) -> None:
+    def store(self, count: Values, editor: Editor) -> None:
         if isinstance(count, np.ndarray) and count.dtype.kind == "f":
             count = count.astype(np.int64)
-        self.mark(draft, count)
-        self.source.put(self, draft, count)
+        self.mark(editor, count)
+        self.source.put(self, editor, count)
 
     @cached_property
     def _count_limits(self) -> tuple[Expr, Expr]:
@@ -177,9 +177,9 @@ class Integer(Scaled):
     def __init__(self, source: Source, **options: Any) -> None:
         super().__init__(source, **options)
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        draft.refuse(value % 1 != 0, "takes a whole number, not {}", value)
-        super().encode(value, draft)
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor.refuse(value % 1 != 0, "takes a whole number, not {}", value)
+        super().encode(value, editor)
 
 
 def Flagged(word: Construct, scale: float, **options: Any) -> Scaled:
@@ -202,13 +202,13 @@ class Flag(Numeric):
 
     filled = formula
 
-    def zero(self, draft: Draft) -> None:
-        self.source.put(self, draft, 0)
+    def zero(self, editor: Editor) -> None:
+        self.source.put(self, editor, 0)
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        draft.refuse((value != 0) & (value != 1), "takes true or false, not {}", value)
-        self.mark(draft, value)
-        self.source.put(self, draft, where(value != 0, self.true, 0))
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor.refuse((value != 0) & (value != 1), "takes true or false, not {}", value)
+        self.mark(editor, value)
+        self.source.put(self, editor, where(value != 0, self.true, 0))
 
     def details(self) -> dict[str, Any]:
         return {"place": self.source.place(self), "home": self.source.home(self)}
@@ -221,11 +221,11 @@ class LenientFlag(Flag):
         super().__init__(Bits(word, bit, 1))
         self.bit = LenientBit(word, bit)
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        draft.refuse((value != 0) & (value != 1), "takes true or false, not {}", value)
-        if set_rows := draft.only(value != 0):
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor.refuse((value != 0) & (value != 1), "takes true or false, not {}", value)
+        if set_rows := editor.only(value != 0):
             self.bit.mark(self, set_rows, 0)
-        if clear_rows := draft.only(value == 0):
+        if clear_rows := editor.only(value == 0):
             self.bit.clear(self, clear_rows)
 
 
@@ -278,11 +278,11 @@ class Named(Integer):
             values = np.array([None if value is None else self.accept(value) for value in values.tolist()], object)
         return super().accept_column(values)
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         if self.closed:
             unnamed = negate(any_of(*(value == number for number in self.codes)))
-            draft.refuse(unnamed, f"{{}} is not allowed: choose from {self._choices()}", value)
-        super().encode(value, draft)
+            editor.refuse(unnamed, f"{{}} is not allowed: choose from {self._choices()}", value)
+        super().encode(value, editor)
 
     def _choices(self) -> str:
         return ", ".join(map(repr, self.codes.values()))
@@ -309,16 +309,16 @@ class Coded(Scaled):
             *(between(self.count, low, high) if high > low else self.count == low for low, high in _spans(self.values))
         )
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         count = -1
         for code, meaning in self.values.items():
             count = where(value == meaning, code, count)
-        draft.refuse(count == -1, f"{{}} is not allowed: choose from {self._allowed}", value)
-        self.store(count, draft)
+        editor.refuse(count == -1, f"{{}} is not allowed: choose from {self._allowed}", value)
+        self.store(count, editor)
 
-    def clear(self, draft: Draft) -> None:
-        draft.refuse(self.default is not None, f"needs a value: choose from {self._allowed}")
-        super().clear(draft)
+    def clear(self, editor: Editor) -> None:
+        editor.refuse(self.default is not None, f"needs a value: choose from {self._allowed}")
+        super().clear(editor)
 
     @cached_property
     def _allowed(self) -> str:

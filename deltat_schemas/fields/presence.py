@@ -5,7 +5,7 @@ from __future__ import annotations
 from construct import this
 from construct.expr import ExprMixin
 
-from ..engine import Draft, Expr, Field, Presence, Values, evaluate, negate, where
+from ..engine import Editor, Expr, Field, Presence, Values, evaluate, negate, where
 
 
 class Bit(Presence):
@@ -24,13 +24,13 @@ class Bit(Presence):
     def absent(self, field: Field) -> str:
         return f"bit {self.bit}{f' of {self.word}' if self.word else ''} is clear"
 
-    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
         word = self.word or field.key
-        draft[word] = draft[word] | self.mask
+        editor[word] = editor[word] | self.mask
 
-    def clear(self, field: Field, draft: Draft) -> None:
+    def clear(self, field: Field, editor: Editor) -> None:
         word = self.word or field.key
-        draft[word] = draft[word] & ~self.mask
+        editor[word] = editor[word] & ~self.mask
 
 
 class LenientBit(Bit):
@@ -52,18 +52,18 @@ class LenientBit(Bit):
             if other is not field and isinstance(condition, LenientBit) and condition.word == self.word
         ]
 
-    def mark(self, field: Field, draft: Draft, count: Values) -> None:
-        word, implied = draft[self.word], 0
-        if draft.only(word == 0):
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
+        word, implied = editor[self.word], 0
+        if editor.only(word == 0):
             for other, mask in self._others(field):
-                implied = implied | where((word == 0) & evaluate(other.is_filled, draft), mask, 0)
+                implied = implied | where((word == 0) & evaluate(other.is_filled, editor), mask, 0)
         # Setting one bit would hide the other values, so stay without flags. Only a zero needs them all set.
-        draft[self.word] = where((implied != 0) & (count != 0), 0, word | implied | self.mask)
+        editor[self.word] = where((implied != 0) & (count != 0), 0, word | implied | self.mask)
 
-    def clear(self, field: Field, draft: Draft) -> None:
-        was_last = draft[self.word] == self.mask
-        super().clear(field, draft)
-        if emptied := draft.only(was_last):
+    def clear(self, field: Field, editor: Editor) -> None:
+        was_last = editor[self.word] == self.mask
+        super().clear(field, editor)
+        if emptied := editor.only(was_last):
             # With no flag left, whatever lies under the cleared flags would read as values.
             for other, _ in self._others(field):
                 other.zero(emptied)
@@ -72,7 +72,7 @@ class LenientBit(Bit):
 class SharedBit(Bit):
     """A bit for several values that each have a code for absent too. Clearing one value leaves the bit set."""
 
-    def clear(self, field: Field, draft: Draft) -> None:
+    def clear(self, field: Field, editor: Editor) -> None:
         pass
 
 
@@ -88,11 +88,11 @@ class Nonzero(Presence):
     def absent(self, field: Field) -> str:
         return f"{self.word} is 0"
 
-    def mark(self, field: Field, draft: Draft, count: Values) -> None:
-        draft[self.word] = where(draft[self.word] == 0, 1, draft[self.word])
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
+        editor[self.word] = where(editor[self.word] == 0, 1, editor[self.word])
 
-    def clear(self, field: Field, draft: Draft) -> None:
-        draft[self.word] = 0
+    def clear(self, field: Field, editor: Editor) -> None:
+        editor[self.word] = 0
 
 
 class Unless(Presence):
@@ -107,12 +107,14 @@ class Unless(Presence):
     def absent(self, field: Field) -> str:
         return f"it is stored as {self.code}"
 
-    def mark(self, field: Field, draft: Draft, count: Values) -> None:
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
         # A caller who stores 0 where 0 means "not filled in" means just that.
-        draft.refuse((count == self.code) & (self.code != 0), "does not fit: it would be stored as the code for absent")
+        editor.refuse(
+            (count == self.code) & (self.code != 0), "does not fit: it would be stored as the code for absent"
+        )
 
-    def clear(self, field: Field, draft: Draft) -> None:
-        draft[field.key] = self.code
+    def clear(self, field: Field, editor: Editor) -> None:
+        editor[field.key] = self.code
 
 
 class When(Presence):
@@ -129,8 +131,8 @@ class When(Presence):
     def absent(self, field: Field) -> str:
         return self.otherwise
 
-    def prepare(self, field: Field, draft: Draft) -> None:
-        draft.refuse(negate(evaluate(self.condition, draft)), f"cannot be stored while {self.otherwise}")
+    def prepare(self, field: Field, editor: Editor) -> None:
+        editor.refuse(negate(evaluate(self.condition, editor)), f"cannot be stored while {self.otherwise}")
 
 
 def since(version: int) -> When:
@@ -146,11 +148,13 @@ class Together(Presence):
     def __init__(self, *partners: str, or_zero: bool = False) -> None:
         self.partners, self.or_zero = partners, or_zero
 
-    def prepare(self, field: Field, draft: Draft) -> None:
+    def prepare(self, field: Field, editor: Editor) -> None:
         for name in self.partners:
             partner = field.siblings[name]
             if not any(isinstance(condition, Unless) for condition in partner.when):
-                draft.refuse(draft.clearing(name), f"shares its validity bit with {name}: give both, or clear both")
-            left_out = negate(evaluate(field.present, draft) | evaluate(partner.present, draft) | draft.writing(name))
-            shows = evaluate(partner.is_filled, draft) if self.or_zero else True
-            draft.refuse(left_out & shows, f"shares its validity bit with {name}: give both")
+                editor.refuse(editor.clearing(name), f"shares its validity bit with {name}: give both, or clear both")
+            left_out = negate(
+                evaluate(field.present, editor) | evaluate(partner.present, editor) | editor.writing(name)
+            )
+            shows = evaluate(partner.is_filled, editor) if self.or_zero else True
+            editor.refuse(left_out & shows, f"shares its validity bit with {name}: give both")

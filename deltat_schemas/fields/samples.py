@@ -20,7 +20,7 @@ from ..engine import (
     Field,
     Layout,
     Offsets,
-    RecordDraft,
+    RecordEditor,
     all_of,
     at_every_byte,
     evaluate,
@@ -188,18 +188,18 @@ class Samples(Block):
         items = self.items.get(code)
         return data if items is None else items.decode(data)
 
-    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+    def pack(self, value: Any, editor: RecordEditor) -> bytes:
         if value is None and self.when:
-            return self.drop(draft)
-        items = self.items.get(evaluate(self.code, draft))
+            return self.drop(editor)
+        items = self.items.get(evaluate(self.code, editor))
         if items is None:
             return as_bytes(self, value)
         stored = items.encode(self, value, 1)
-        if not (draft.keeps_sizes and 0 < stored.nbytes == len(draft.blocks[self.key])):
-            if not evaluate(self.present, draft):
-                self.prepare(draft)
-                self.mark(draft)
-            self.counted(self.count, len(stored), draft)
+        if not (editor.keeps_sizes and 0 < stored.nbytes == len(editor.blocks[self.key])):
+            if not evaluate(self.present, editor):
+                self.prepare(editor)
+                self.mark(editor)
+            self.counted(self.count, len(stored), editor)
         return stored.tobytes()
 
     def details(self) -> dict[str, Any]:

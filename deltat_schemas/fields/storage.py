@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from construct import Construct, FormatField, this
 
-from ..engine import Choose, Draft, Expr, Field, Values, evaluate, numpy_type, where
+from ..engine import Choose, Editor, Expr, Field, Values, evaluate, numpy_type, where
 
 
 class Storage:
@@ -20,7 +20,7 @@ class Storage:
     def limits(self, field: Field) -> tuple[Expr, Expr]:
         raise NotImplementedError
 
-    def put(self, field: Field, draft: Draft, count: Values) -> None:
+    def put(self, field: Field, editor: Editor, count: Values) -> None:
         raise NotImplementedError
 
     def place(self, field: Field) -> str:
@@ -60,11 +60,11 @@ class Bits(Storage):
         limits = np.iinfo(numpy_type(field.siblings[self.home(field)].stored))
         return limits.min, limits.max
 
-    def put(self, field: Field, draft: Draft, count: Values) -> None:
+    def put(self, field: Field, editor: Editor, count: Values) -> None:
         name = self.home(field)
         if self.width is not None:
-            count = draft[name] & ~((1 << self.width) - 1 << self.first) | count << self.first
-        draft[name] = count
+            count = editor[name] & ~((1 << self.width) - 1 << self.first) | count << self.first
+        editor[name] = count
 
     def place(self, field: Field) -> str:
         word = self.word if isinstance(self.word, str) else ""
@@ -92,10 +92,10 @@ class Split(Storage):
         low, high = self.coarse.limits(field)
         return low * self.radix, self._gated(high) * self.radix + (self.radix - 1)
 
-    def put(self, field: Field, draft: Draft, count: Values) -> None:
-        kept = evaluate(self.coarse.count(field), draft)
-        self.coarse.put(field, draft, where(evaluate(self.coarse_if, draft), count // self.radix, kept))
-        self.fine.put(field, draft, count % self.radix)
+    def put(self, field: Field, editor: Editor, count: Values) -> None:
+        kept = evaluate(self.coarse.count(field), editor)
+        self.coarse.put(field, editor, where(evaluate(self.coarse_if, editor), count // self.radix, kept))
+        self.fine.put(field, editor, count % self.radix)
 
     def place(self, field: Field) -> str:
         coarse, fine = (part.place(field) or "these bytes" for part in (self.coarse, self.fine))

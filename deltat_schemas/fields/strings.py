@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes, this
 
-from ..engine import Block, Call, Columns, Draft, Expr, Field, Peek, RecordDraft, Values, all_of
+from ..engine import Block, Call, Columns, Editor, Expr, Field, Peek, RecordEditor, Values, all_of
 
 
 def _text(stored: bytes) -> str:
@@ -79,9 +79,9 @@ class Text(Field):
             raise self.wrong(value, f"{self.width} bytes of text at most")
         return encoded.ljust(self.width, b"\0")
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        self.mark(draft, value[0])
-        draft[self.key] = value
+    def encode(self, value: Values, editor: Editor) -> None:
+        self.mark(editor, value[0])
+        editor[self.key] = value
 
 
 class TextToEnd(Block):
@@ -99,8 +99,8 @@ class TextToEnd(Block):
     def column(self, columns: Columns) -> Any:
         return _slices(self, columns, _text)
 
-    def pack(self, value: Any, draft: RecordDraft) -> bytes:
-        old = draft.blocks.get(self.key)
+    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+        old = editor.blocks.get(self.key)
         return old if old is not None and _text(old) == value else _encoded(self, value) + self.terminator
 
 
@@ -122,13 +122,13 @@ class Raw(Block):
     def column(self, columns: Columns) -> Any:
         return _slices(self, columns, bytes)
 
-    def pack(self, value: Any, draft: RecordDraft) -> bytes:
+    def pack(self, value: Any, editor: RecordEditor) -> bytes:
         if value is None and self.when:
-            return self.drop(draft)
+            return self.drop(editor)
         data = as_bytes(self, value)
-        self.prepare(draft)
-        self.mark(draft)
-        self.counted(self.length, len(data), draft)
+        self.prepare(editor)
+        self.mark(editor)
+        self.counted(self.length, len(data), editor)
         return data
 
 
@@ -144,8 +144,8 @@ class Magic(Field):
     def required(self) -> Expr:
         return all_of(*(Peek(self.key, place) == code for place, code in enumerate(self.default)))
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        draft[self.key] = value
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor[self.key] = value
 
     def details(self) -> dict[str, Any]:
         return {"constant": self.default}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from construct import Construct, this
 
-from ..engine import Call, Choose, Draft, Expr, Field, Let, Values, all_of, between, numpy_type
+from ..engine import Call, Choose, Editor, Expr, Field, Let, Values, all_of, between, numpy_type
 
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)
@@ -127,13 +127,13 @@ class Time(Field):
             values = np.array([None if value is None else self.accept(value) for value in values.tolist()], "M8[us]")
         return values.astype("datetime64[us]").view(np.int64), np.isnat(values)
 
-    def rounded(self, value: Values, step: Values, draft: Draft, first: int = _FIRST, last: int = _LAST) -> Values:
+    def rounded(self, value: Values, step: Values, editor: Editor, first: int = _FIRST, last: int = _LAST) -> Values:
         """To the nearest `step` microseconds, refusing a time outside `first` to `last`, in seconds since 1970."""
         value = (value + step // 2) // step * step
         first, last = max(first, _FIRST), min(last, _LAST)
-        if draft.only(outside := (value // 10**6 < first) | (value // 10**6 > last)):
-            draft.refuse(outside, f"does not fit ({_naive(0, first, 0)} to {_naive(0, last, 0)})")
-        self.mark(draft)
+        if editor.only(outside := (value // 10**6 < first) | (value // 10**6 > last)):
+            editor.refuse(outside, f"does not fit ({_naive(0, first, 0)} to {_naive(0, last, 0)})")
+        self.mark(editor)
         return value
 
     def details(self) -> dict[str, Any]:
@@ -155,16 +155,16 @@ class EpochTime(Time):
         microseconds = steps * (10**6 // self.rate) if self.rate <= 10**6 else steps // (self.rate // 10**6)
         return Reading(0, this[self.key], microseconds, between(steps, 0, self.rate - 1))
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         limits = np.iinfo(numpy_type(self.stored))
-        value = self.rounded(value, max(1, 10**6 // self.rate), draft, limits.min, limits.max)
-        draft[self.key] = value // 10**6
+        value = self.rounded(value, max(1, 10**6 // self.rate), editor, limits.min, limits.max)
+        editor[self.key] = value // 10**6
         if self.fraction is not None:
-            finer = draft[self.fraction] % max(1, self.rate // 10**6)  # What a datetime cannot hold stays as it is.
-            draft[self.fraction] = value % 10**6 * self.rate // 10**6 + finer
+            finer = editor[self.fraction] % max(1, self.rate // 10**6)  # What a datetime cannot hold stays as it is.
+            editor[self.fraction] = value % 10**6 * self.rate // 10**6 + finer
 
-    def zero(self, draft: Draft) -> None:
-        draft[self.key] = 0
+    def zero(self, editor: Editor) -> None:
+        editor[self.key] = 0
 
 
 class TickTime(Time):
@@ -179,11 +179,11 @@ class TickTime(Time):
         seconds = Let("seconds", ticks // self.rate)
         return Reading(0, seconds, ticks % self.rate // (self.rate // 10**6), seconds <= float(_LAST))
 
-    def encode(self, value: Values, draft: Draft) -> None:
-        draft[self.key] = self.rounded(value, 1, draft, first=0) * (self.rate // 10**6)
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor[self.key] = self.rounded(value, 1, editor, first=0) * (self.rate // 10**6)
 
-    def zero(self, draft: Draft) -> None:
-        draft[self.key] = 0
+    def zero(self, editor: Editor) -> None:
+        editor[self.key] = 0
 
 
 class CalendarTime(Time):
@@ -224,17 +224,17 @@ class CalendarTime(Time):
         direct = piece["seconds"] != 0
         return Reading(Choose(direct, 0, days), Choose(direct, piece["seconds"], seconds), microseconds, direct | valid)
 
-    def encode(self, value: Values, draft: Draft) -> None:
+    def encode(self, value: Values, editor: Editor) -> None:
         fine = "milliseconds" in self.pieces or self._is_float(self.pieces["second"])
         span = (-(2**31), 2**31 - 1) if "seconds" in self.pieces else ()
-        value = self.rounded(value, 1000 if fine else 10**6, draft, *span)
+        value = self.rounded(value, 1000 if fine else 10**6, editor, *span)
         moment = clock(value)
         stored = moment._asdict() | {"milliseconds": value // 1000 % (_DAY * 1000), "seconds": value // 10**6}
         if self._is_float(self.pieces["second"]):
             stored["second"] = moment.second + moment.microsecond / 1e6
         for role, name in self.pieces.items():
-            draft[name] = stored[role]
+            editor[name] = stored[role]
 
-    def zero(self, draft: Draft) -> None:
+    def zero(self, editor: Editor) -> None:
         for name in self.pieces.values():
-            draft[name] = 0
+            editor[name] = 0

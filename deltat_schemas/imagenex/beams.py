@@ -39,7 +39,7 @@ BeamPing: Framed[BeamPingRecord] = Framed(
 
 
 class _Idle(Framed["IdleMessageRecord"]):
-    def credence(self, head: bytes, size: int) -> int:
+    def confidence(self, head: bytes, size: int) -> int:
         """Three letters turn up in any data by chance, but not with zeros after them."""
         return int(not any(head[4:size]))
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16sb, Int16ub, this
 
-from ..engine import RecordDraft, Rule, lookup, split
+from ..engine import RecordEditor, Rule, lookup, split
 from ..fields import Bits, Coded, Flag, Hidden, Integer, Named, Reserved, Samples, Scaled, When
 from ..schema import Schema
 from .common import GAIN_SETTING, HEAD_STATUS, RANGE_CODES, SENSOR_TYPE, TRIGGER, head_attitude
@@ -116,7 +116,7 @@ _CARRIED |= {name: f"sensor_{name}" for name in ("pitch", "roll", "heading")}
 def with_reply(shot: bytes, reply: bytes) -> bytes:
     """A .837 shot with the bytes that it repeats from its first reply, exactly as they came, known to us or not."""
     source, target = (
-        RecordDraft(s.layout, split(s.layout, data, {}), {}, {}) for s, data in ((HeadReply, reply), (RawShot, shot))
+        RecordEditor(s.layout, split(s.layout, data, {}), {}, {}) for s, data in ((HeadReply, reply), (RawShot, shot))
     )
     for theirs, ours in _CARRIED.items():
         target[ours] = source[theirs]

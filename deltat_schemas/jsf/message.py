@@ -54,7 +54,7 @@ class _Message(Framed["JsfMessageRecord"]):
         header, _ = self.layout.decode_scalars(head, {}, {})
         return header, BODIES.get(header["message_type"])
 
-    def credence(self, head: bytes, size: int) -> int:
+    def confidence(self, head: bytes, size: int) -> int:
         """The two bytes of the marker turn up in samples by chance, so the rest must make sense too."""
         header, schema = self._header(head)
         if schema is None:
@@ -73,7 +73,7 @@ class _Message(Framed["JsfMessageRecord"]):
 
     def header_size(self, head: bytes) -> int:
         _, schema = self._header(head)
-        return HEADER + (schema.layout.runs[0].size if schema else 0)
+        return HEADER + (schema.layout.segments[0].size if schema else 0)
 
 
 JsfMessage: Framed[JsfMessageRecord] = _Message(

@@ -19,7 +19,7 @@ SIZE = "_size"
 """In a formula for a length field: the size of the record being built."""
 
 
-class Draft:
+class Editor:
     """The stored numbers of one record, or of many, while they are being edited."""
 
     subject = ""
@@ -41,7 +41,7 @@ class Draft:
         raise NotImplementedError
 
     def only(self, test: Values) -> Self | None:
-        """The draft of the records for which `test` holds, if there are any."""
+        """The editor of the records for which `test` holds, if there are any."""
         raise NotImplementedError
 
     def refuse(self, test: Values, reason: str, *values: Values) -> None:
@@ -62,7 +62,7 @@ def split(layout: Layout, data: bytes, outer: Any) -> Parts:
     return Parts(b"".join(pieces[::2]), dict(zip(layout.block_keys, pieces[1::2], strict=True)))
 
 
-class RecordDraft(Draft):
+class RecordEditor(Editor):
     def __init__(self, layout: Layout, parts: Parts, outer: Any, settings: Mapping[str, bool]) -> None:
         self.layout = layout
         self.fixed = bytearray(parts.fixed)
@@ -107,10 +107,10 @@ class RecordDraft(Draft):
 
     def joined(self) -> bytes:
         pieces: list[bytes | bytearray] = []
-        for run in self.layout.runs:
-            pieces.append(self.fixed[run.start : run.start + run.size])
-            if run.block is not None:
-                pieces.append(self.blocks[run.block.key])
+        for segment in self.layout.segments:
+            pieces.append(self.fixed[segment.start : segment.start + segment.size])
+            if segment.block is not None:
+                pieces.append(self.blocks[segment.block.key])
         return b"".join(pieces)
 
 
@@ -130,25 +130,25 @@ def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
         given = changed = _changed(layout, old, values)
         given |= _rescaled(layout, old, given) if layout.rescalable else {}
 
-    draft = RecordDraft(layout, parts, outer, settings)
+    editor = RecordEditor(layout, parts, outer, settings)
     accepted = {key: None if v is None else layout.fields[key].accept(v) for key, v in changed.items()}
-    draft.edits = {key: accepted[key] for key in given}
+    editor.edits = {key: accepted[key] for key in given}
     for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
-        draft.write(layout.fields[key], accepted[key])
-    draft.keeps_sizes = isinstance(source, bytes) and layout.sizing.isdisjoint(given)
-    resized = _pack_blocks(draft, values, is_new=source is None)
+        editor.write(layout.fields[key], accepted[key])
+    editor.keeps_sizes = isinstance(source, bytes) and layout.sizing.isdisjoint(given)
+    resized = _pack_blocks(editor, values, is_new=source is None)
     if source is None:
-        _write_dependent_defaults(draft, given)
+        _write_dependent_defaults(editor, given)
     if resized or source is None:
-        _follow_sizes(draft, None if source is None else RecordDraft(layout, parts, outer, settings))
+        _follow_sizes(editor, None if source is None else RecordEditor(layout, parts, outer, settings))
     for key in layout.sizing.intersection(given):
-        draft.subject, stored = key, layout.fields[key].decode(draft)
-        wanted = draft.edits[key]
-        draft.refuse(wanted is not None and stored != wanted, "is {}, but the data says {}", given[key], stored)
+        editor.subject, stored = key, layout.fields[key].decode(editor)
+        wanted = editor.edits[key]
+        editor.refuse(wanted is not None and stored != wanted, "is {}, but the data says {}", given[key], stored)
     for broken, message in layout.rules:
-        if evaluate(broken, draft) and (source is None or not names_in(broken).isdisjoint(given)):
+        if evaluate(broken, editor) and (source is None or not names_in(broken).isdisjoint(given)):
             raise FieldError(message)
-    return draft.joined()
+    return editor.joined()
 
 
 def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
@@ -195,11 +195,11 @@ def differs(field: Field, new: Any, old: Any) -> bool:
 @cache
 def _constants(layout: Layout) -> bytes:
     """The fixed bytes of a new record before it has any value: zeros, but for the magic and its like."""
-    draft = RecordDraft(layout, Parts(bytes(layout.fixed_size), {}), None, {})
+    editor = RecordEditor(layout, Parts(bytes(layout.fixed_size), {}), None, {})
     for field in layout.fields.values():
         if not field.visible and field.default is not None and not isinstance(field.default, ExprMixin):
-            draft.write(field, field.default)
-    return bytes(draft.fixed)
+            editor.write(field, field.default)
+    return bytes(editor.fixed)
 
 
 @cache
@@ -208,37 +208,37 @@ def _constant_defaults(layout: Layout) -> dict[str, Any]:
     return {key: value for key, value in defaults.items() if value is not None and not isinstance(value, ExprMixin)}
 
 
-def _write_dependent_defaults(draft: RecordDraft, given: Collection[str]) -> None:
-    for key, field in draft.layout.scalars.items():
+def _write_dependent_defaults(editor: RecordEditor, given: Collection[str]) -> None:
+    for key, field in editor.layout.scalars.items():
         if key not in given and isinstance(field.default, ExprMixin):
-            draft.write(field, field.accept(evaluate(field.default, draft)))
+            editor.write(field, field.accept(evaluate(field.default, editor)))
 
 
-def _pack_blocks(draft: RecordDraft, values: Mapping[str, Any], is_new: bool) -> bool:
-    """Put every block in the draft, and say whether any has changed its size."""
+def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) -> bool:
+    """Put every block in the editor, and say whether any has changed its size."""
     resized = False
-    for block in draft.layout.blocks:
-        draft.subject = key = block.key
-        old = draft.blocks.get(key)
+    for block in editor.layout.blocks:
+        editor.subject = key = block.key
+        old = editor.blocks.get(key)
         if key in values and (values[key] is not None or block.when or not is_new):
-            new = block.pack(values[key], draft)
+            new = block.pack(values[key], editor)
         elif block.visible and not is_new:
-            draft.refuse(old is None, "is missing")
-            new = draft.blocks[key]
-            draft.refuse(block.size is not None and len(new) != block.size_in(draft), "no longer fits: give it too")
+            editor.refuse(old is None, "is missing")
+            new = editor.blocks[key]
+            editor.refuse(block.size is not None and len(new) != block.size_in(editor), "no longer fits: give it too")
         else:
-            new = old if old is not None and len(old) == block.size_in(draft) else block.blank(draft)
-        draft.blocks[key] = new
+            new = old if old is not None and len(old) == block.size_in(editor) else block.blank(editor)
+        editor.blocks[key] = new
         if old is None or len(old) != len(new):
-            resized, draft.keeps_sizes = True, False
+            resized, editor.keeps_sizes = True, False
     return resized
 
 
-def _follow_sizes(draft: RecordDraft, before: RecordDraft | None) -> None:
+def _follow_sizes(editor: RecordEditor, before: RecordEditor | None) -> None:
     """Write the lengths. One that an edit does not affect keeps what its writer put there."""
-    for field in draft.layout.fields.values():
+    for field in editor.layout.fields.values():
         if field.visible or not isinstance(field.default, ExprMixin):
             continue
-        value = evaluate(field.default, draft)
+        value = evaluate(field.default, editor)
         if before is None or SIZE in names_in(field.default) or value != evaluate(field.default, before):
-            draft.write(field, value)
+            editor.write(field, value)
