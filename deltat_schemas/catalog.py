@@ -1,5 +1,7 @@
 """Which schema builds each kind of record."""
 
+from __future__ import annotations
+
 from itertools import chain
 from typing import Any
 
@@ -7,6 +9,7 @@ from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage
 from .jsf import JsfMessage
 from .schema import Framed
 from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
+from .structs import SHIPPED
 
 IMAGENEX: tuple[Framed[Any], ...] = (ProfilePing, Comment, BeamPing, IdleMessage, RawShot)
 JSF: tuple[Framed[Any], ...] = (JsfMessage,)
@@ -26,3 +29,5 @@ UNPUBLISHED = ("83A", "83F", "83M")
 
 _ALL: tuple[Any, ...] = (*chain(*FAMILIES), *LINES, SwitchCommand, HeadReply, ExternalControl)
 KINDS: dict[str, Any] = {schema.kind: schema for schema in _ALL}
+
+SHIPPED.update((schema.title, schema) for record in _ALL for schema in (record, *record.bodies.values()))

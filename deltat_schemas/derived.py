@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from .engine import in_pieces
 from .jsf import SAMPLE_TYPES
-
-NOMINAL_SOUND_VELOCITY = 1500.0
-"""What the DeltaT assumes when it turns times into ranges, in metres per second."""
+from .meaning import NOMINAL_SOUND_VELOCITY
 
 
 def slant_ranges(x: Any) -> NDArray[np.float32]:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .engine import SOURCE, Block, Field, Layout, Parts, RecordEditor, evaluate, public, split
+from .engine import SOURCE, Block, Codec, Field, Parts, RecordEditor, evaluate, public, split
 from .errors import FieldError
 from .fields import Body
 from .sensors import Line
@@ -57,7 +57,7 @@ def _is_finite(array: Any) -> bool:
     return array.dtype.kind != "f" or bool(np.isfinite(array).all())
 
 
-def _to_json(layout: Layout, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
+def _to_json(layout: Codec, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
     values = {name: value if isinstance(value, Mapping) else plain(value) for name, value in public(record)}
     parts = split(layout, record[SOURCE], outer)
     source = {FIXED: parts.fixed.hex()}
@@ -78,7 +78,7 @@ def _is_reproduced(block: Block, value: Any, stored: bytes) -> bool:
     return not isinstance(value, np.ndarray) or _is_finite(value)
 
 
-def _from_json(layout: Layout, values: Mapping[str, Any]) -> dict[str, Any]:
+def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
     record = dict(values)
     stored: Mapping[str, bytes] = {}
     if values.get(SOURCE) is not None:
@@ -104,7 +104,7 @@ def from_hex(name: str, value: Any) -> bytes:
         raise FieldError(f"{name} takes bytes in hexadecimal, not {value!r:.60}") from None
 
 
-def _parts(layout: Layout, source: Any) -> Parts:
+def _parts(layout: Codec, source: Any) -> Parts:
     pieces = {key: from_hex(SOURCE, text) for key, text in source.items()} if isinstance(source, Mapping) else {}
     fixed = pieces.pop(FIXED, None)
     if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:

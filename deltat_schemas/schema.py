@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from construct import Bytes, Const, Construct, FormatField, GreedyBytes, Renamed, Struct, stream_read, stream_write
+from construct import Bytes, Const, Construct, FormatField, GreedyBytes, stream_read
 
-from .engine import BaseRecord, Columns, Expr, Field, Layout, Rule, Values, build, header_reader, names_in, numpy_type
-from .errors import FieldError, RecordError
-from .fields import Float, Integer, Magic, Raw, TextToEnd, Token
+from .engine import BaseRecord, Columns, Expr, Field, Rule, Values, build, header_reader, names_in, numpy_type
+from .errors import RecordError
+from .fields import Body, Float, Integer, Magic, Raw, TextToEnd, Token
+from .meaning import Meaning
+from .structs import RecordStruct, bare
 
 R = TypeVar("R", bound=BaseRecord)
 
 
-class Schema(Struct, Generic[R]):
+class Schema(RecordStruct, Generic[R]):
     """A Struct of named fields that parses into physical values and builds them back without loss.
 
     Fields are the types in `deltat_schemas.fields`, or `construct`'s plain numbers, `Const`, `Bytes` and
@@ -29,43 +31,32 @@ class Schema(Struct, Generic[R]):
         kind: str = "",
         outer: Mapping[str, int] | None = None,
         rules: Iterable[Rule] = (),
+        meaning: Meaning | None = None,
     ) -> None:
-        self.layout = Layout(title, map(_declared, subcons), kind, rules)
-        super().__init__(*(Renamed(field, key, field.docs) for key, field in self.layout.fields.items()))
-        self.title, self.kind = title, kind
+        super().__init__(title, subcons, kind, rules, meaning)
         self.outer = outer or {}
+        for body in (block for block in self.layout.blocks if isinstance(block, Body)):
+            self.bodies, self.selector = body.bodies, body.by
 
-    def __repr__(self) -> str:
-        return f"<Schema {self.title}>"
-
-    def __getattr__(self, name: str) -> Any:
-        try:
-            return self.__dict__["_subcons"][name]
-        except KeyError:
-            raise AttributeError(name) from None
-
-    def __deepcopy__(self, memo: Any) -> Schema[R]:
-        return self
+    def _field_of(self, name: str, subcon: Construct) -> Field:
+        return _as_field(name, subcon)
 
     def parse(self, data: bytes | bytearray | memoryview, **context: Any) -> R:
         """The record at the start of `data`. A keyword such as `sensor_float_order="big"` overrides an inference."""
-        return self.decode(data if type(data) is bytes else bytes(memoryview(data)), self._settings(context))
+        settings = self._settings(self.keywords(context)) if context else {}
+        return self.decode(data if type(data) is bytes else bytes(memoryview(data)), settings)
 
     def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
         return self.layout.decode(data, self.outer, settings)
 
-    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
-        """The bytes of a parsed record with its edits, or of a new record from the values that matter to you."""
-        return build(self.layout, {} if obj is None else obj, self.outer)
+    def encode(self, values: Mapping[str, Any]) -> bytes:
+        return build(self.layout, values, self.outer)
 
-    def _settings(self, context: Mapping[str, Any]) -> dict[str, bool]:
-        return {s.key: s.accept(context[s.key]) for s in self.layout.settings if s.key in context} if context else {}
+    def _settings(self, keywords: Mapping[str, Any]) -> dict[str, bool]:
+        return {name: self.layout.fields[name].accept(value) for name, value in keywords.items()}
 
-    def _parse(self, stream: Any, context: Any, path: str) -> R:
-        try:
-            return self.decode(self._read(stream, path), self._settings(context._params))
-        except RecordError as error:
-            raise RecordError(str(error), path=path) from None
+    def read_from(self, stream: Any, keywords: Mapping[str, Any], path: str) -> R:
+        return self.decode(self._read(stream, path), self._settings(keywords))
 
     def _read(self, stream: Any, path: str) -> bytes:
         """The bytes of one record, and no more, so that the stream need not be able to seek."""
@@ -80,14 +71,6 @@ class Schema(Struct, Generic[R]):
             else:
                 return data + (stream.read() if any(block.size is None for block in self.layout.blocks) else b"")
 
-    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
-        try:
-            data = self.build(obj)
-        except FieldError as error:
-            raise FieldError(str(error), path=path) from None
-        stream_write(stream, data, len(data), path)
-        return obj
-
 
 class Framed(Schema[R]):
     """A record that can be found in a stream: it starts with a `Const`, and its first bytes give its size.
@@ -95,8 +78,10 @@ class Framed(Schema[R]):
     `size` is the expression for that size, and `valid` for whether those bytes agree with each other.
     """
 
-    def __init__(self, title: str, *subcons: Construct, kind: str, size: Expr, valid: Expr = True) -> None:
-        super().__init__(title, *subcons, kind=kind)
+    def __init__(
+        self, title: str, *subcons: Construct, kind: str, size: Expr, valid: Expr = True, meaning: Meaning | None = None
+    ) -> None:
+        super().__init__(title, *subcons, kind=kind, meaning=meaning)
         self.frame_size, self.frame_valid = size, valid
         self.magic: bytes = next(iter(self.layout.fields.values())).default
 
@@ -158,14 +143,11 @@ class Framed(Schema[R]):
 
 
 def takes_the_rest(subcon: Construct) -> bool:
-    field = _declared(subcon)[2]
+    field = _as_field(subcon.name, bare(subcon))
     return isinstance(field, TextToEnd) or (isinstance(field, Raw) and field.length is None)
 
 
-def _declared(subcon: Construct) -> tuple[str, str, Field]:
-    name, docs = subcon.name, subcon.docs
-    while isinstance(subcon, Renamed):
-        subcon = subcon.subcon
+def _as_field(name: str, subcon: Construct) -> Field:
     if not name or not name.isidentifier():
         raise ValueError(f'every field of a Schema needs a name, as in "depth" / Int16ul; {name!r} is none')
     if isinstance(subcon, FormatField):
@@ -178,4 +160,4 @@ def _declared(subcon: Construct) -> tuple[str, str, Field]:
         subcon = Raw()
     if not isinstance(subcon, Field) or isinstance(subcon, Token):
         raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a binary type from deltat_schemas.fields")
-    return name, docs, subcon
+    return subcon

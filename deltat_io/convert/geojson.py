@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas.meaning import is_position
+
 from ..errors import FormatError
 from ..logs import quantities, sensor_records
 from ..pipeline import Input, Options
-from ..survey import is_position
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ..errors import require
 from ..pipeline import (

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
 from deltat_schemas.imagenex import BINS
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ..tables import Table
 from . import world

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from deltat_schemas.catalog import PINGS
 from deltat_schemas.jsf import TRACE_TYPES
 from deltat_schemas.json_values import plain
+from deltat_schemas.meaning import is_position
 from deltat_schemas.sensors import Line
 
 from ..stream import Batch, Source, scan
-from ..survey import is_position
 from ..tables import Table, groups, headers
 
 _LISTED_DAMAGE = 100

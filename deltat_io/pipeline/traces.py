@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas import join_packets, scaled_samples
-from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
 from deltat_schemas.jsf import TRACE_TYPES
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ..errors import DataWarning, FormatError
 from ..stream import reported

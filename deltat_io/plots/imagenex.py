@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deltat_schemas import beam_angles
-from deltat_schemas.derived import NOMINAL_SOUND_VELOCITY
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ..errors import FormatError
 from ..stream import Readable

@@ -2,7 +2,7 @@
 
 from .detection import FILTERS, Detector
 from .soundings import TILT_AXES, Array, Installation, Soundings, as_crs, check_options, locate, report, soundings
-from .track import Track, is_position
+from .track import Track
 
 __all__ = [
     "FILTERS",
@@ -14,7 +14,6 @@ __all__ = [
     "Track",
     "as_crs",
     "check_options",
-    "is_position",
     "locate",
     "report",
     "soundings",

@@ -10,15 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-QUANTITIES = ("latitude", "longitude", "heading", "course", "speed_knots", "pitch", "roll", "heave")
+_QUANTITIES = ("latitude", "longitude", "heading", "course", "speed_knots", "pitch", "roll", "heave")
 _TURNING = {"longitude": -180, "heading": 0, "course": 0}
 """Angles that wrap, with the least value of each."""
 _SHORTEST_LONG_GAP, _LONGEST_SHORT_GAP, _INTERVALS_IN_A_GAP = 5.0, 30.0, 5
-
-
-def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
-    """On the globe, and not the 0, 0 that some writers store for no fix."""
-    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
 
 
 class Track:
@@ -33,7 +28,7 @@ class Track:
 
     def add(self, seconds: float, values: Mapping[str, float | None]) -> None:
         for name, value in values.items():
-            if value is not None and name in QUANTITIES:
+            if value is not None and name in _QUANTITIES:
                 self._rows[name].extend((seconds, value))
 
     def shift(self, seconds: float) -> None:

@@ -1,8 +1,9 @@
 """What walks a Struct once, and then reads and writes its records and its columns."""
 
-from .building import SIZE, Editor, Parts, RecordEditor, build, check_names, differs, split, unknown_field
+from .building import Parts, RecordEditor, build, check_names, differs, split, unknown_field
 from .columns import Buffer, Columns, Offsets, at_every_byte, rows_at
-from .decoder import header_reader
+from .decoder import Codec, header_reader
+from .editor import SIZE, Editor, OneEditor
 from .expressions import (
     Call,
     Choose,
@@ -37,6 +38,7 @@ __all__ = [
     "Buffer",
     "Call",
     "Choose",
+    "Codec",
     "Columns",
     "Editor",
     "Expr",
@@ -44,6 +46,7 @@ __all__ = [
     "Layout",
     "Let",
     "Offsets",
+    "OneEditor",
     "Parts",
     "Peek",
     "Presence",

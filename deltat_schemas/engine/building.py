@@ -5,48 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from construct.expr import ExprMixin
 
 from ..errors import FieldError
+from .decoder import Codec
+from .editor import SIZE, OneEditor
 from .expressions import Values, evaluate, names_in
 from .field import Field
 from .layout import Layout
 from .record import SOURCE
-
-SIZE = "_size"
-"""In a formula for a length field: the size of the record being built."""
-
-
-class Editor:
-    """The stored numbers of one record, or of many, while they are being edited."""
-
-    subject = ""
-    """The field being written, which errors name."""
-
-    def __getitem__(self, name: str) -> Values:
-        raise NotImplementedError
-
-    def __setitem__(self, name: str, stored: Values) -> None:
-        """Store a number; or, in a field of bytes, bytes or a list with a number for each byte."""
-        raise NotImplementedError
-
-    def writing(self, name: str) -> Values:
-        """Whether this edit also gives `name` a value."""
-        raise NotImplementedError
-
-    def clearing(self, name: str) -> Values:
-        """Whether this edit makes `name` absent."""
-        raise NotImplementedError
-
-    def only(self, test: Values) -> Self | None:
-        """The editor of the records for which `test` holds, if there are any."""
-        raise NotImplementedError
-
-    def refuse(self, test: Values, reason: str, *values: Values) -> None:
-        """Raise a FieldError if `test` holds for any record. `values` fill the braces in `reason`."""
-        raise NotImplementedError
 
 
 class Parts(NamedTuple):
@@ -56,20 +25,17 @@ class Parts(NamedTuple):
     blocks: Mapping[str, bytes]
 
 
-def split(layout: Layout, data: bytes, outer: Any) -> Parts:
+def split(layout: Codec, data: bytes, outer: Any) -> Parts:
     ends = [0, *layout.bounds(data, len(data), outer)]
     pieces = [data[start:end] for start, end in pairwise(ends)]
     return Parts(b"".join(pieces[::2]), dict(zip(layout.block_keys, pieces[1::2], strict=True)))
 
 
-class RecordEditor(Editor):
+class RecordEditor(OneEditor):
     def __init__(self, layout: Layout, parts: Parts, outer: Any, settings: Mapping[str, bool]) -> None:
+        super().__init__(parts.blocks)
         self.layout = layout
         self.fixed = bytearray(parts.fixed)
-        self.blocks = dict(parts.blocks)
-        self.edits: Mapping[str, Any] = {}
-        self.keeps_sizes = False
-        """Whether the blocks were cut by the counts and flags as they now stand, so that these need no check."""
         self._others = {"_": outer, **settings}
 
     def __getitem__(self, name: str) -> Values:
@@ -83,19 +49,6 @@ class RecordEditor(Editor):
     def __setitem__(self, name: str, stored: Values) -> None:
         stored = bytes(stored) if isinstance(stored, list) else stored
         self.layout.fields[name].packer.pack_into(self.fixed, self.layout.places[name], stored)
-
-    def writing(self, name: str) -> bool:
-        return self.edits.get(name) is not None
-
-    def clearing(self, name: str) -> bool:
-        return self.edits.get(name, True) is None
-
-    def only(self, test: Values) -> Self | None:
-        return self if test else None
-
-    def refuse(self, test: Values, reason: str, *values: Values) -> None:
-        if test:
-            raise FieldError(f"{self.subject} {reason.format(*values)}")
 
     def write(self, field: Field, value: Any) -> None:
         """Store an accepted value, or mark the field absent."""
@@ -114,7 +67,7 @@ class RecordEditor(Editor):
         return b"".join(pieces)
 
 
-def build(layout: Layout, values: Mapping[str, Any], outer: Any) -> bytes:
+def build(layout: Codec, values: Mapping[str, Any], outer: Any) -> bytes:
     """The bytes of a record: its source with the changed values written in, or a new record if it has no source."""
     check_names(layout, values)
     source = values.get(SOURCE)

@@ -10,7 +10,7 @@ from construct import FormatField
 from numpy.typing import NDArray
 
 from ..errors import FieldError
-from .building import Editor
+from .editor import Editor
 from .expressions import Expr, Values, evaluate, numpy_type, widen
 from .field import Field, Setting
 from .layout import Layout
@@ -162,7 +162,7 @@ class Columns:
         return self.segment_starts(n) + (self.layout.places[name] - segment.start)
 
     def _gather(self, name: str) -> None:
-        """Read the wanted fields of a segment in one pass: a pass for each would fetch every header from memory again."""
+        """Read a segment's wanted fields in one pass: a pass for each would fetch every header from memory again."""
         n, segment = next(
             (n, segment) for n, segment in enumerate(self.layout.segments) if self.layout.fields[name] in segment.fields
         )

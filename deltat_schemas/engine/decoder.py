@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from .expressions import Call, Expr, Peek, Printer, names_in
@@ -95,7 +96,7 @@ class _Function(Printer):
         return self.objects["function"]
 
 
-def record_decoder(layout: Layout) -> Callable[..., Any]:
+def _record_decoder(layout: Layout) -> Callable[..., Any]:
     function = _Function(layout)
     function.add("size = len(data)")
     function.walk(keep_blocks=True)
@@ -109,7 +110,7 @@ def record_decoder(layout: Layout) -> Callable[..., Any]:
     return function.compiled("data, outer, settings")
 
 
-def scalar_decoder(layout: Layout) -> Callable[..., Any]:
+def _scalar_decoder(layout: Layout) -> Callable[..., Any]:
     function = _Function(layout)
     function.unpack([field for segment in layout.segments for field in segment.fields], "fixed", "0")
     function.settle()
@@ -118,7 +119,7 @@ def scalar_decoder(layout: Layout) -> Callable[..., Any]:
     return function.compiled("fixed, outer, settings")
 
 
-def bounds_finder(layout: Layout) -> Callable[..., Any]:
+def _bounds_finder(layout: Layout) -> Callable[..., Any]:
     function = _Function(layout)
     function.add("ends = []")
     function.walk(keep_blocks=False)
@@ -134,3 +135,26 @@ def header_reader(layout: Layout, expr: Expr) -> Callable[[Any, int], Any]:
         function.add(f"s_{name}, = {unpack}(buffer, at + {layout.places[name]})")
     function.add(f"return {function(expr)}")
     return function.compiled("buffer, at")
+
+
+class Codec(Layout):
+    """A layout with the functions that are compiled from it, each when it is first needed."""
+
+    @cached_property
+    def decode(self) -> Callable[[bytes, Mapping[str, Any], Mapping[str, bool]], Any]:
+        """`decode(data, outer, settings)`: the record at the start of `data`."""
+        self.verify()
+        return _record_decoder(self)
+
+    @cached_property
+    def decode_scalars(self) -> Callable[[bytes, Any, Mapping[str, bool]], tuple[dict[str, Any], dict[str, bool]]]:
+        """`decode_scalars(fixed, outer, settings)`: the values in a record's fixed bytes, and the settings used."""
+        return _scalar_decoder(self)
+
+    @cached_property
+    def bounds(self) -> Callable[[bytes, int, Any], list[int]]:
+        """`bounds(data, size, outer)`: where each segment and block of a record of `size` bytes ends.
+
+        `data` need only reach to the end of the last segment.
+        """
+        return _bounds_finder(self)

@@ -181,6 +181,10 @@ def names_in(*exprs: Expr) -> set[str]:
     return (names | {node.name for node in nodes if isinstance(node, Peek)}) - {"_"}
 
 
+def reads_outer(*exprs: Expr) -> bool:
+    return any(isinstance(node, Path) and path_names(node)[0] == "_" for expr in exprs for node in walk(expr))
+
+
 _COMPARISONS = {
     operator.eq: "==", operator.ne: "!=", operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">=",
 }  # fmt: skip

@@ -5,17 +5,15 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from construct import Bytes, Construct, GreedyBytes, SizeofError, stream_write
+from construct.expr import ExprMixin
 
-from ..errors import FieldError
-from .expressions import Choose, Expr, Values, all_of, evaluate, names_in
-
-if TYPE_CHECKING:
-    from .building import Editor, RecordEditor
-    from .columns import Columns
+from ..errors import FieldError, RecordError
+from .editor import Editor, LoneEditor, OneEditor
+from .expressions import Choose, Expr, Values, all_of, evaluate, names_in, reads_outer
 
 
 class Presence:
@@ -82,11 +80,15 @@ class Field(Construct):
 
     def bound(self, key: str, docs: str, siblings: Mapping[str, Field]) -> Self:
         """A copy that knows its name and the fields around it, so that one declaration can serve many schemas."""
-        field_type: Any = type(self)
-        field, cached = object.__new__(field_type), _cached_names(field_type)
-        field.__dict__ = {name: value for name, value in vars(self).items() if name not in cached}
+        field = object.__new__(type(self))
+        field.__dict__ = self.__getstate__()
         field.key, field.docs, field.siblings = key, docs, siblings
         return field
+
+    def __getstate__(self) -> dict[str, Any]:
+        field_type: Any = type(self)
+        cached = _cached_names(field_type)
+        return {name: value for name, value in vars(self).items() if name not in cached}
 
     # Reading
 
@@ -142,7 +144,8 @@ class Field(Construct):
             return np.dtype(np.int64 if self.kind == "integer" else bool)
         return np.dtype("datetime64[us]" if self.kind == "time" else np.float64 if self.is_numeric else object)
 
-    def column(self, columns: Columns) -> Any:
+    def column(self, columns: Any) -> Any:
+        """Its values in a new array, from `Columns`."""
         column = columns.unfilled(self.dtype)
         for rows, scope in columns.slices():
             known: dict[int, Values] = {}
@@ -211,17 +214,54 @@ class Field(Construct):
     def storage(self, scope: Any) -> Construct | None:
         return self.stored
 
-    def _parse(self, stream: Any, context: Any, path: str) -> Any:
-        from .interpreter import interpret
+    @cached_property
+    def _alone(self) -> Self | None:
+        """This field with no others around it, unless it needs them."""
+        siblings: dict[str, Field] = {}
+        field = siblings[self.key or "value"] = self.bound(self.key or "value", self.docs, siblings)
+        try:
+            return None if field.inputs - {field.key} or (field.stored is None and not field.inputs) else field
+        except KeyError:
+            return None
 
-        return interpret(self, stream, context, path)
+    @property
+    def inputs(self) -> set[str]:
+        """Every name in its formulas, with `_` for the enclosing record."""
+        return self.reads | ({"_"} if self.visible and reads_outer(self.value, self.present) else set())
+
+    def _lone(self, path: str) -> Self:
+        if self._alone is None:
+            raise FieldError(f"{self.key or 'this field'} depends on others, so it works only in a Schema", path=path)
+        return self._alone
+
+    def _parse(self, stream: Any, context: Any, path: str) -> Any:
+        field = self._lone(path)
+        stored = {field.key: field.storage({})._parsereport(stream, context, path)}  # type: ignore[union-attr]
+        if not evaluate(field.required(), stored):
+            raise RecordError("a constant is wrong", path=path)
+        return field.decode(stored) if field.visible else stored[field.key]
 
     def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
-        from .interpreter import build_alone
-
-        data = build_alone(self, obj, path)
+        field = self._lone(path)
+        try:
+            data = field._packed_alone(obj)
+        except FieldError as error:
+            raise FieldError(str(error), path=path) from None
         stream_write(stream, data, len(data), path)
         return obj
+
+    def _packed_alone(self, value: Any) -> bytes:
+        editor = LoneEditor({self.key: self.packer.unpack(bytes(self.width))[0]})
+        editor.subject = self.key
+        if not self.visible and self.kind == "bytes":
+            return self.default or value or bytes(self.width)
+        if value is None and self.present is True and not isinstance(self.default, ExprMixin):
+            value = self.default if self.visible else self.default or 0
+        if value is None or (accepted := self.accept(value)) is None:
+            self.clear(editor)
+        else:
+            self.write(accepted, editor)
+        return self.packer.pack(editor[self.key])
 
     def _sizeof(self, context: Any, path: str) -> int:
         return self.width
@@ -241,7 +281,7 @@ class Setting(Field):
     def inference(self) -> Expr:
         return self.inferred()
 
-    def column(self, columns: Columns) -> Any:
+    def column(self, columns: Any) -> Any:
         return np.array(self.choices, object).take(columns[self.key])
 
     def accept(self, value: Any) -> bool:
@@ -269,28 +309,37 @@ class Block(Field):
     def sized_by(self) -> set[str]:
         return names_in(self.size)
 
+    @property
+    def inputs(self) -> set[str]:
+        return super().inputs | self.sized_by
+
+    def _packed_alone(self, value: Any) -> bytes:
+        editor = LoneEditor({})
+        editor.subject = self.key
+        return self.pack(value, editor)
+
     def takes_rest(self) -> Expr:
         """Whether, in this record, it runs to the end whatever its size says."""
         return False
 
-    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+    def pack(self, value: Any, editor: OneEditor) -> bytes:
         """The bytes for a value. Sets any count that follows from it."""
         raise NotImplementedError
 
-    def drop(self, editor: RecordEditor) -> bytes:
+    def drop(self, editor: OneEditor) -> bytes:
         """Mark the block absent."""
         if evaluate(self.present, editor):
             for condition in self.when:
                 condition.clear(self, editor)
         return b""
 
-    def counted(self, count: int | str | None, actual: int, editor: RecordEditor) -> None:
+    def counted(self, count: int | str | None, actual: int, editor: OneEditor) -> None:
         """Make the field named `count` say `actual`; refuse if the number is fixed, or set by an earlier block."""
         if isinstance(count, str):
             counter = self.siblings[count]
             stored = counter.decode(editor)
             if stored != actual:
-                first = next(block for block in editor.layout.blocks if count in block.sized_by)
+                first = next(f for f in self.siblings.values() if isinstance(f, Block) and count in f.sized_by)
                 editor.refuse(first is not self, "has {} values, but {} has {}", actual, first.key, stored)
                 editor.subject = f"{self.key} cannot have this length: {count}"
                 counter.write(actual, editor)
@@ -300,11 +349,11 @@ class Block(Field):
     def portable(self) -> tuple[Expr, Expr]:
         return None, self.present
 
-    def blank(self, editor: RecordEditor) -> bytes:
+    def blank(self, editor: OneEditor) -> bytes:
         """The bytes when the caller gives no value."""
         return self.size_in(editor) * b"\0"
 
-    def size_in(self, editor: RecordEditor) -> int:
+    def size_in(self, editor: OneEditor) -> int:
         return 0 if self.size is None else evaluate(self.size, editor)
 
     def storage(self, scope: Any) -> Construct:

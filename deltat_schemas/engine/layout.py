@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import RecordError
 from .expressions import Expr, all_of
@@ -70,7 +70,7 @@ class Layout:
         """Refuse a field that names another which is not there. It waits for first use, to keep imports quick."""
         for key, bound in self.fields.items():
             try:
-                names = bound.reads | (bound.sized_by if isinstance(bound, Block) else set())
+                names = bound.inputs - {"_"}
             except KeyError as error:
                 names = set(error.args)
             if missing := names - self.fields.keys():
@@ -105,31 +105,6 @@ class Layout:
     def sizing(self) -> set[str]:
         """Fields that decide the size or type of a block."""
         return {name for block in self.blocks for name in (block.sized_by | block.reads) - {block.key}}
-
-    @cached_property
-    def decode(self) -> Callable[[bytes, Mapping[str, Any], Mapping[str, bool]], Any]:
-        """`decode(data, outer, settings)`: the record at the start of `data`."""
-        from .decoder import record_decoder
-
-        self.verify()
-        return record_decoder(self)
-
-    @cached_property
-    def decode_scalars(self) -> Callable[[bytes, Any, Mapping[str, bool]], tuple[dict[str, Any], dict[str, bool]]]:
-        """`decode_scalars(fixed, outer, settings)`: the values in a record's fixed bytes, and the settings used."""
-        from .decoder import scalar_decoder
-
-        return scalar_decoder(self)
-
-    @cached_property
-    def bounds(self) -> Callable[[bytes, int, Any], list[int]]:
-        """`bounds(data, size, outer)`: where each segment and block of a record of `size` bytes ends.
-
-        `data` need only reach to the end of the last segment.
-        """
-        from .decoder import bounds_finder
-
-        return bounds_finder(self)
 
     def turn(self, key: str, has_value: bool) -> tuple[bool, bool]:
         """Sorts edits: versions and units, then what is cleared, then values. Each may depend on those before."""

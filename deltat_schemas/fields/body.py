@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from construct import this
 
-from ..engine import Block, Call, Expr, RecordEditor, build
+from ..engine import Block, Call, Expr, OneEditor, build
 from ..errors import FieldError, RecordError
 from .strings import as_bytes
-
-if TYPE_CHECKING:
-    from ..schema import Schema
 
 
 class Body(Block):
@@ -24,7 +21,7 @@ class Body(Block):
 
     kind = "record"
 
-    def __init__(self, bodies: Mapping[int, Schema[Any]], *, by: str, size: str, shares: str) -> None:
+    def __init__(self, bodies: Mapping[int, Any], *, by: str, size: str, shares: str) -> None:
         super().__init__()
         self.bodies, self.by, self.length, self.shares = bodies, by, size, shares
 
@@ -41,7 +38,7 @@ class Body(Block):
         except RecordError:
             return data
 
-    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+    def pack(self, value: Any, editor: OneEditor) -> bytes:
         if not isinstance(value, Mapping):
             return as_bytes(self, value)
         schema = self.bodies.get(editor[self.by])
@@ -49,7 +46,7 @@ class Body(Block):
             raise FieldError(f"{self.key} must be bytes: {self.by} {editor[self.by]} has no schema")
         return build(schema.layout, value, editor)
 
-    def blank(self, editor: RecordEditor) -> bytes:
+    def blank(self, editor: OneEditor) -> bytes:
         return self.pack({}, editor) if editor[self.by] in self.bodies else b""
 
     def details(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ..engine import (
     Field,
     Layout,
     Offsets,
-    RecordEditor,
+    OneEditor,
     all_of,
     at_every_byte,
     evaluate,
@@ -188,7 +188,7 @@ class Samples(Block):
         items = self.items.get(code)
         return data if items is None else items.decode(data)
 
-    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+    def pack(self, value: Any, editor: OneEditor) -> bytes:
         if value is None and self.when:
             return self.drop(editor)
         items = self.items.get(evaluate(self.code, editor))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from construct import Bytes, this
 
-from ..engine import Block, Call, Columns, Editor, Expr, Field, Peek, RecordEditor, Values, all_of
+from ..engine import Block, Call, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of
 
 
 def _text(stored: bytes) -> str:
@@ -99,7 +99,7 @@ class TextToEnd(Block):
     def column(self, columns: Columns) -> Any:
         return _slices(self, columns, _text)
 
-    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+    def pack(self, value: Any, editor: OneEditor) -> bytes:
         old = editor.blocks.get(self.key)
         return old if old is not None and _text(old) == value else _encoded(self, value) + self.terminator
 
@@ -122,7 +122,7 @@ class Raw(Block):
     def column(self, columns: Columns) -> Any:
         return _slices(self, columns, bytes)
 
-    def pack(self, value: Any, editor: RecordEditor) -> bytes:
+    def pack(self, value: Any, editor: OneEditor) -> bytes:
         if value is None and self.when:
             return self.drop(editor)
         data = as_bytes(self, value)

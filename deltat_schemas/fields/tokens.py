@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
-from construct import stream_write
+from construct import SizeofError, stream_write
 
 from ..engine import Field
 from ..errors import FieldError
@@ -57,6 +57,9 @@ class Token(Field):
         data = "".join(f"{token}," for token in tokens).encode("latin-1")
         stream_write(stream, data, len(data), path)
         return obj
+
+    def _sizeof(self, context: Any, path: str) -> int:
+        raise SizeofError("text has no fixed size", path=path)
 
 
 def _decimal(token: str) -> float | None:

@@ -57,9 +57,9 @@ class _WithComments(Framed["ProfilePingRecord"]):
     def decode(self, data: bytes, settings: Mapping[str, bool]) -> Any:
         return Comment.decode(data, settings) if Comment.starts(data) else super().decode(data, settings)
 
-    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
-        is_comment = isinstance(obj, Mapping) and obj.get("kind") == Comment.kind
-        return Comment.build(obj) if is_comment else super().build(obj)
+    def encode(self, values: Mapping[str, Any]) -> bytes:
+        is_comment = isinstance(values, dict) and values.get("kind") == Comment.kind
+        return Comment.encode(values) if is_comment else super().encode(values)
 
 
 ProfilePing: Framed[ProfilePingRecord] = _WithComments(

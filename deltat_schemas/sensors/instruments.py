@@ -63,6 +63,8 @@ _SHORT_NAMES = {
 class _SeaBird(Line["Sbe37Record"]):
     """A line does not say which columns it has, so `columns` is given to `parse`, and then stays in the record."""
 
+    keyword_names = ("columns",)
+
     def _tokens(self, cells: Sequence[str], names: Sequence[str]) -> list[str]:
         by_name = dict(zip(names, cells, strict=False))
         return [by_name.get(name, "") for name in self.places]
@@ -75,8 +77,7 @@ class _SeaBird(Line["Sbe37Record"]):
         values = self.values(self._tokens(cells, names)) | {"columns": ",".join(names)}
         return self.record({**values, SOURCE: data[: found.end()]})
 
-    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
-        values = {} if obj is None else obj
+    def encode(self, values: Mapping[str, Any]) -> bytes:
         check_names(self.layout, values)
         found = None if values.get(SOURCE) is None else self.match(values[SOURCE])
         given = [name for name in self.layout.visible if name != "columns" and values.get(name) is not None]

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from construct import Construct, Renamed, Struct, stream_seek, stream_tell, stream_write
+from construct import Construct, stream_seek, stream_tell
 
-from ..engine import SOURCE, BaseRecord, Layout, check_names, differs, record_class
+from ..engine import SOURCE, BaseRecord, check_names, differs, record_class
 from ..errors import FieldError, RecordError
 from ..fields import Position, Token
+from ..meaning import Meaning
+from ..structs import NamedStruct, RecordStruct
 
 R = TypeVar("R", bound=BaseRecord)
 
@@ -23,13 +25,11 @@ END = r"[ \t]*(?:[\r\n](?:[ \t]{0,80}[\r\n\x1a]){0,1024}|\x1a?\Z)"
 _ONE_LINE = re.compile(rf"{LEAD}[^\r\n]*{END}".encode())
 
 
-class Fields(Struct):
+class Fields(NamedStruct):
     """Named token fields, in the order of their tokens."""
 
-    def __init__(self, title: str, *subcons: Construct, kind: str = "") -> None:
-        self.layout = Layout(title, map(_declared, subcons), kind)
-        super().__init__(*(Renamed(field, key, field.docs) for key, field in self.layout.fields.items()))
-        self.title, self.kind = title, kind
+    def __init__(self, title: str, *subcons: Construct, kind: str = "", meaning: Meaning | None = None) -> None:
+        super().__init__(title, subcons, kind, meaning=meaning)
         self.tokens: Mapping[str, Any] = self.layout.fields
         self.places: dict[str, list[int]] = {}
         self.span = 0
@@ -37,11 +37,10 @@ class Fields(Struct):
             self.places[key] = list(range(self.span, self.span + field.span))
             self.span += field.span
 
-    def __repr__(self) -> str:
-        return f"<Schema {self.title}>"
-
-    def __deepcopy__(self, memo: Any) -> Fields:
-        return self
+    def _field_of(self, name: str, subcon: Construct) -> Token:
+        if not name or not isinstance(subcon, Token):
+            raise TypeError(f'a line holds named token fields, as in "depth" / Decimal("m"); not {subcon!r}')
+        return subcon
 
     def _places(self, field: Token) -> list[int]:
         return self.places[field.key] + (self.places[field.also] if field.also else [])
@@ -113,11 +112,19 @@ class Fields(Struct):
                 tokens[place] = ""
 
 
-class Line(Fields, Generic[R]):
+class Line(Fields, RecordStruct, Generic[R]):
     """A whole line. `pattern` has one group for each token, and `template` spells a new line from its tokens."""
 
-    def __init__(self, title: str, *subcons: Construct, kind: str, pattern: str, template: str = "") -> None:
-        super().__init__(title, *subcons, kind=kind)
+    def __init__(
+        self,
+        title: str,
+        *subcons: Construct,
+        kind: str,
+        pattern: str,
+        template: str = "",
+        meaning: Meaning | None = None,
+    ) -> None:
+        super().__init__(title, *subcons, kind=kind, meaning=meaning)
         self._pattern, self.template = pattern, template
 
     @cached_property
@@ -137,14 +144,13 @@ class Line(Fields, Generic[R]):
     def parse(self, data: bytes | bytearray | memoryview | str, **context: Any) -> R:
         """The record on the first line of `data`, which may be text, and need not have a line ending."""
         data = data.encode() if isinstance(data, str) else bytes(memoryview(data))
-        return self.decode_framed(data[: _first_line(data)], context)
+        return self.decode_framed(data[: _first_line(data)], self.keywords(context))
 
     def decode_framed(self, data: bytes, settings: Mapping[str, Any]) -> R:
         found = self.match(data)
         return self.record({**self.values(found.groups("")), SOURCE: data[: found.end()]})
 
-    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
-        values = {} if obj is None else obj
+    def encode(self, values: Mapping[str, Any]) -> bytes:
         check_names(self.layout, values)
         if values.get(SOURCE) is None:
             return self._checked(self.spell(self.edited(values, None)) + "\r\n")
@@ -168,34 +174,13 @@ class Line(Fields, Generic[R]):
             raise FieldError(f"these values make {text.strip()[:80]!r}, which is not a line of {self.title}")
         return data
 
-    def _parse(self, stream: Any, context: Any, path: str) -> R:
+    def read_from(self, stream: Any, keywords: Mapping[str, Any], path: str) -> R:
         start = stream_tell(stream, path)
-        try:
-            record = self.parse(stream.read(8 * LONGEST_LINE), **_given(context))
-        except RecordError as error:
-            raise RecordError(str(error), path=path) from None
+        record = self.parse(stream.read(8 * LONGEST_LINE), **keywords)
         stream_seek(stream, start + len(record[SOURCE]), 0, path)
         return record
-
-    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
-        data = self.build(obj)
-        stream_write(stream, data, len(data), path)
-        return obj
-
-
-def _given(context: Any) -> dict[str, Any]:
-    return {name: value for name, value in context._params.items() if not name.startswith("_")}
 
 
 def _first_line(data: bytes) -> int:
     found = _ONE_LINE.match(data)
     return found.end() if found else len(data)
-
-
-def _declared(subcon: Construct) -> tuple[str, str, Token]:
-    name, docs = subcon.name, subcon.docs
-    while isinstance(subcon, Renamed):
-        subcon = subcon.subcon
-    if not name or not isinstance(subcon, Token):
-        raise TypeError(f'a line holds named token fields, as in "depth" / Decimal("m"); not {subcon!r}')
-    return name, docs, subcon

@@ -47,6 +47,8 @@ class _Part(Token):
 
 
 class _Sentence(Line["NmeaSentenceRecord"]):
+    bodies, selector = SENTENCES, "sentence"
+
     def match(self, data: bytes) -> re.Match[str]:
         found = super().match(data)
         actual = checksum(found["address"] + found["fields"])
@@ -72,8 +74,7 @@ class _Sentence(Line["NmeaSentenceRecord"]):
         values = {"talker": talker, "sentence": sentence, "body": body, "has_checksum": bool(found["checksum"])}
         return self.record({**values, SOURCE: data[: found.end()]})
 
-    def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
-        values = {} if obj is None else obj
+    def encode(self, values: Mapping[str, Any]) -> bytes:
         check_names(self.layout, values)
         found = None if values.get(SOURCE) is None else self.match(values[SOURCE])
         talker, old_sentence = _talker_and_sentence(found["address"]) if found else (None, None)

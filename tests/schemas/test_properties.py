@@ -1,19 +1,20 @@
 """Nothing is lost, and the fast paths agree with construct's own interpretation."""
 
 import copy
+import io
 import json
 import pickle
 from datetime import timedelta
 
 import numpy as np
 import pytest
-from construct import Struct
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from strategies import records
 from vendor_tables import EXAMPLES, VALIDITY_BITS, differing, fields_of
 
 from deltat_schemas import FieldError, JsfMessage, Record
+from deltat_schemas.engine import evaluate
 from deltat_schemas.jsf.message import BODIES
 from deltat_schemas.json_values import from_json, to_json
 
@@ -39,12 +40,21 @@ def test_any_record_builds_back_to_its_bytes(name, data):
 def test_the_fast_path_equals_a_plain_struct_of_the_same_fields(name, data):
     schema, original = EXAMPLES[name].schema, data.draw(records(name))
     fast = schema.parse(original)
-    pairs = [(fast, Struct(*schema.subcons).parse(original))]
+    pairs = [(fast, interpreted(schema, original))]
     if schema is JsfMessage:
-        body = Struct(*BODIES[fast.message_type].subcons)
-        pairs.append((fast.body, body.parse(original[16:], protocol_version=fast.protocol_version)))
+        pairs.append((fast.body, interpreted(BODIES[fast.message_type], original[16:], fast)))
     for record, slow in pairs:
         assert record == Record({key: slow.get(key, record.get("kind")) for key in record})
+
+
+def interpreted(schema, data, outer=None):
+    """Finds every byte through construct's own parsing, field by field, and uses no computed offset."""
+    stream, stored, layout = io.BytesIO(data), {"_": outer}, schema.layout
+    for name, field in layout.fields.items():
+        if (storage := field.storage(stored)) is not None:
+            stored[name] = storage.parse_stream(stream)
+    stored |= {setting.key: evaluate(setting.inference, stored) for setting in layout.settings}
+    return {name: field.decode(stored) for name, field in layout.visible.items()}
 
 
 _STRUCTURAL = {"version", "beams", "has_intensities", "data_points", "video_length", "data_format", "coordinate_units"}

@@ -1,0 +1,103 @@
+"""What a record means beyond its fields. Each schema states it once, and `deltat_io` asks here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+NOMINAL_SOUND_VELOCITY = 1500.0
+"""What a sonar assumes when it is told nothing else, in metres per second."""
+POSITION, OVER_GROUND, ATTITUDE = ("latitude", "longitude"), ("course", "speed_knots"), ("pitch", "roll")
+QUANTITIES = (*POSITION, "heading", *OVER_GROUND, *ATTITUDE, "heave", "depth", "altitude", "sound_velocity")
+"""What a track holds. Bow up, port up and heave up are positive; depth is the vehicle's, and positive down."""
+
+
+class Role(Enum):
+    PING = auto()
+    READING = auto()
+    NOTE = auto()
+    """A comment or a sign of life, which shares nothing with the records around it."""
+
+
+class Echoes(Enum):
+    """What a ping holds."""
+
+    BEAMS = auto()
+    """A travel time and an angle for each sounding."""
+    IMAGE = auto()
+    TRACE = auto()
+    """Amplitude against time, on one channel."""
+
+
+class Beams(NamedTuple):
+    """Arrays of pings by beams, or of one row that holds for every ping."""
+
+    ticks: NDArray[Any]
+    """One-way travel time, in steps of `tick`. It is 0 where there is no sounding."""
+    tick: NDArray[Any]
+    """Seconds, for each ping."""
+    angles: NDArray[Any]
+    """Degrees from the head's axis; port is negative."""
+    left_out: int = 0
+    """Samples that the sonar marked as empty or bad."""
+
+
+class NamedColumns(Protocol):
+    def __getitem__(self, name: str) -> NDArray[Any]: ...
+    def __contains__(self, name: object) -> bool: ...
+
+
+def _own_time(columns: NamedColumns) -> NDArray[np.datetime64]:
+    return columns["time"]
+
+
+@dataclass(frozen=True)
+class Meaning:
+    role: Role = Role.READING
+    echoes: Echoes | None = None
+    quantities: tuple[str, ...] = ()
+    """The fields that can be trusted for the track. They have the names of `QUANTITIES`."""
+    preferred: Mapping[str, str] = field(default_factory=dict)
+    """For a quantity, a better field, which is used where it is present."""
+    heave_sign: int = 1
+    """-1 where the format has down as positive."""
+    zero_is_absent: tuple[tuple[str, ...], ...] = ()
+    """Groups of quantities that have no flag, and that writers leave at zero when they have no value."""
+    instants: Callable[[NamedColumns], NDArray[np.datetime64]] = _own_time
+    """When each record's values were true."""
+    beams: Callable[[NamedColumns], Beams] | None = None
+    intensities: Callable[[NamedColumns], NDArray[Any]] | None = None
+    """Of those beams, with NaN where there is none."""
+    sentence: str | None = None
+    """The field that holds a sensor's line of text."""
+
+    def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
+        """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""
+        values = {name: np.array(column(name), np.float64) for name in self.quantities}
+        for name, better in self.preferred.items():
+            np.copyto(values[name], column(better), where=~np.isnan(column(better)))
+        for group in self.zero_is_absent:
+            is_unused = np.all([values[name] == 0 for name in group], axis=0)
+            for name in group:
+                values[name][is_unused] = np.nan
+        if "heave" in values:
+            values["heave"] *= self.heave_sign
+        if "sound_velocity" in values:
+            values["sound_velocity"][values["sound_velocity"] <= 0] = np.nan
+        if "latitude" in values:
+            is_void = ~is_position(values["latitude"], values["longitude"])
+            values["latitude"][is_void] = values["longitude"][is_void] = np.nan
+        return values
+
+
+NOTE = Meaning(Role.NOTE)
+
+
+def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
+    """On the globe, and not the 0, 0 that some writers store for no fix."""
+    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
