@@ -1,8 +1,10 @@
 """Imagenex DeltaT and EdgeTech JSF formats as `construct` Structs that parse and build without loss."""
 
+from .catalog import register_format
 from .derived import beam_angles, center_ping_time, scaled_samples, slant_ranges
 from .engine import Record
 from .errors import FieldError, RecordError
+from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .introspection import describe
 from .jsf import JsfMessage, join_packets, register_jsf_message
@@ -14,6 +16,7 @@ __all__ = [
     "Comment",
     "ExternalControl",
     "FieldError",
+    "Framed",
     "HeadReply",
     "IdleMessage",
     "JsfMessage",
@@ -31,6 +34,7 @@ __all__ = [
     "center_ping_time",
     "describe",
     "join_packets",
+    "register_format",
     "register_jsf_message",
     "register_nmea_sentence",
     "scaled_samples",

@@ -72,7 +72,7 @@ def _to_json(layout: Codec, record: Mapping[str, Any], outer: Mapping[str, Any])
 
 def _is_reproduced(block: Block, value: Any, stored: bytes) -> bool:
     if not block.visible:
-        return not any(stored)
+        return not (stored if block.is_remainder else any(stored))
     if isinstance(value, str):
         return value.encode() + getattr(block, "terminator", b"") == stored
     return not isinstance(value, np.ndarray) or _is_finite(value)
@@ -88,6 +88,8 @@ def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
         value = values.get(block.key)
         if isinstance(block, Body) and isinstance(value, Mapping):
             code = values.get(block.by, layout.fields[block.by].default)
+            if SOURCE in values and _stored_type(layout, record, block) not in (code, None):
+                value = dict(public(value))  # The bytes under it are those of the old type.
             if isinstance(code, int | float) and code in block.bodies:
                 record[block.key] = _from_json(block.bodies[int(code)].layout, value)
         elif isinstance(value, str) and block.kind != "text":
@@ -95,6 +97,10 @@ def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
         elif isinstance(value, list) and block.key in stored:
             record[block.key] = _with_nans(block, value, stored[block.key])
     return record
+
+
+def _stored_type(layout: Codec, record: Mapping[str, Any], body: Body) -> int | None:
+    return record[SOURCE] and layout.decode_scalars(record[SOURCE].fixed, {}, {})[0][body.by]
 
 
 def from_hex(name: str, value: Any) -> bytes:

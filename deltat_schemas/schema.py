@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping
 from typing import Any, Generic, TypeVar
 
 from construct import Bytes, Const, Construct, FormatField, GreedyBytes, stream_read
 
-from .engine import BaseRecord, Columns, Expr, Field, Rule, Values, build, header_reader, names_in, numpy_type
+from .engine import BaseRecord, Field, Rule, build, numpy_type
 from .errors import RecordError
-from .fields import Body, Float, Integer, Magic, Raw, TextToEnd, Token
+from .fields import Body, Float, Integer, Magic, Raw, Surplus, TextToEnd, Token
 from .meaning import Meaning
 from .structs import RecordStruct, bare
 
@@ -72,79 +71,13 @@ class Schema(RecordStruct, Generic[R]):
                 return data + (stream.read() if any(block.size is None for block in self.layout.blocks) else b"")
 
 
-class Framed(Schema[R]):
-    """A record that can be found in a stream: it starts with a `Const`, and its first bytes give its size.
-
-    `size` is the expression for that size, and `valid` for whether those bytes agree with each other.
-    """
-
-    def __init__(
-        self, title: str, *subcons: Construct, kind: str, size: Expr, valid: Expr = True, meaning: Meaning | None = None
-    ) -> None:
-        super().__init__(title, *subcons, kind=kind, meaning=meaning)
-        self.frame_size, self.frame_valid = size, valid
-        self.magic: bytes = next(iter(self.layout.fields.values())).default
-
-    @cached_property
-    def frame_length(self) -> int:
-        """How many bytes it takes to tell the size."""
-        ends = (self.layout.places[name] + self.layout.fields[name].width for name in self.frame_fields)
-        return max([len(self.magic), *ends])
-
-    @cached_property
-    def frame_fields(self) -> set[str]:
-        return names_in(self.frame_size, self.frame_valid, self.layout.valid)
-
-    @cached_property
-    def size_at(self) -> Callable[[Any, int], int]:
-        """`size_at(buffer, offset)`: the size that the header there claims, valid or not."""
-        return header_reader(self.layout, self.frame_size)
-
-    @cached_property
-    def _is_valid_at(self) -> Callable[[Any, int], bool]:
-        return header_reader(self.layout, self.frame_valid)
-
-    def starts(self, head: bytes) -> bool:
-        """Whether `head` is the start of such a record."""
-        return len(head) >= self.frame_length and self._is_valid_at(head, 0) and head.startswith(self.magic)
-
-    def measure(self, head: bytes) -> int:
-        """The size of the record that starts with `head`."""
-        if not head.startswith(self.magic[: len(head)]):
-            raise RecordError(f"{self.title} starts with {self.magic!r}, not {head[: len(self.magic)]!r}")
-        if len(head) < self.frame_length:
-            raise self.layout.too_short(len(head), self.frame_length, "header")
-        if not self._is_valid_at(head, 0):
-            raise RecordError(f"{self.title} has a length that is impossible, or that disagrees with its counts")
-        return self.size_at(head, 0)
-
-    def confidence(self, head: bytes, size: int) -> int:
-        """How much a valid header proves by itself: 1 if chance cannot make it, 0 if it can, -1 if it looks wrong."""
-        return 1
-
-    def may_prove(self, heads: Columns) -> Values:
-        """For many headers at once: false where `confidence` cannot be 1. It lets a search pass over junk quickly."""
-        return True
-
-    def header_size(self, head: bytes) -> int:
-        """Where the samples or other free-form bytes begin."""
-        return self.layout.segments[0].size
-
-    def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
-        return self.layout.decode(data[: self.measure(data)], self.outer, settings)
-
-    def decode_framed(self, data: bytes, settings: Mapping[str, bool]) -> R:
-        """For bytes that a framer has already found to be exactly one such record."""
-        return self.layout.decode(data, self.outer, settings)
-
-    def _read(self, stream: Any, path: str) -> bytes:
-        head = stream_read(stream, self.frame_length, path)
-        return head + stream_read(stream, self.measure(head) - len(head), path)
-
-
 def takes_the_rest(subcon: Construct) -> bool:
-    field = _as_field(subcon.name, bare(subcon))
-    return isinstance(field, TextToEnd) or (isinstance(field, Raw) and field.length is None)
+    field = bare(subcon)
+    return (
+        field is GreedyBytes
+        or isinstance(field, TextToEnd | Surplus)
+        or (isinstance(field, Raw) and field.length is None)
+    )
 
 
 def _as_field(name: str, subcon: Construct) -> Field:

@@ -37,6 +37,7 @@ class NamedStruct(Struct):
         rules: Iterable[Rule] = (),
         meaning: Meaning | None = None,
     ) -> None:
+        subcons = [subcon for subcon in subcons if bare(subcon) is not Pass]  # From another schema's `subcons`.
         declared = [(subcon.name, subcon.docs, self._field_of(subcon.name, bare(subcon))) for subcon in subcons]
         given = [Renamed(field, name, docs) for name, docs, field in declared[: len(self._arguments[0]) - 1]]
         self._arguments = (self._arguments[0][0], *given), self._arguments[1]  # `GreedyBytes` itself does not pickle.
@@ -65,9 +66,13 @@ class NamedStruct(Struct):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if SHIPPED.get(self.title) is self:
+        if is_shipped(self):
             return _shipped, (self.title,)
         return _made_again, (type(self), *self._arguments)
+
+
+def is_shipped(schema: NamedStruct) -> bool:
+    return SHIPPED.get(schema.title) is schema
 
 
 def _shipped(title: str) -> NamedStruct:

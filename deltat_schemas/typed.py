@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine import BaseRecord
+from .engine.record import BaseRecord
 
 
 class ProfilePingRecord(BaseRecord):
@@ -651,8 +651,8 @@ class SonarDataRecord(BaseRecord):
     """Largest absolute converter value in this packet"""
     software_version: str
     """Of the sonar's software"""
-    spherical_correction: float
-    """Initial spherical correction factor"""
+    spherical_correction: float | None
+    """Initial spherical correction factor; absent if switched off"""
     packet_number: int
     """Part of the ping, from 1"""
     adc_decimation: float
@@ -813,19 +813,19 @@ class NavigationOffsetsRecord(BaseRecord):
     offset_longitude: float | None
     """Navigation offset: longitude (deg)"""
     offset_aft: float | None
-    """Navigation offset: aft (m)"""
+    """Navigation offset: aft; aft is positive (m)"""
     offset_starboard: float | None
-    """Navigation offset: starboard (m)"""
+    """Navigation offset: starboard; to starboard is positive (m)"""
     offset_depth: float | None
-    """Navigation offset: depth (m)"""
+    """Navigation offset: depth; down is positive (m)"""
     offset_altitude: float | None
     """Navigation offset: altitude (m)"""
     offset_heading: float | None
     """Navigation offset: heading (deg)"""
     offset_pitch: float | None
-    """Navigation offset: pitch (deg)"""
+    """Navigation offset: pitch; bow up is positive (deg)"""
     offset_roll: float | None
-    """Navigation offset: roll (deg)"""
+    """Navigation offset: roll; port up is positive (deg)"""
     offset_yaw: float | None
     """Navigation offset: yaw (deg)"""
     tow_point_elevation: float | None
@@ -898,17 +898,17 @@ class TargetRecord(BaseRecord):
     offset_longitude: float | None
     """Navigation offset: longitude (deg)"""
     offset_depth: float | None
-    """Navigation offset: depth (m)"""
+    """Navigation offset: depth; down is positive (m)"""
     offset_heading: float | None
     """Navigation offset: heading (deg)"""
     offset_pitch: float | None
-    """Navigation offset: pitch (deg)"""
+    """Navigation offset: pitch; bow up is positive (deg)"""
     offset_roll: float | None
-    """Navigation offset: roll (deg)"""
+    """Navigation offset: roll; port up is positive (deg)"""
     offset_aft: float | None
-    """Navigation offset: aft (m)"""
+    """Navigation offset: aft; aft is positive (m)"""
     offset_starboard: float | None
-    """Navigation offset: starboard (m)"""
+    """Navigation offset: starboard; to starboard is positive (m)"""
     name: str
     """Name of the target"""
     tag: str
@@ -1323,6 +1323,143 @@ class GnssStatusRecord(BaseRecord):
     """Satellites in use"""
     dilution: float | None
     """Dilution of precision"""
+    extra: bytes
+    """Whatever follows the documented fields"""
+
+
+class BathymetrySettingsRecord(BaseRecord):
+    algorithm: int
+    """Identifies the algorithm; 0 is off"""
+    heave_inverted: bool
+    """The sign of the heave is inverted"""
+    nmea_time_ignored: bool
+    """The time in NMEA sentences is ignored"""
+    altitude_is_manual: bool
+    """The altitude is the operator's"""
+    amplitude_is_automatic: bool
+    """The amplitude threshold is automatic"""
+    port_installation_angle: float | None
+    """Mounting angle of the array, to port (deg)"""
+    starboard_installation_angle: float | None
+    """Mounting angle of the array, to starboard (deg)"""
+    greatest_range: float | None
+    """Ignore what is further (m)"""
+    least_range: float | None
+    """Ignore what is nearer (m)"""
+    greatest_altitude: float | None
+    """Look for the bottom above this (m)"""
+    least_altitude: float | None
+    """Look for the bottom below this (m)"""
+    manual_altitude: float | None
+    """The operator's altitude (m)"""
+    port_elements: int
+    """Elements of the array, to port"""
+    starboard_elements: int
+    """Elements of the array, to starboard"""
+    port_mounting_direction: int
+    """Which way the array is mounted, to port"""
+    starboard_mounting_direction: int
+    """Which way the array is mounted, to starboard"""
+    port_horizontal_offset: float | None
+    """Offset of the array, to port (m)"""
+    starboard_horizontal_offset: float | None
+    """Offset of the array, to starboard (m)"""
+    amplitude_sensitivity: float | None
+    """Of the automatic threshold"""
+    multipath_suppression: int
+    """Level of multipath suppression"""
+    covariance_region: float | None
+    """Length over which the covariance is taken (m)"""
+    amplitude_threshold: int
+    """Ignore what is weaker"""
+    least_quality: float | None
+    """Ignore what is worse, from 0 to 1"""
+    greatest_angle: float | None
+    """Ignore what is further out (deg)"""
+    decimation: int
+    """Decimation factor"""
+    altitude_source: int
+    """Where the altitude comes from"""
+    tvg: int
+    """Time-varied gain"""
+    greatest_tvg: int
+    """Its limit"""
+    snr_threshold_db: float
+    """Ignore what is nearer to the noise (dB)"""
+    extra: bytes
+    """Whatever follows the documented fields"""
+
+
+class BeamformedVolumeRecord(BaseRecord):
+    voxel_size_x: float | None
+    """Size of a voxel, forward (m)"""
+    voxel_size_y: float | None
+    """Size of a voxel, to starboard (m)"""
+    voxel_size_z: float | None
+    """Size of a voxel, down (m)"""
+    voxels_x: float | None
+    """Number of voxels, forward"""
+    voxels_y: float | None
+    """Number of voxels, to starboard"""
+    voxels_z: float | None
+    """Number of voxels, down"""
+    time: datetime.datetime | None
+    """Time of the volume, in UTC"""
+    voxels: NDArray[np.float32]
+    """Echo strength; reshape it by z, y and x"""
+    extra: bytes
+    """Whatever follows the documented fields"""
+
+
+class VehicleNavigationRecord(BaseRecord):
+    time: datetime.datetime | None
+    """Time of the reading, in UTC"""
+    telegram_length: int
+    """Bytes in the vehicle's telegram"""
+    telegram_id: int
+    """Identifies the telegram"""
+    source_time: datetime.datetime | None
+    """Time of the measurement, in UTC"""
+    mode: int
+    """The navigation system's mode"""
+    latitude: float | None
+    """South is negative (deg)"""
+    longitude: float | None
+    """West is negative (deg)"""
+    depth: float | None
+    """Below the surface (m)"""
+    altitude: float | None
+    """Above the seabed (m)"""
+    roll: float | None
+    """Port up is positive (deg)"""
+    pitch: float | None
+    """Bow up is positive (deg)"""
+    heading: float | None
+    """Clockwise from north (deg)"""
+    velocity_north: float | None
+    """Northward (m/s)"""
+    velocity_east: float | None
+    """Eastward (m/s)"""
+    velocity_down: float | None
+    """Downward (m/s)"""
+    angular_rate_x: float | None
+    """About the axis that points forward (deg/s)"""
+    angular_rate_y: float | None
+    """About the axis that points to starboard (deg/s)"""
+    angular_rate_z: float | None
+    """About the axis that points down (deg/s)"""
+    acceleration_x: float | None
+    """Along the axis that points forward (m/s2)"""
+    acceleration_y: float | None
+    """Along the axis that points to starboard (m/s2)"""
+    acceleration_z: float | None
+    """Along the axis that points down (m/s2)"""
+    current_north: float | None
+    """The water's flow, northward (m/s)"""
+    current_east: float | None
+    """The water's flow, eastward (m/s)"""
+    sound_velocity: float | None
+    """In the water (m/s)"""
     extra: bytes
     """Whatever follows the documented fields"""
 

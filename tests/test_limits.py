@@ -37,7 +37,7 @@ def sparse(path, size, start=b""):
 
 def test_a_jsf_body_may_have_256_mib_and_no_more(tmp_path):
     def message(size):
-        header = struct.pack("<HBBHBBBBHI", 0x1601, 13, 0, 4000, 2, 0, 0, 0, 0, size)
+        header = struct.pack("<HBBHBBBBHI", 0x1601, 13, 0, 4001, 2, 0, 0, 0, 0, size)
         return sparse(tmp_path / "large.jsf", 16 + size, header)
 
     assert [len(record.body) for record in read(message(256 * MIB), strict=True)] == [256 * MIB]

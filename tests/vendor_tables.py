@@ -1,5 +1,6 @@
 """One record of each format, packed by hand at the offsets in the vendors' tables, with the values that it means."""
 
+import math
 import struct
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -32,6 +33,13 @@ def packed(schema, size, order, *rows):
 def in_a_row(offset, code, *names, first=1.5):
     """Floats that follow each other, each with a value of its own."""
     return [(offset + n * struct.calcsize(code), code, first + n, {name: first + n}) for n, name in enumerate(names)]
+
+
+def _radians(offset, code, *names):
+    """Powers of two, which turn into degrees and back exactly."""
+    angles = {name: 2.0**-n for n, name in enumerate(names)}
+    size = struct.calcsize(code)
+    return [(offset + n * size, code, a, {name: math.degrees(a)}) for n, (name, a) in enumerate(angles.items())]
 
 
 WHEN = b"17-MAY-2024\x0009:30:45\x00.67\x00"
@@ -628,6 +636,44 @@ JSF = {
         (8, "H4B", (15, 1, 4, 3, 12), {"version": 1, "gga_status": 4, "ggk_status": 3, "satellites": 12}),
         (16, "f", 0.75, {"dilution": 0.75}),
     ),
+    "3041": message(
+        3041,
+        76,
+        (0, "H", 7, {"algorithm": 7}),
+        (2, "H", 0b10001, {"heave_inverted": True, "nmea_time_ignored": False}),
+        (2, "H", 0b10001, {"altitude_is_manual": True, "amplitude_is_automatic": False}),
+        *in_a_row(4, "f", "port_installation_angle", "starboard_installation_angle", "greatest_range", "least_range"),
+        *in_a_row(20, "f", "greatest_altitude", "least_altitude", "manual_altitude", first=9.5),
+        *in_a_row(32, "B", "port_elements", "starboard_elements", first=8),
+        *in_a_row(34, "B", "port_mounting_direction", "starboard_mounting_direction", first=0),
+        *in_a_row(36, "f", "port_horizontal_offset", "starboard_horizontal_offset", "amplitude_sensitivity"),
+        (48, "IfI", (3, 0.25, 90), {"multipath_suppression": 3, "covariance_region": 0.25, "amplitude_threshold": 90}),
+        (60, "ffI", (0.5, 80, 2), {"least_quality": 0.5, "greatest_angle": 80, "decimation": 2}),
+        *in_a_row(72, "B", "altitude_source", "tvg", "greatest_tvg", "snr_threshold_db", first=1),
+    ),
+    "4000": message(
+        4000,
+        32 + 4 * 6,
+        *in_a_row(0, "f", "voxel_size_x", "voxel_size_y", "voxel_size_z"),
+        *in_a_row(12, "f", "voxels_x", "voxels_y", "voxels_z", first=1),
+        (24, "d", SECONDS + 0.678, {"time": MOMENT}),
+        (32, "6f", (1, 2, 3, 4, 5, 6.5), {"voxels": [1, 2, 3, 4, 5, 6.5]}),
+    ),
+    "4034": message(
+        4034,
+        120,
+        _T,
+        (12, "3I", (0x76543210, 108, 5), {"telegram_length": 108, "telegram_id": 5}),
+        (24, "II", (SECONDS, 600_001), {"source_time": MOMENT.replace(microsecond=600_001)}),
+        (32, "HH", (2, 0b1110_0000_0011_1111), {"mode": 2}),
+        *_radians(36, "d", "latitude", "longitude"),
+        *in_a_row(52, "f", "depth", "altitude"),
+        *_radians(60, "f", "roll", "pitch", "heading"),
+        *in_a_row(72, "f", "velocity_north", "velocity_east", "velocity_down", first=4.5),
+        *_radians(84, "f", "angular_rate_x", "angular_rate_y", "angular_rate_z"),
+        *in_a_row(96, "f", "acceleration_x", "acceleration_y", "acceleration_z", "current_north", "current_east"),
+        (116, "f", 1487.5, {"sound_velocity": 1487.5}),
+    ),
     "17229": message(17229, 6, (0, "6s", b"hello", {"text": "hello"})),
 }
 
@@ -743,6 +789,20 @@ VALIDITY_BITS = {
             "speed_knots": 5,
             "heading": 6,
             "antenna_height": 7,
+        },
+    ),
+    "4034": (
+        16 + 34,
+        {
+            "latitude longitude": 0,
+            "depth": 1,
+            "roll pitch": 2,
+            "heading": 3,
+            "velocity_north velocity_east velocity_down": 4,
+            " ".join(f"{name}_{axis}" for name in ("angular_rate", "acceleration") for axis in "xyz"): 5,
+            "altitude": 13,
+            "current_north current_east": 14,
+            "sound_velocity": 15,
         },
     ),
     "3005": (16 + 8, {"gga_status": 0, "ggk_status": 1, "satellites": 2, "dilution": 3}),

@@ -8,9 +8,7 @@ from typing import Any
 
 from rich.filesize import decimal
 
-from deltat_schemas.jsf import BODIES
-
-from ..pipeline import SIDE_SCAN, SUB_BOTTOM
+from deltat_schemas.jsf import BODIES, SIDE_SCAN, SUB_BOTTOM
 
 _SHOWN_DAMAGE = 3
 

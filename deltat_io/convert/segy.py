@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas import scaled_samples
+from deltat_schemas.jsf import SUB_BOTTOM
 
 from ..errors import DataWarning, FormatError, require
 from ..pipeline import (
-    SUB_BOTTOM,
     Input,
     Options,
     Trace,

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas.jsf import SIDE_SCAN
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ..errors import require
 from ..pipeline import (
-    SIDE_SCAN,
     Input,
     Options,
     Trace,

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deltat_schemas.catalog import PINGS
+from deltat_schemas.catalog import KINDS
 from deltat_schemas.jsf import TRACE_TYPES
 from deltat_schemas.json_values import plain
-from deltat_schemas.meaning import is_position
+from deltat_schemas.meaning import Role, is_position
 from deltat_schemas.sensors import Line
 
 from ..stream import Batch, Source, scan
@@ -102,7 +102,7 @@ class _Summary:
             channels = table["subsystem"] * 256 + table["channel"]
             for channel in np.unique(channels).tolist():
                 self.pings[(*divmod(channel, 256), table._rows.message_type)].add(table, channels == channel)
-        elif table.kind in (schema.kind for schema in PINGS):
+        elif KINDS[table.kind].meaning.role is Role.PING:
             self.pings[table.kind].add(table, np.ones(len(table), bool))
             for name in ("version", "sensor_float_order", "offset_float_order"):
                 if name in table:

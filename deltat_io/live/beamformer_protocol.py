@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from deltat_schemas import BeamPing, ExternalControl, IdleMessage, ProfilePing, Record
+from deltat_schemas import BeamPing, ExternalControl, Framed, IdleMessage, ProfilePing, Record
 from deltat_schemas.catalog import UNPUBLISHED
 from deltat_schemas.engine import SOURCE, record_class
-from deltat_schemas.schema import Framed
 
 from ..stream import FloatOrder, Framer, RunningOrders
 from .link import Counts

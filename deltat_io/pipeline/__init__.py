@@ -3,8 +3,6 @@
 from .inputs import Input, Options, inspected
 from .points import Points, check_soundings, metric_crs, points
 from .traces import (
-    SIDE_SCAN,
-    SUB_BOTTOM,
     Trace,
     amplitudes,
     channels,
@@ -21,8 +19,6 @@ from .traces import (
 )
 
 __all__ = [
-    "SIDE_SCAN",
-    "SUB_BOTTOM",
     "Input",
     "Options",
     "Points",

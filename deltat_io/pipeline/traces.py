@@ -18,7 +18,6 @@ from ..survey import Array
 from ..tables import headers
 from .inputs import Input
 
-SIDE_SCAN, SUB_BOTTOM = range(20, 30), range(1)
 LONGEST_TRACE = 1 << 22
 """Samples, with the window offset."""
 _SAME_PING = 1.0

@@ -6,7 +6,9 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ..pipeline import SUB_BOTTOM, Input, channels
+from deltat_schemas.jsf import SUB_BOTTOM
+
+from ..pipeline import Input, channels
 from ..stream import Readable
 from ..survey import Installation
 from .common import opened

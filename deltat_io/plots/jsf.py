@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deltat_schemas import scaled_samples
+from deltat_schemas.jsf import SIDE_SCAN, SUB_BOTTOM
 
 from ..errors import FormatError
-from ..pipeline import SIDE_SCAN, SUB_BOTTOM, Input, Trace, channels, choose_subsystem, metres_a_sample, pairs, traces
+from ..pipeline import Input, Trace, channels, choose_subsystem, metres_a_sample, pairs, traces
 from ..stream import Readable
 from .common import contrast, figure, opened, thinned
 

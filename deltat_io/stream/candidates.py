@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Columns, Offsets
-from deltat_schemas.schema import Framed
 
 
 class Candidates(NamedTuple):
@@ -41,12 +41,14 @@ def validated(data: Buffer, schema: Framed[Any], starts: Offsets) -> tuple[Offse
     if not len(starts):
         return starts, starts
     heads = Columns(schema.layout, data, starts, starts, wanted=schema.frame_fields)
-    valid = heads.evaluate(schema.layout.valid) & heads.evaluate(schema.frame_valid)
+    valid = heads.evaluate(schema.header_valid)
     return starts[valid], (starts + heads.evaluate(schema.frame_size))[valid]
 
 
 def pairs_in(data: Buffer, pair: bytes) -> Offsets:
     """Where two given bytes stand, found as 16-bit words at even places and at odd ones."""
+    if len(pair) == 1:
+        return np.flatnonzero(data == pair[0])
     word = np.frombuffer(pair, np.uint16)[0]
     words = (data[first : first + max(0, len(data) - first) // 2 * 2].view(np.uint16) for first in (0, 1))
     return np.sort(np.concatenate([2 * np.flatnonzero(half == word) + first for first, half in enumerate(words)]))

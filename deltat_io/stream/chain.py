@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Offsets, at_every_byte
-from deltat_schemas.schema import Framed
 
 from .candidates import among, pairs_in, validated
 

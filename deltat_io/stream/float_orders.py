@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas import Framed
 from deltat_schemas.engine import Columns, Offsets, Values, header_reader, names_in
 from deltat_schemas.fields import FloatOrder as OrderField
-from deltat_schemas.schema import Framed
 
 from .batch import Batch
 from .source import FloatOrder

@@ -5,6 +5,7 @@ is *followed* if another starts where it ends, and is *trusted* if it is followe
 
 - A followed candidate is a record, unless a header beyond chance inside it ends at the same byte: then it was cut, and
   its length happens to reach a later boundary.
+- One that is followed but looks wrong, as one with bytes beyond its fields does, must have no trusted one inside.
 - One that is not followed is a record if it is complete, sound, and has no trusted one inside.
 - After damage, only a trusted candidate starts a record.
 
@@ -19,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Columns, Offsets
-from deltat_schemas.schema import Framed
 
 from . import candidates, chain
 from .batch import Batch
@@ -67,7 +68,7 @@ class Framer:
         del pieces
 
         (starts, ends, kinds), decided, needed = self._frame(data, final, paused)
-        batch = Batch(data[:decided], self.offset, starts, ends, kinds, self.schemas)
+        batch = _parsable(Batch(data[:decided], self.offset, starts, ends, kinds, self.schemas))
         self.offset += decided
         self.pending, self._held = [data[decided:].copy() if decided else data], len(data) - decided
         self._needed = needed
@@ -93,6 +94,15 @@ class Framer:
             needed = max(needed - decided, held * 5 // 4 if held > _WINDOW else 0)
             if is_last or (not (final or paused) and at + needed > len(data)):
                 return np.concatenate(found, axis=1), at, needed
+
+
+def _parsable(batch: Batch) -> Batch:
+    """Without the records that a count or a constant beyond their header shows to be damage."""
+    for schema in batch.schemas:
+        if not schema.is_judged_by_header and len(rows := batch.rows(schema)):
+            is_whole = Columns(schema.layout, batch.data, batch.starts[rows], batch.ends[rows]).whole()
+            batch = batch.take(np.delete(np.arange(len(batch)), rows[~is_whole]))
+    return batch
 
 
 class _Verdicts:
@@ -133,12 +143,16 @@ class _Verdicts:
         if self._is_followed(n):
             inner = int(self._next_with_same_end[n])
             if inner < 0 or self._confidence(inner) <= 0:
-                return None
+                has_inner = n + 1 < len(self.starts) and self.starts[n + 1] < self.ends[n]
+                return self._trusted_inside(n) if has_inner and self._confidence(n) < 0 else None
             # A payload that is whole records from its first byte on is a container, and not a cut.
             payload = self.starts[n] + self.schemas[self.found.kinds[n]].header_size(self._head(n))
             return None if self.starts[n + 1] == payload else n + 1
         if self.ends[n] > len(self.data) or self._confidence(n) < 0:
             return n + 1
+        return self._trusted_inside(n)
+
+    def _trusted_inside(self, n: int) -> int | None:
         first, last = self._promising.searchsorted([n + 1, self.starts.searchsorted(self.ends[n])])
         return next((int(inner) for inner in self._promising[first:last] if self._is_trusted(inner)), None)
 

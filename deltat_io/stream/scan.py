@@ -7,11 +7,12 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from deltat_schemas import NmeaSentence, Tss1
-from deltat_schemas.catalog import FAMILIES
+from deltat_schemas import Framed, NmeaSentence, Tss1
+from deltat_schemas.catalog import FORMATS, format_of
 from deltat_schemas.engine import Buffer
 
 from ..errors import DamageError, DamageWarning, DeltaTError, FormatError
@@ -27,7 +28,6 @@ _PROBE = 1 << 18
 _HEAD = 1 << 16
 """Bytes in which a foreign signature or a sensor's lines are looked for."""
 _SENTENCE = re.compile(rb"[$!][A-Z]{4,6},[ -~]*[\r\n]")
-_EVERY_SCHEMA = tuple(schema for family in FAMILIES for schema in family)
 
 Chunks = Iterator[tuple[Buffer, bool]]
 
@@ -53,13 +53,17 @@ def report(source: Source, damage: Damage) -> None:
         warnings.warn(DamageWarning(source.name, *damage), stacklevel=3)
 
 
+def _every_schema() -> list[Framed[Any]]:
+    return [schema for schemas in FORMATS for schema in schemas]
+
+
 def starts_with_a_record(head: bytes) -> bool:
-    return any(schema.starts(head) for schema in _EVERY_SCHEMA)
+    return any(schema.starts(head) for schema in _every_schema())
 
 
 def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
     head, chunks = _peek(chunks)
-    starts_right = any(schema.magic.startswith(head[: len(schema.magic)]) for schema in _EVERY_SCHEMA)
+    starts_right = any(schema.magic.startswith(head[: len(schema.magic)]) for schema in _every_schema())
     if not starts_right and (name := foreign.recognise(head)):
         raise FormatError(f"{source.name} is not DeltaT, JSF or sensor data: it is {name}")
     if not starts_right and _is_log(head):
@@ -67,15 +71,15 @@ def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
         yield from (lines.feed(chunk, final=last) for chunk, last in chunks)
         return
 
-    # Until a first record shows the family, all of them are tried, on small pieces.
-    probe, fed = Framer(_EVERY_SCHEMA), 0
+    # Until a first record shows the format, all of them are tried, on small pieces.
+    probe, fed = Framer(_every_schema()), 0
     for chunk, last in chunks:
         for at in range(0, len(chunk) + 1, _PROBE):
             rest = chunk[at + _PROBE :]
             batch = probe.feed(chunk[at : at + _PROBE], final=last and at + _PROBE > len(chunk))
             if len(batch):
-                family = next(family for family in FAMILIES if batch.schemas[batch.kinds[0]] in family)
-                framer = Framer(family, batch.offset, in_step=batch.starts[0] == 0)
+                schemas = format_of(batch.schemas[batch.kinds[0]])
+                framer = Framer(schemas, batch.offset, in_step=batch.starts[0] == 0)
                 is_here = batch.offset >= fed
                 again = chunk[batch.offset - fed :] if is_here else np.concatenate([batch.data, *probe.pending, rest])
                 for piece, final in itertools.chain([(again, last)], chunks):
@@ -94,7 +98,7 @@ def _is_log(head: bytes) -> bool:
     lines = LineFramer().feed(head, final=True)
     has_marked_lines = len(lines.rows(NmeaSentence)) or len(lines.rows(Tss1))
     is_log = has_marked_lines or 2 * (lines.ends - lines.starts).sum() > len(head)
-    return bool(is_log) and not len(Framer(_EVERY_SCHEMA).feed(head, final=True))
+    return bool(is_log) and not len(Framer(_every_schema()).feed(head, final=True))
 
 
 def _peek(chunks: Chunks) -> tuple[bytes, Chunks]:

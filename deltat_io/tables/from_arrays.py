@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,9 +11,10 @@ from construct.expr import ExprMixin
 from numpy.typing import ArrayLike
 
 from deltat_schemas import FieldError, JsfMessage
-from deltat_schemas.catalog import KINDS, PINGS
+from deltat_schemas.catalog import FORMATS, KINDS
 from deltat_schemas.fields import Samples
 from deltat_schemas.jsf import BODIES
+from deltat_schemas.meaning import Role
 
 from .editing import materialised
 from .table import Rows, Table
@@ -20,7 +22,7 @@ from .table import Rows, Table
 
 def from_arrays(kind: str, columns: Mapping[str, ArrayLike]) -> Table:
     """Build the first row as a record, repeat it, and write the columns over the copies."""
-    kinds = [schema.kind for schema in (*PINGS, JsfMessage)]
+    kinds = [schema.kind for schema in itertools.chain(*FORMATS) if schema.meaning.role is not Role.NOTE]
     if kind not in kinds:
         raise ValueError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
     arrays = {name: np.asarray(v, object if isinstance(v, bytes) else None) for name, v in columns.items()}

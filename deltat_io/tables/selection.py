@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltat_schemas import Comment, IdleMessage, JsfMessage, NmeaSentence, ProfilePing
+from deltat_schemas import Comment, Framed, IdleMessage, JsfMessage, NmeaSentence, ProfilePing
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.engine import Columns, Offsets
 from deltat_schemas.jsf import BODIES
-from deltat_schemas.schema import Framed
 from deltat_schemas.sensors import SENTENCES
 
 from ..errors import DataWarning, FormatError

@@ -89,10 +89,10 @@ def build(layout: Codec, values: Mapping[str, Any], outer: Any) -> bytes:
     for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
         editor.write(layout.fields[key], accepted[key])
     editor.keeps_sizes = isinstance(source, bytes) and layout.sizing.isdisjoint(given)
-    resized = _pack_blocks(editor, values, is_new=source is None)
+    _pack_blocks(editor, values, is_new=source is None)
     if source is None:
         _write_dependent_defaults(editor, given)
-    if resized or source is None:
+    if not editor.keeps_sizes:
         _follow_sizes(editor, None if source is None else RecordEditor(layout, parts, outer, settings))
     for key in layout.sizing.intersection(given):
         editor.subject, stored = key, layout.fields[key].decode(editor)
@@ -167,24 +167,22 @@ def _write_dependent_defaults(editor: RecordEditor, given: Collection[str]) -> N
             editor.write(field, field.accept(evaluate(field.default, editor)))
 
 
-def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) -> bool:
-    """Put every block in the editor, and say whether any has changed its size."""
-    resized = False
+def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) -> None:
     for block in editor.layout.blocks:
         editor.subject = key = block.key
         old = editor.blocks.get(key)
-        if key in values and (values[key] is not None or block.when or not is_new):
+        if key in values and (values[key] is not None or block.when or not is_new) and block.visible:
             new = block.pack(values[key], editor)
         elif block.visible and not is_new:
             editor.refuse(old is None, "is missing")
+            editor.refuse(not block.inputs.isdisjoint(editor.edits) and block.kind == "record", "is of the old type")
             new = editor.blocks[key]
             editor.refuse(block.size is not None and len(new) != block.size_in(editor), "no longer fits: give it too")
         else:
-            new = old if old is not None and len(old) == block.size_in(editor) else block.blank(editor)
+            new = block.kept(old, editor)
         editor.blocks[key] = new
         if old is None or len(old) != len(new):
-            resized, editor.keeps_sizes = True, False
-    return resized
+            editor.keeps_sizes = False
 
 
 def _follow_sizes(editor: RecordEditor, before: RecordEditor | None) -> None:

@@ -131,7 +131,7 @@ class Columns:
             segment = self.layout.segments[len(self._segment_starts) - 1]
             assert segment.block is not None
             ends = self.ends
-            if segment.block.size is not None:
+            if segment.block.size is not None and not segment.block.is_remainder:
                 sized = self._segment_starts[-1] + segment.size + self.evaluate(segment.block.size)
                 ends = np.where(self.evaluate(segment.block.takes_rest()), ends, sized)
             self._segment_starts.append(ends)

@@ -62,19 +62,20 @@ class _Function(Printer):
     def walk(self, *, keep_blocks: bool) -> None:
         self.add("at = 0")
         for segment in self.layout.segments:
-            self.add(f"if at + {segment.size} > len(data): raise too_short(len(data), at + {segment.size}, 'fields')")
-            self.unpack(segment.fields, "data", "at")
-            self.add(f"at += {segment.size}")
+            if segment.size:
+                end = f"at + {segment.size}"
+                self.add(f"if {end} > len(data): raise too_short(len(data), {end}, 'fields')")
+                self.unpack(segment.fields, "data", "at")
+                self.add(f"at += {segment.size}")
             if segment.block is not None:
                 key = segment.block.key
-                self.add("end = size" if segment.block.size is None else f"end = at + {self(segment.block.size)}")
+                is_rest = segment.block.size is None or segment.block.is_remainder
+                self.add("end = size" if is_rest else f"end = at + {self(segment.block.size)}")
                 if segment.block.takes_rest() is not False:
                     self.add(f"if {self(segment.block.takes_rest())}: end = size")
                 self.add(f"if not at <= end <= size: raise too_short(size, end if end >= at else -1, {key!r})")
                 self.add(f"s_{key} = data[at:end]" if keep_blocks else "ends += at, end")
                 self.add("at = end")
-                if segment is self.layout.segments[-2] and not self.layout.segments[-1].size:
-                    break
 
     def settle(self) -> None:
         for setting in self.layout.settings:

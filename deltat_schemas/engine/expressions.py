@@ -64,6 +64,13 @@ class Call(Node):
         self.children = arguments
 
 
+class Truncated(Call):
+    """A float that is not negative, as a whole number. Every language can do this."""
+
+    def __init__(self, value: Expr) -> None:
+        super().__init__(int, operator.methodcaller("astype", np.int64), value)
+
+
 def all_of(*tests: Expr) -> Expr:
     remaining = [test for test in tests if test is not True]
     return reduce(operator.and_, remaining) if remaining else True

@@ -293,6 +293,9 @@ class Setting(Field):
 class Block(Field):
     """A field whose size can differ from record to record: samples, a body, or text that runs to the end."""
 
+    is_remainder = False
+    """Whether its size is just what the record's length leaves, so that whoever knows that length need not ask."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(None, **options)
 
@@ -328,12 +331,12 @@ class Block(Field):
 
     def drop(self, editor: OneEditor) -> bytes:
         """Mark the block absent."""
-        if evaluate(self.present, editor):
+        if editor.blocks.get(self.key) or evaluate(self.present, editor):
             for condition in self.when:
                 condition.clear(self, editor)
         return b""
 
-    def counted(self, count: int | str | None, actual: int, editor: OneEditor) -> None:
+    def counted(self, count: Expr, actual: int, editor: OneEditor) -> None:
         """Make the field named `count` say `actual`; refuse if the number is fixed, or set by an earlier block."""
         if isinstance(count, str):
             counter = self.siblings[count]
@@ -343,7 +346,7 @@ class Block(Field):
                 editor.refuse(first is not self, "has {} values, but {} has {}", actual, first.key, stored)
                 editor.subject = f"{self.key} cannot have this length: {count}"
                 counter.write(actual, editor)
-        elif count is not None:
+        elif (count := evaluate(count, editor)) is not None:
             editor.refuse(actual != count, "must have a length of {}, not {}", count, actual)
 
     def portable(self) -> tuple[Expr, Expr]:
@@ -352,6 +355,11 @@ class Block(Field):
     def blank(self, editor: OneEditor) -> bytes:
         """The bytes when the caller gives no value."""
         return self.size_in(editor) * b"\0"
+
+    def kept(self, old: bytes | None, editor: OneEditor) -> bytes:
+        """The same, for a record that may have had some."""
+        is_right = old is not None and (editor.keeps_sizes or len(old) == self.size_in(editor))
+        return old or b"" if is_right else self.blank(editor)
 
     def size_in(self, editor: OneEditor) -> int:
         return 0 if self.size is None else evaluate(self.size, editor)

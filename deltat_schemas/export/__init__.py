@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..catalog import FAMILIES, LINES, TRAFFIC
+from ..catalog import TRAFFIC, format_of
+from ..structs import is_shipped
 from .c import c_header
 from .json_schema import json_schema
 from .kaitai import kaitai
@@ -15,15 +16,15 @@ from .wireshark import wireshark
 __all__ = ["export"]
 
 
-def _with_companions(schema: Any, groups: Sequence[Sequence[Any]]) -> Sequence[Any]:
-    return next((group for group in groups if schema in group), [schema])
+def _on_the_same_port(schema: Any) -> Sequence[Any]:
+    return TRAFFIC if schema in TRAFFIC else [schema] if is_shipped(schema) else format_of(schema)
 
 
 TARGETS: dict[str, Callable[[Any], str]] = {
     "kaitai": kaitai,
-    "wireshark": lambda schema: wireshark(_with_companions(schema, [TRAFFIC])),
+    "wireshark": lambda schema: wireshark(_on_the_same_port(schema)),
     "c": c_header,
-    "json-schema": lambda schema: json_schema(_with_companions(schema, [*FAMILIES, LINES])),
+    "json-schema": lambda schema: json_schema(format_of(schema)),
     "markdown": markdown,
 }
 _NEED_BYTES = ("kaitai", "wireshark", "c")

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any, ClassVar
 
-from ..catalog import PORT
+from ..catalog import PORT, TRAFFIC
 from ..engine import Choose, Expr, Peek
-from ..introspection import FieldInfo, Number
+from ..introspection import FieldInfo, Number, describe
 from .common import ORIGIN, TypedPrinter, frame, nested, sentence, snake
 
 _START = """-- {origin}
@@ -155,12 +155,10 @@ class _Layout(TypedPrinter):
 
 def wireshark(schemas: Sequence[Any]) -> str:
     name, title = (
-        ("deltat", "Imagenex DeltaT") if len(schemas) > 1 else (snake(schemas[0].title), f"{schemas[0].title} stream")
+        ("deltat", "Imagenex DeltaT") if schemas is TRAFFIC else (snake(schemas[0].title), f"{schemas[0].title} stream")
     )
-    last = [field for field in _Layout(schemas[0], name).fields.values() if field.visible and field.value is not None][
-        -1
-    ]
-    example = f"{name}.{snake(schemas[0].title)}.{last.name}"
+    names = [field.name for field in describe(schemas[0]) if field.visible and field.value is not None]
+    example = ".".join([name, snake(schemas[0].title), *names[-1:]])
     parts = [_START.format(origin=ORIGIN, example=example, name=name, title=title, port=PORT)]
     for schema in schemas:
         parts += [_Layout(item, name).text(False) for item, holder in nested(schema) if holder.kind == "record"]

@@ -6,24 +6,28 @@ from .floats import Float
 from .floats import FloatOrder as FloatOrder
 from .floats import HiddenFloat as HiddenFloat
 from .floats import LooseFloat as LooseFloat
-from .numbers import Coded, Flag, Flagged, Hidden, Integer, Named, Scaled
-from .numbers import Length as Length
+from .numbers import Coded, Flag, Flagged, Hidden, Integer, Length, Named, Scaled
+from .numbers import FlagWithRoom as FlagWithRoom
 from .numbers import LenientFlag as LenientFlag
 from .numbers import ScaleBy as ScaleBy
 from .presence import Bit, Unless, When
 from .presence import LenientBit as LenientBit
 from .presence import Nonzero as Nonzero
+from .presence import Room as Room
 from .presence import SharedBit as SharedBit
 from .presence import Together as Together
 from .presence import since as since
 from .samples import Samples
 from .storage import Bits
 from .storage import Split as Split
+from .strings import SURPLUS as SURPLUS
 from .strings import Fill as Fill
 from .strings import Magic as Magic
 from .strings import Raw, Reserved, Text, TextToEnd
+from .strings import Surplus as Surplus
 from .times import CalendarTime as CalendarTime
 from .times import EpochTime
+from .times import FloatTime as FloatTime
 from .times import TickTime as TickTime
 from .times import Time as Time
 from .tokens import DateTime as DateTime
@@ -47,6 +51,7 @@ __all__ = [
     "Float",
     "Hidden",
     "Integer",
+    "Length",
     "Literal",
     "Named",
     "Raw",

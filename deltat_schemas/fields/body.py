@@ -7,7 +7,7 @@ from typing import Any
 
 from construct import this
 
-from ..engine import Block, Call, Expr, OneEditor, build
+from ..engine import SOURCE, Block, Call, Expr, OneEditor, Record, build, public
 from ..errors import FieldError, RecordError
 from .strings import as_bytes
 
@@ -44,7 +44,14 @@ class Body(Block):
         schema = self.bodies.get(editor[self.by])
         if schema is None:
             raise FieldError(f"{self.key} must be bytes: {self.by} {editor[self.by]} has no schema")
+        if self._is_of_another_type(value, schema, editor):
+            value = dict(public(value))  # Its values carry over where the new type has them, and its bytes do not.
         return build(schema.layout, value, editor)
+
+    def _is_of_another_type(self, value: Mapping[str, Any], schema: Any, editor: OneEditor) -> bool:
+        if isinstance(value, Record):
+            return type(value) is not Record and type(value).__name__ != schema.title
+        return self.by in editor.edits and self.key in editor.blocks and value.get(SOURCE) == editor.blocks[self.key]
 
     def blank(self, editor: OneEditor) -> bytes:
         return self.pack({}, editor) if editor[self.by] in self.bodies else b""

@@ -46,7 +46,7 @@ class Float(Numeric):
         return self.number if self.scale == 1 else self.number * self.scale
 
     def readable(self) -> Expr:
-        return _finite(self.number)
+        return _finite(self.number if self.scale <= 1 else self.formula())
 
     def filled(self) -> Expr:
         return self.number != 0

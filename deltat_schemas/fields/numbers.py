@@ -13,7 +13,7 @@ import numpy as np
 from construct import Construct, this
 
 from ..engine import SIZE, Call, Editor, Expr, Field, Presence, Values, any_of, between, evaluate, lookup, negate, where
-from .presence import Bit, LenientBit
+from .presence import Bit, LenientBit, Room
 from .storage import Bits, Storage, as_storage
 
 Source: TypeAlias = Storage | Construct | str
@@ -59,11 +59,11 @@ def exact(scale: float | Fraction) -> Fraction:
 class ScaleBy(Presence):
     """A scale that the field named `selector` chooses. Under any other code the value is absent.
 
-    Storing a value under such a code sets the selector to the first code given here.
+    Storing a value under such a code sets the selector to `usual`, or else to the first code given here.
     """
 
-    def __init__(self, selector: str, scales: Mapping[int, float | Fraction]) -> None:
-        self.selector = selector
+    def __init__(self, selector: str, scales: Mapping[int, float | Fraction], usual: Expr = None) -> None:
+        self.selector, self.usual = selector, next(iter(scales)) if usual is None else usual
         self.scales = {code: exact(scale) for code, scale in scales.items()}
 
     def test(self, field: Field) -> Expr:
@@ -75,7 +75,7 @@ class ScaleBy(Presence):
     def prepare(self, field: Field, editor: Editor) -> None:
         other = negate(evaluate(self.test(field), editor))
         editor.refuse(other & editor.writing(self.selector), f"cannot be stored while {self.absent(field)}")
-        editor[self.selector] = where(other, next(iter(self.scales)), editor[self.selector])
+        editor[self.selector] = where(other, evaluate(self.usual, editor), editor[self.selector])
 
     def part(self, name: str) -> Expr:
         parts = {code: getattr(scale, name) for code, scale in self.scales.items()}
@@ -212,6 +212,22 @@ class Flag(Numeric):
 
     def details(self) -> dict[str, Any]:
         return {"place": self.source.place(self), "home": self.source.home(self)}
+
+
+class FlagWithRoom(Flag):
+    """The flag of a block. It is true only where the record's length has `room` for that block."""
+
+    def __init__(self, source: Source, room: Room, **options: Any) -> None:
+        super().__init__(source, **options)
+        self.room = room
+
+    def formula(self) -> Expr:
+        return super().formula() & self.room.test(self)
+
+    def encode(self, value: Values, editor: Editor) -> None:
+        super().encode(value, editor)
+        if flagged := editor.only(value != 0):
+            self.room.mark(self, flagged, 1)
 
 
 class LenientFlag(Flag):

@@ -95,11 +95,29 @@ class Nonzero(Presence):
         editor[self.word] = 0
 
 
-class Unless(Presence):
-    """Present unless the stored number is `code`."""
+class Room(Presence):
+    """Present when the `Length` named `length` is `needed` or more, whatever a flag says."""
 
-    def __init__(self, code: int) -> None:
+    def __init__(self, length: str, needed: Expr) -> None:
+        self.length, self.needed = length, needed
+
+    def test(self, field: Field) -> Expr:
+        return this[self.length] >= self.needed
+
+    def absent(self, field: Field) -> str:
+        return f"{self.length} leaves no room for it"
+
+    def mark(self, field: Field, editor: Editor, count: Values) -> None:
+        """Building ends by working the length out, or by refusing it."""
+        editor[self.length] = 256 ** field.siblings[self.length].width - 1
+
+
+class Unless(Presence):
+    """Present unless the stored number is `code`. With `may_store`, the value that has that code means absent too."""
+
+    def __init__(self, code: int, *, may_store: bool = False) -> None:
         self.code = code
+        self._may_store = may_store or code == 0  # Whoever stores 0 where 0 is "not filled in" means just that.
 
     def test(self, field: Field) -> Expr:
         return this[field.key] != self.code
@@ -108,10 +126,8 @@ class Unless(Presence):
         return f"it is stored as {self.code}"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
-        # A caller who stores 0 where 0 means "not filled in" means just that.
-        editor.refuse(
-            (count == self.code) & (self.code != 0), "does not fit: it would be stored as the code for absent"
-        )
+        if not self._may_store:
+            editor.refuse(count == self.code, "does not fit: it would be stored as the code for absent")
 
     def clear(self, field: Field, editor: Editor) -> None:
         editor[field.key] = self.code

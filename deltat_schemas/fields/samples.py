@@ -138,7 +138,7 @@ _Items = _Numbers | _Structures
 
 
 class Samples(Block):
-    """A NumPy array of `count` items, where `count` is a number or the name of the field that holds it.
+    """A NumPy array of `count` items. `count` is the name of the field that holds it, a number or an expression.
 
     An item is a number (`Int16ub`), a row of them (`Int16sl[2]`), or a small Schema. With `by`, `item` maps the codes
     of that field to items. Under any other code, or where the expression `known` is false, the value is the rest of
@@ -150,7 +150,7 @@ class Samples(Block):
     def __init__(
         self,
         item: Construct | Mapping[int, Construct],
-        count: int | str,
+        count: Expr,
         *,
         by: str | None = None,
         known: Expr = True,

@@ -75,27 +75,33 @@ class Bits(Storage):
 
 
 class Split(Storage):
-    """A number in two parts: `coarse * radix + fine`. Where `coarse_if` is false, only the fine part exists."""
+    """A number in two parts: `coarse * radix + fine`. A part exists only where its `coarse_if` or `fine_if` holds."""
 
-    def __init__(self, coarse: Any, fine: Any, radix: int, coarse_if: Expr = True) -> None:
+    def __init__(self, coarse: Any, fine: Any, radix: int, coarse_if: Expr = True, fine_if: Expr = True) -> None:
         self.coarse, self.fine = as_storage(coarse), as_storage(fine)
-        self.radix, self.coarse_if = radix, coarse_if
+        self.radix, self.coarse_if, self.fine_if = radix, coarse_if, fine_if
         self.own = self.coarse.own or self.fine.own
 
     def _gated(self, coarse: Expr) -> Expr:
         return coarse if self.coarse_if is True else Choose(self.coarse_if, coarse, 0)
 
     def count(self, field: Field) -> Expr:
-        return self._gated(self.coarse.count(field)) * self.radix + self.fine.count(field)
+        fine = self.fine.count(field) if self.fine_if is True else Choose(self.fine_if, self.fine.count(field), 0)
+        return self._gated(self.coarse.count(field)) * self.radix + fine
 
     def limits(self, field: Field) -> tuple[Expr, Expr]:
         low, high = self.coarse.limits(field)
         return low * self.radix, self._gated(high) * self.radix + (self.radix - 1)
 
     def put(self, field: Field, editor: Editor, count: Values) -> None:
-        kept = evaluate(self.coarse.count(field), editor)
-        self.coarse.put(field, editor, where(evaluate(self.coarse_if, editor), count // self.radix, kept))
-        self.fine.put(field, editor, count % self.radix)
+        coarse, fine = (evaluate(part.count(field), editor) for part in (self.coarse, self.fine))
+        has_fine = evaluate(self.fine_if, editor)
+        # A dump of 0.1 counts a fine part that is not there. Such a value is no edit.
+        nearest = where(count == coarse * self.radix + fine, coarse, (count + self.radix // 2) // self.radix)
+        nearest = np.minimum(nearest, evaluate(self.coarse.limits(field)[1], editor))
+        new = where(has_fine, count // self.radix, nearest if isinstance(nearest, np.ndarray) else int(nearest))
+        self.coarse.put(field, editor, where(evaluate(self.coarse_if, editor), new, coarse))
+        self.fine.put(field, editor, where(has_fine, count % self.radix, evaluate(self.fine.count(field), editor)))
 
     def place(self, field: Field) -> str:
         coarse, fine = (part.place(field) or "these bytes" for part in (self.coarse, self.fine))

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from construct import Bytes, this
 
-from ..engine import Block, Call, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of
+from ..engine import Block, Call, Choose, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of
+
+SURPLUS = "surplus_bytes"
+"""The name under which a record has its `Surplus`."""
 
 
 def _text(stored: bytes) -> str:
@@ -173,3 +176,27 @@ class Fill(Block):
 
     def extent(self) -> Expr:
         return self._extent
+
+
+class Surplus(Block):
+    """What lies between the last field of a record and the end that `total` gives it. No edit changes it."""
+
+    kind = "bytes"
+    visible = False
+    is_remainder = True
+
+    def __init__(self, total: Expr) -> None:
+        super().__init__()
+        self._total = total
+
+    def extent(self) -> Expr:
+        blocks = [field for field in self.siblings.values() if isinstance(field, Block) and field is not self]
+        extent = self._total - sum(field.width for field in self.siblings.values())
+        for block in blocks:
+            extent = extent - block.size
+        for block in (block for block in blocks if block.takes_rest() is not False):
+            extent = Choose(block.takes_rest(), 0, extent)
+        return extent
+
+    def kept(self, old: bytes | None, editor: OneEditor) -> bytes:
+        return old or b""

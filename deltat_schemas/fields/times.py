@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from construct import Construct, this
 
-from ..engine import Call, Choose, Editor, Expr, Field, Let, Values, all_of, between, numpy_type
+from ..engine import Call, Choose, Editor, Expr, Field, Let, Truncated, Values, all_of, between, numpy_type
 
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)
@@ -184,6 +184,22 @@ class TickTime(Time):
 
     def zero(self, editor: Editor) -> None:
         editor[self.key] = 0
+
+
+class FloatTime(Time):
+    """Seconds since 1970 as a float of 8 bytes."""
+
+    def stored_time(self) -> Reading:
+        is_valid = between(this[self.key], 0, float(_LAST))
+        seconds = Let("seconds", Choose(is_valid, this[self.key], 0.0))
+        whole = Let("whole", Truncated(seconds))
+        return Reading(0, whole, Truncated((seconds - whole) * 1e6 + 0.5), is_valid)
+
+    def encode(self, value: Values, editor: Editor) -> None:
+        editor[self.key] = self.rounded(value, 1, editor, first=0) / 1e6
+
+    def zero(self, editor: Editor) -> None:
+        editor[self.key] = np.nan
 
 
 class CalendarTime(Time):

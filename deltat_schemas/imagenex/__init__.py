@@ -3,7 +3,7 @@
 from .beams import BINS, BeamPing, IdleMessage
 from .control import ExternalControl
 from .head import PAYLOAD, HeadReply, SwitchCommand, with_reply
-from .profile import Comment, ProfilePing
+from .profile import Comment, ProfilePing, center_shift
 from .raw import RawShot
 
 __all__ = [
@@ -17,5 +17,6 @@ __all__ = [
     "ProfilePing",
     "RawShot",
     "SwitchCommand",
+    "center_shift",
     "with_reply",
 ]

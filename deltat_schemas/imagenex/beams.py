@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, this
 
 from ..engine import Columns, Values
 from ..fields import AsciiTime, Hidden, Integer, Length, Reserved, Samples, Split, since
-from ..schema import Framed
-from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, TIME, offsets
+from ..framed import ExactlyFramed, Framed
+from ..meaning import NOTE, Echoes
+from .common import GEOMETRY, INTERNAL_ATTITUDE, NAVIGATION, OFFSET_ORDER, PING, TIME, offsets
 
 if TYPE_CHECKING:
     from ..typed import BeamPingRecord, IdleMessageRecord
@@ -26,7 +28,7 @@ BeamPing: Framed[BeamPingRecord] = Framed(
     "reserved_7" / Reserved(1),
     "time" / AsciiTime() * TIME,
     *NAVIGATION,
-    *ATTITUDE,
+    *INTERNAL_ATTITUDE,
     *GEOMETRY,
     *offsets(since(2)),
     "reserved_112" / Reserved(144),
@@ -34,11 +36,11 @@ BeamPing: Framed[BeamPingRecord] = Framed(
     OFFSET_ORDER,
     kind="83B",
     size=_SIZE,
-    valid=256 + BINS * this.beams == _SIZE,
+    meaning=replace(PING, echoes=Echoes.IMAGE),
 )
 
 
-class _Idle(Framed["IdleMessageRecord"]):
+class _Idle(ExactlyFramed["IdleMessageRecord"]):
     def confidence(self, head: bytes, size: int) -> int:
         """Three letters turn up in any data by chance, but not with zeros after them."""
         return int(not any(head[4:size]))
@@ -54,4 +56,5 @@ IdleMessage: Framed[IdleMessageRecord] = _Idle(
     "reserved_4" / Reserved(28),
     kind="83Z",
     size=32,
+    meaning=NOTE,
 )

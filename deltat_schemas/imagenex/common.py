@@ -23,6 +23,7 @@ from ..fields import (
     Scaled,
     Unless,
 )
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning, Role
 
 TIME = "When the sonar was told to ping, by the PC's clock, which names no zone"
 
@@ -36,11 +37,18 @@ NAVIGATION = (
     "course" / Scaled(Int16ub, 0.1, unit="deg") * "Ship's course over ground",
 )
 
-ATTITUDE = (
+INTERNAL_ATTITUDE = (
     "pitch" / Flagged(Int16ub, 0.1, bias=900, unit="deg") * "Internal sensor; bow up is positive",
     "roll" / Flagged(Int16ub, 0.1, bias=900, unit="deg") * "Internal sensor; port up is positive",
     "heading" / Flagged(Int16ub, 0.1, unit="deg") * "Internal sensor; clockwise from north",
 )
+
+PING = Meaning(
+    Role.PING,
+    quantities=(*POSITION, *OVER_GROUND, *ATTITUDE, "heading", "sound_velocity"),
+    zero_is_absent=(OVER_GROUND,),
+)
+"""With no GPS, course and speed are both 0."""
 
 FREQUENCY = "frequency" / Scaled(Int16ub, 1000, unit="Hz") * "Acoustic frequency"
 SOUND_VELOCITY = "sound_velocity" / Flagged(Int16ub, 0.1, unit="m/s", fallback=1500.0) * "At the transducer"

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from construct import Const, Int8ub, Int16ub, this
+from numpy.typing import NDArray
 
 from ..engine import Choose
 from ..fields import (
@@ -13,18 +16,32 @@ from ..fields import (
     Bit,
     Bits,
     Flag,
+    FlagWithRoom,
     Hidden,
     Integer,
     Length,
     Nonzero,
     Reserved,
+    Room,
     Samples,
     Scaled,
     Text,
     since,
 )
-from ..schema import Framed
-from .common import ATTITUDE, GEOMETRY, NAVIGATION, OFFSET_ORDER, SENSOR_ORDER, TIME, USER_BYTE, offsets, sensor_float
+from ..framed import ExactlyFramed, Framed
+from ..meaning import NOMINAL_SOUND_VELOCITY, NOTE, Beams, Echoes, NamedColumns
+from .common import (
+    GEOMETRY,
+    INTERNAL_ATTITUDE,
+    NAVIGATION,
+    OFFSET_ORDER,
+    PING,
+    SENSOR_ORDER,
+    TIME,
+    USER_BYTE,
+    offsets,
+    sensor_float,
+)
 
 if TYPE_CHECKING:
     from ..typed import CommentRecord, ProfilePingRecord
@@ -32,7 +49,17 @@ if TYPE_CHECKING:
 _V3, _V10 = since(3), since(10)
 _IS_COMMENT = (this.length == 256) & (this.marker == int.from_bytes(b"##"))
 
-Comment: Framed[CommentRecord] = Framed(
+_ROOM = Room("length", 256 + 4 * this.beams)
+"""MB-System's mbcopy leaves the intensities out, and their flag set."""
+_FLAG_IS_BELIEVABLE = (
+    (this.length >= _ROOM.needed)
+    | (this.length == 256 + 2 * this.beams)
+    | (this.has_intensities == 0)
+    | (this.version < 3)
+)
+"""Room for only some of the intensities means that the count of beams is wrong."""
+
+Comment: Framed[CommentRecord] = ExactlyFramed(
     "Comment",
     "magic" / Const(b"83P"),
     "version" / Int8ub * "Version of the pings around it",
@@ -42,7 +69,34 @@ Comment: Framed[CommentRecord] = Framed(
     kind="comment",
     size=256,
     valid=_IS_COMMENT,
+    meaning=NOTE,
 )
+
+
+def center_shift(ping: Any) -> NDArray[np.float64]:
+    """Microseconds from the time to the middle one of the averaged pings. What an older version lacks counts as 0."""
+    latency, offset = (np.nan_to_num(np.asarray(ping[n], np.float64)) for n in ("ping_latency", "center_ping_offset"))
+    return np.rint((latency - offset) * 1e6)
+
+
+def _instants(pings: NamedColumns) -> NDArray[np.datetime64]:
+    return pings["time"] + center_shift(pings).astype("timedelta64[us]")
+
+
+def _beams(pings: NamedColumns) -> Beams:
+    fans = np.stack([pings["start_angle"], pings["angle_increment"]], axis=1)
+    fans = fans[:1] if (fans == fans[:1]).all() else fans
+    ticks, resolution = pings["range_samples"], pings["range_resolution"]
+    tick = np.where(resolution > 0, resolution / NOMINAL_SOUND_VELOCITY, np.nan)
+    return Beams(ticks, tick, fans[:, :1] + fans[:, 1:] * np.arange(ticks.shape[1]))
+
+
+def _intensities(pings: NamedColumns) -> NDArray[np.float32]:
+    stored = pings["intensities"]
+    values = np.zeros(pings["range_samples"].shape, np.float32)
+    values[:, : stored.shape[1]] = stored
+    values[pings["has_intensities"] != 1] = np.nan
+    return values
 
 
 class _WithComments(Framed["ProfilePingRecord"]):
@@ -70,11 +124,11 @@ ProfilePing: Framed[ProfilePingRecord] = _WithComments(
     "marker" / Hidden(Int16ub) * "Reserved; a comment record has ## here",
     "time" / AsciiTime("milliseconds", this.version >= 3) * TIME,
     *NAVIGATION,
-    *ATTITUDE,
+    *INTERNAL_ATTITUDE,
     *GEOMETRY,
     *offsets(_V3),
     "milliseconds" / Reserved(5) * "The fraction of the time, as .mmm",
-    "has_intensities" / Flag(Int8ub, when=_V3) * "Intensities follow the ranges",
+    "has_intensities" / FlagWithRoom(Int8ub, _ROOM, when=_V3) * "Intensities follow the ranges",
     "ping_latency" / Scaled(Int16ub, 1e-4, unit="s", when=_V3) * "From the time to the actual ping",
     "data_latency" / Scaled(Int16ub, 1e-4, unit="s", when=_V3) * "From the time to the datagram; not in playback",
     "high_resolution" / Flag(Int8ub, when=_V10) * "5000 samples a beam, where the standard is 500",
@@ -97,12 +151,21 @@ ProfilePing: Framed[ProfilePingRecord] = _WithComments(
     "reserved_155" / Reserved(101),
     "range_samples" / Samples(Int16ub, "beams", axes=("beam",)) * "Range of each beam in samples; 0 is no detection",
     "intensities"
-    / Samples(Int16ub, "beams", axes=("beam",), when=(_V3, Nonzero("has_intensities")))
+    / Samples(Int16ub, "beams", axes=("beam",), when=(_V3, Nonzero("has_intensities"), _ROOM))
     * "Normalised amplitude of each beam",
     OFFSET_ORDER,
     SENSOR_ORDER,
     kind="83P",
     size=this.length,
-    valid=(this.length == 256 + this.beams * Choose((this.version >= 3) & (this.has_intensities != 0), 4, 2))
-    & Choose(_IS_COMMENT, False, True),
+    valid=Choose(_IS_COMMENT, False, _FLAG_IS_BELIEVABLE),
+    meaning=replace(
+        PING,
+        echoes=Echoes.BEAMS,
+        quantities=(*PING.quantities, "heave", "altitude"),
+        preferred={name: f"external_{name}" for name in ("pitch", "roll", "heading")},
+        zero_is_absent=(*PING.zero_is_absent, ("altitude",)),
+        instants=_instants,
+        beams=_beams,
+        intensities=_intensities,
+    ),
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16ub, Int32ub, this
@@ -23,7 +24,7 @@ from ..fields import (
     Samples,
     Scaled,
 )
-from ..schema import Framed
+from ..framed import ExactlyFramed, Framed
 from . import common
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ _HAS_VIDEO = Bit("video_length", 31)
 _VIDEO_SIZE = Choose(this.video_length >= 2**31, this.video_length & 0x7FFFFFFF, 0)
 LARGEST_VIDEO = 1 << 28
 
-RawShot: Framed[RawShotRecord] = Framed(
+RawShot: Framed[RawShotRecord] = ExactlyFramed(
     "RawShot",
     "magic" / Const(b"837"),
     "data_points" / Coded(Int8ub, {10: 8000, 11: 16000}, default=8000) * "Echo bytes: 8000 in IUX mode, 16000 in IVX",
@@ -56,7 +57,7 @@ RawShot: Framed[RawShotRecord] = Framed(
     *common.NAVIGATION,
     "reserved_79" / Reserved(1),
     common.FREQUENCY,
-    *common.ATTITUDE,
+    *common.INTERNAL_ATTITUDE,
     common.PING_INTERVAL,
     "display_gain_percent" / Scaled(Int8ub, unit="%") * "Display gain",
     "reserved_91" / Reserved(2),
@@ -82,4 +83,5 @@ RawShot: Framed[RawShotRecord] = Framed(
     kind="837",
     size=_SHOT_SIZE + _VIDEO_SIZE,
     valid=((this.data_points == 10) | _IS_IVX) & (this.length == _SHOT_SIZE) & (_VIDEO_SIZE <= LARGEST_VIDEO),
+    meaning=replace(common.PING, quantities=(*common.PING.quantities, "heave")),
 )

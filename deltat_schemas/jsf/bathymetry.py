@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from construct import Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32ul, this
+import numpy as np
+from construct import Construct, Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32ul, this
+from numpy.typing import NDArray
 
+from ..engine import Field
 from ..fields import Bits, Flag, Float, Hidden, Integer, Reserved, Samples, Scaled
+from ..meaning import ATTITUDE, POSITION, Beams, Echoes, NamedColumns, Role
 from ..schema import Schema
 from .common import (
     ALTITUDE,
@@ -16,12 +20,14 @@ from .common import (
     LATITUDE,
     LONGITUDE,
     PITCH,
+    PORT_SIDE,
     ROLL,
     SOUND_VELOCITY,
     TIME_NS,
     VALIDITY,
     body,
     flagged_floats,
+    gives,
     valid,
 )
 
@@ -38,12 +44,30 @@ _Sounding: Schema[Any] = Schema(
     "quality" / Integer(Bits("snr_db", 5, 3)) * "Quality, 0 to 7",
 )
 
+
+def _beams(pings: NamedColumns) -> Beams:
+    """The angle is outward on both sides. The vendor advises dropping quality 0, which is under 50%."""
+    samples = pings["samples"]
+    is_stored = np.arange(samples.shape[1]) < np.where(pings["format_revision"] >= 4, pings["sample_count"], 0)[:, None]
+    is_good = is_stored & ~samples["empty"] & (samples["filter_flags"] == 0) & (samples["quality"] > 0)
+    two_way = pings["first_sample_delay"][:, None] + samples["delay_steps"] * pings["time_scale"][:, None]
+    step = np.where(pings["channel"] == PORT_SIDE, -1, 1) * pings["angle_scale"]
+    ticks = np.where(is_good, two_way, 0).astype(np.float32)
+    left_out = int(pings["sample_count"].sum() - is_good.sum())
+    return Beams(ticks, np.full(len(ticks), 0.5), samples["angle_steps"] * step[:, None], left_out)
+
+
+def _intensities(pings: NamedColumns) -> NDArray[np.float32]:
+    """In the half decibels that are stored, since LAS takes whole numbers."""
+    return (2 * pings["samples"]["amplitude_db"]).astype(np.float32)
+
+
 Bathymetry = body(
     "Bathymetry",
     *TIME_NS,
     "ping_number" / Int32ul * "Rises by one a ping",
     "sample_count" / Int16ul * "Samples in this message",
-    "source_channel" / Int8ul * "0 is port, 1 starboard",
+    "source_channel" / Integer(Int8ul, default=this._.channel) * "0 is port, 1 starboard",
     "algorithm" / Int8ul * "Identifies the algorithm",
     "pulses" / Int8ul * "Pulses in the water at once",
     "pulse_phase" / Int8ul * "Phase of the pulse",
@@ -69,6 +93,7 @@ Bathymetry = body(
     "samples"
     / Samples(_Sounding, "sample_count", known=this.format_revision >= 4)
     * "A structured array; bytes before format revision 4",
+    meaning=gives(role=Role.PING, echoes=Echoes.BEAMS, beams=_beams, intensities=_intensities),
 )
 
 Attitude = body(
@@ -84,6 +109,7 @@ Attitude = body(
         ("roll", "deg", ROLL),
         ("yaw", "deg", "Yaw"),
     ),
+    meaning=gives(*ATTITUDE, "heave", "heading"),
 )
 
 Pressure = body(
@@ -100,6 +126,7 @@ Pressure = body(
         ("sound_velocity", "m/s", SOUND_VELOCITY),
         ("depth", "m", DEPTH),
     ),
+    meaning=gives("depth", "sound_velocity"),
 )
 
 _SPEED, _HEADING = ("speed_knots", "kn", "Over ground"), ("heading", "deg", HEADING)
@@ -109,6 +136,7 @@ Altitude = body(
     *TIME_NS,
     "validity" / Hidden(Int32ul) * VALIDITY,
     *flagged_floats(Float32l, 0, ("altitude", "m", ALTITUDE), _SPEED, _HEADING),
+    meaning=gives("altitude", "speed_knots", "heading"),
 )
 
 Position = body(
@@ -125,6 +153,7 @@ Position = body(
         ("longitude", "deg", LONGITUDE),
     ),
     *flagged_floats(Float32l, 5, _SPEED, _HEADING, ("antenna_height", "m", "Height of the antenna")),
+    meaning=gives(*POSITION, "speed_knots", "heading"),
 )
 
 GnssStatus = body(
@@ -138,4 +167,41 @@ GnssStatus = body(
     "reserved_14" / Reserved(2),
     "dilution" / Float(Float32l, when=valid(3)) * "Dilution of precision",
     "reserved_20" / Reserved(44),
+)
+
+
+def _sides(name: str, field: Field, description: str) -> tuple[Construct, ...]:
+    return tuple(f"{side}_{name}" / field * f"{description}, to {side}" for side in ("port", "starboard"))
+
+
+_METRES = Float(Float32l, unit="m")
+
+BathymetrySettings = body(
+    "BathymetrySettings",
+    "algorithm" / Int16ul * "Identifies the algorithm; 0 is off",
+    "flags" / Hidden(Int16ul) * "Option bits",
+    "heave_inverted" / Flag(Bits("flags", 0, 1)) * "The sign of the heave is inverted",
+    "nmea_time_ignored" / Flag(Bits("flags", 3, 1)) * "The time in NMEA sentences is ignored",
+    "altitude_is_manual" / Flag(Bits("flags", 4, 1)) * "The altitude is the operator's",
+    "amplitude_is_automatic" / Flag(Bits("flags", 5, 1)) * "The amplitude threshold is automatic",
+    *_sides("installation_angle", Float(Float32l, unit="deg"), "Mounting angle of the array"),
+    "greatest_range" / _METRES * "Ignore what is further",
+    "least_range" / _METRES * "Ignore what is nearer",
+    "greatest_altitude" / _METRES * "Look for the bottom above this",
+    "least_altitude" / _METRES * "Look for the bottom below this",
+    "manual_altitude" / _METRES * "The operator's altitude",
+    *_sides("elements", Integer(Int8ul), "Elements of the array"),
+    *_sides("mounting_direction", Integer(Int8ul), "Which way the array is mounted"),
+    *_sides("horizontal_offset", _METRES, "Offset of the array"),
+    "amplitude_sensitivity" / Float32l * "Of the automatic threshold",
+    "multipath_suppression" / Int32ul * "Level of multipath suppression",
+    "covariance_region" / _METRES * "Length over which the covariance is taken",
+    "amplitude_threshold" / Int32ul * "Ignore what is weaker",
+    "least_quality" / Float32l * "Ignore what is worse, from 0 to 1",
+    "greatest_angle" / Float(Float32l, unit="deg") * "Ignore what is further out",
+    "decimation" / Int32ul * "Decimation factor",
+    "altitude_source" / Int8ul * "Where the altitude comes from",
+    "tvg" / Int8ul * "Time-varied gain",
+    "greatest_tvg" / Int8ul * "Its limit",
+    "snr_threshold_db" / Scaled(Int8ul, unit="dB") * "Ignore what is nearer to the noise",
 )

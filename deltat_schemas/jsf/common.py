@@ -8,10 +8,16 @@ from typing import Any
 from construct import Construct, Int32sl, Int32ul
 
 from ..fields import Bit, EpochTime, Float, Hidden, Raw
+from ..meaning import Meaning, Role
 from ..schema import Schema, takes_the_rest
 
 PROTOCOL = 13
 """The protocol version of a new message."""
+
+SIDE_SCAN, SUB_BOTTOM = range(20, 30), range(1)
+"""Subsystems."""
+PORT_SIDE, STARBOARD_SIDE = 0, 1
+"""Channels of side scan and of bathymetry."""
 
 HALF_TURN = Fraction(180, 32768)
 """Degrees in one step of a 16-bit angle."""
@@ -52,8 +58,12 @@ def flagged_floats(number: Construct, first_bit: int, *fields: tuple[str, str, s
     )
 
 
-def body(title: str, *fields: Construct) -> Schema[Any]:
+def gives(*quantities: str, role: Role = Role.READING, **more: Any) -> Meaning:
+    return Meaning(role, quantities=quantities, heave_sign=-1, **more)
+
+
+def body(title: str, *fields: Construct, meaning: Meaning | None = None) -> Schema[Any]:
     """The schema of a message's body. Later protocols lengthen bodies, so whatever follows the fields is kept."""
     if not (fields and takes_the_rest(fields[-1])):
         fields += ("extra" / Raw() * "Whatever follows the documented fields",)
-    return Schema(title, *fields, outer={"protocol_version": PROTOCOL, "subsystem": 0, "channel": 0})
+    return Schema(title, *fields, outer={"protocol_version": PROTOCOL, "subsystem": 0, "channel": 0}, meaning=meaning)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 
-from ..engine import Columns, Values
+from ..engine import SOURCE, Columns, Values
 from ..errors import RecordError
 from ..fields import Body, Integer, Length, Reserved
-from ..schema import Framed, Schema
-from . import bathymetry, sensors, sonar, system
+from ..framed import ExactlyFramed, Framed
+from ..schema import Schema
+from . import bathymetry, sensors, sonar, system, vehicle
 from .common import PROTOCOL, body
 
 if TYPE_CHECKING:
@@ -45,18 +47,29 @@ BODIES: dict[int, Schema[Any]] = {
     3003: bathymetry.Altitude,
     3004: bathymetry.Position,
     3005: bathymetry.GnssStatus,
+    3041: bathymetry.BathymetrySettings,
+    4000: vehicle.BeamformedVolume,
+    4034: vehicle.VehicleNavigation,
     17229: system.JsfComment,
 }
+_REPLACEABLE = {BODIES[number] for number in (3041, 4000, 4034)}
+"""Programs written for 0.1, which lacked these, may register their own."""
 
 
-class _Message(Framed["JsfMessageRecord"]):
-    def _header(self, head: bytes) -> tuple[dict[str, Any], Schema[Any] | None]:
+class _Message(ExactlyFramed["JsfMessageRecord"]):
+    def encode(self, values: Mapping[str, Any]) -> bytes:
+        body = values.get("body") if isinstance(values, dict) and values.get(SOURCE) is None else None
+        if isinstance(body, dict) and _needs_centimetres(values.get("message_type", 80), body):
+            values = {"protocol_version": sonar.CENTIMETRES_SINCE, **values}
+        return super().encode(values)
+
+    def _header_and_body(self, head: bytes) -> tuple[dict[str, Any], Schema[Any] | None]:
         header, _ = self.layout.decode_scalars(head, {}, {})
         return header, BODIES.get(header["message_type"])
 
     def confidence(self, head: bytes, size: int) -> int:
         """The two bytes of the marker turn up in samples by chance, so the rest must make sense too."""
-        header, schema = self._header(head)
+        header, schema = self._header_and_body(head)
         if schema is None:
             is_tidy = 0 < header["protocol_version"] < 32 and not any(head[self.layout.places["reserved_10"] :][:2])
             return int(is_tidy) if header["message_type"] else -1
@@ -72,8 +85,13 @@ class _Message(Framed["JsfMessageRecord"]):
         return is_tidy | np.isin(types, list(BODIES))
 
     def header_size(self, head: bytes) -> int:
-        _, schema = self._header(head)
+        _, schema = self._header_and_body(head)
         return HEADER + (schema.layout.segments[0].size if schema else 0)
+
+
+def _needs_centimetres(message_type: Any, body: Mapping[str, Any]) -> bool:
+    units = body.get("coordinate_units", 4 if body.get("x") is not None else None)
+    return bool(message_type == 80 and units in (4, sonar.COORDINATE_UNITS[4]))
 
 
 JsfMessage: Framed[JsfMessageRecord] = _Message(
@@ -102,7 +120,7 @@ JsfMessage: Framed[JsfMessageRecord] = _Message(
 def register_jsf_message(message_type: int, title: str, *fields: Construct) -> Schema[Any]:
     """Give a JSF message type a body of your own. From then on it parses, builds, loads and exports like any other."""
     taken = BODIES.get(message_type)
-    if taken is not None and taken.title != title:
+    if taken is not None and taken.title != title and taken not in _REPLACEABLE:
         raise ValueError(f"JSF message type {message_type} is already {taken.title}")
     others = {other.title.lower() for number, other in BODIES.items() if number != message_type}
     if not (title.isascii() and title[:1].isalpha()) or title.lower() in others:

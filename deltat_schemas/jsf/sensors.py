@@ -22,6 +22,7 @@ from ..fields import (
     Together,
     Unless,
 )
+from ..meaning import ATTITUDE, POSITION
 from .common import (
     ALTITUDE,
     DEPTH,
@@ -37,6 +38,7 @@ from .common import (
     VALIDITY,
     body,
     flagged_floats,
+    gives,
     valid,
 )
 
@@ -49,6 +51,7 @@ NmeaString = body(
     "source" / Named(Int8sl, {1: "sonar", 2: "discover", 3: "etsi"}) * "Where the sentence came in",
     "reserved_9" / Reserved(3),
     "text" / TextToEnd() * "One NMEA sentence, without its line ending",
+    meaning=gives(sentence="text"),
 )
 
 PitchRoll = body(
@@ -71,6 +74,7 @@ PitchRoll = body(
     "validity" / Hidden(Int32ul) * VALIDITY,
     "yaw" / Scaled(Int16ul, 0.01, unit="deg", when=valid(12)) * "0 to 360",
     "reserved_42" / Reserved(2),
+    meaning=gives(*ATTITUDE, "heave", "heading"),
 )
 
 PressureReading = body(
@@ -84,6 +88,7 @@ PressureReading = body(
     "sound_velocity" / Scaled(Int32sl, 0.001, unit="m/s", when=valid(4)) * SOUND_VELOCITY,
     "depth" / Scaled(Int32sl, unit="m", when=valid(5)) * DEPTH,
     "reserved_40" / Reserved(36),
+    meaning=gives("depth", "sound_velocity"),
 )
 
 ReflectionCoefficient = body(
@@ -133,6 +138,7 @@ DopplerVelocity = body(
     "water_temperature" / Scaled(Int16sl, 0.01, unit="degC", when=valid(9)) * "At the log",
     "sound_velocity" / Scaled(Int16sl, unit="m/s", when=valid(12)) * SOUND_VELOCITY,
     "reserved_58" / Reserved(14),
+    meaning=gives(*ATTITUDE, "heading", "depth", "sound_velocity"),
 )
 
 Situation = body(
@@ -173,6 +179,7 @@ Situation = body(
         ("roll_deviation", "deg", "Standard deviation of the roll"),
     ),
     "reserved_244" / Reserved(32),
+    meaning=gives(*POSITION, *ATTITUDE, "heave", "heading", "depth"),
 )
 
 
@@ -203,6 +210,7 @@ ComprehensiveSituation = body(
         ("water_temperature", "degC", "At the vehicle"),
     ),
     "reserved_88" / Reserved(12),
+    meaning=gives(*POSITION, *ATTITUDE, "heave", "heading", "depth", "altitude", "sound_velocity"),
 )
 
 CableCounter = body(

@@ -29,11 +29,27 @@ from ..fields import (
     Together,
     Unless,
 )
-from .common import ALTITUDE, DEPTH, HALF_TURN, HEADING, HEAVE, LATITUDE, LONGITUDE, PITCH, ROLL, SOUND_VELOCITY, body
+from ..meaning import ATTITUDE, POSITION, QUANTITIES, Echoes, Role
+from .common import (
+    ALTITUDE,
+    DEPTH,
+    HALF_TURN,
+    HEADING,
+    HEAVE,
+    LATITUDE,
+    LONGITUDE,
+    PITCH,
+    ROLL,
+    SOUND_VELOCITY,
+    body,
+    gives,
+)
 
 _FORMATS = {0: "envelope", 1: "analytic", 2: "raw", 3: "real", 4: "pixel", 9: "analytic_unfiltered"}
 SAMPLE_TYPES = {0: Int16ul, 1: Int16sl[2], 2: Int16sl, 3: Int16sl, 4: Int16sl, 9: Int16sl[2]}
 COORDINATE_UNITS = {1: "millimetres", 2: "geographic", 3: "decimetres", 4: "centimetres"}
+CENTIMETRES_SINCE = 17
+"""The protocol version that brought that unit."""
 _TRIGGERS = {0: "internal", 1: "external", 2: "coupled"}
 _KNOTS = Fraction(3600, 1852)
 
@@ -63,13 +79,19 @@ def _wide(nibble: int) -> Split:
     return Split(Bits("high_bits", 4 * nibble, 4), Int16ul, 65536, coarse_if=this._.protocol_version >= 10)
 
 
+def _finer(coarse: Construct, fine: Any, radix: int) -> Split:
+    """Bytes 16 to 21 are reserved up to protocol 8."""
+    return Split(coarse, fine, radix, fine_if=this._.protocol_version > 8)
+
+
 def _geographic(source: Any, partner: str, largest: int) -> Scaled:
     scale = ScaleBy("coordinate_units", {2: Fraction(1, 600_000)})
     return Scaled(source, scale, unit="deg", when=(Together(partner), _valid(0)), limits=(-largest, largest))
 
 
 def _projected(source: str, partner: str) -> Scaled:
-    scale = ScaleBy("coordinate_units", {4: 0.01, 1: 0.001, 3: 0.1})
+    finest = Choose(this._.protocol_version >= CENTIMETRES_SINCE, 4, 3)  # Millimetres do not reach a UTM northing.
+    scale = ScaleBy("coordinate_units", {4: 0.01, 1: 0.001, 3: 0.1}, finest)
     return Scaled(source, scale, unit="m", when=(Together(partner), _valid(0)))
 
 
@@ -92,8 +114,8 @@ SonarData = body(
     "reserved_12" / Reserved(4),
     "high_bits" / Hidden(Int16ul) * "Bits 16-19 of four fields, from protocol 10 on",
     "sample_interval_fraction" / Int8ul * "A fraction of the sample interval, as stored: its scale is not documented",
-    "course_hundredths" / Hidden(Int8ul) * "Hundredths of a degree of the course",
-    "low_bits" / Hidden(Int16ul) * "Fine parts of the speed and the sweep length",
+    "course_hundredths" / Hidden(Int8ul) * "Hundredths of a degree of the course, after protocol 8",
+    "low_bits" / Hidden(Int16ul) * "Fine parts of the speed and the sweep length, after protocol 8",
     "reserved_22" / Reserved(6),
     "id_code" / Integer(Int16sl, default=1) * "Always 1, for seismic data",
     "validity" / Hidden(Int16ul) * "Which values are present; some writers leave it at 0",
@@ -120,7 +142,7 @@ SonarData = body(
     "reserved_124" / Reserved(2),
     "start_frequency" / Scaled(_wide(0), 10, unit="Hz") * "Start of the chirp",
     "end_frequency" / Scaled(_wide(1), 10, unit="Hz") * "End of the chirp",
-    "pulse_length" / Scaled(Split(Int16ul, Bits("low_bits", 4, 10), 1000), 1e-6, unit="s") * "Length of the sweep",
+    "pulse_length" / Scaled(_finer(Int16ul, Bits("low_bits", 4, 10), 1000), 1e-6, unit="s") * "Length of the sweep",
     "pressure_psi" / Scaled(Int32sl, 0.001, unit="psi", when=_valid(4)) * "At the towfish",
     "depth" / Scaled(Int32sl, 0.001, unit="m", when=_valid(9)) * DEPTH,
     "sample_frequency_modulo"
@@ -149,15 +171,19 @@ SonarData = body(
     "fix_hour" / Hidden(Int16sl) * "Hour of the fix",
     "fix_minute" / Hidden(Int16sl) * "Its minute",
     "fix_second" / Hidden(Int16sl) * "Its second",
-    "course" / Scaled(Split(Int16sl, "course_hundredths", 100), 0.01, unit="deg", when=_valid(1)) * "Over ground",
-    "speed_knots" / Scaled(Split(Int16sl, Bits("low_bits", 0, 4), 10), 0.01, unit="kn", when=_valid(2)) * "Over ground",
+    "course" / Scaled(_finer(Int16sl, "course_hundredths", 100), 0.01, unit="deg", when=_valid(1)) * "Over ground",
+    "speed_knots"
+    / Scaled(_finer(Int16sl, Bits("low_bits", 0, 4), 10), 0.01, unit="kn", when=_valid(2))
+    * "Over ground",
     "fix_day_of_year" / Hidden(Int16sl) * "Day of the fix, from 1",
     "fix_year" / Hidden(Int16sl) * "Its year",
     "milliseconds" / Hidden(Int32ul) * "Milliseconds from midnight to the ping",
     _ADC_MAXIMUM,
     "reserved_206" / Reserved(4),
     "software_version" / Text(6) * "Of the sonar's software",
-    "spherical_correction" / Scaled(Int32sl, 0.01) * "Initial spherical correction factor",
+    "spherical_correction"
+    / Scaled(Int32sl, 0.01, when=Unless(-1, may_store=True))
+    * "Initial spherical correction factor; absent if switched off",
     _PACKET_NUMBER,
     "adc_decimation" / Scaled(Int16sl, 0.01) * "Decimation factor of the converter",
     "fft_decimation" / Int16sl * "Decimation factor after the FFT",
@@ -167,6 +193,7 @@ SonarData = body(
     "cable_out" / Scaled(Int16ul, 0.1, unit="m", when=_valid(11)) * "Length of cable paid out",
     "towfish_depth" / Scaled(Int16ul, 0.1, unit="m") * "The towfish's depth, more coarsely",
     _SAMPLES,
+    meaning=gives(*QUANTITIES, role=Role.PING, echoes=Echoes.TRACE),
 )
 
 SideScanData = body(
@@ -206,6 +233,12 @@ SideScanData = body(
     "altitude" / Scaled(Int32sl, 0.001, unit="m", when=Unless(-1), default=math.nan) * ALTITUDE,
     "reserved_76" / Reserved(4),
     _SAMPLES,
+    meaning=gives(
+        *("heading", *ATTITUDE, "heave", "altitude"),
+        role=Role.PING,
+        echoes=Echoes.TRACE,
+        zero_is_absent=(("heading", *ATTITUDE), ("heave",), ("altitude",)),
+    ),
 )
 
 
@@ -256,4 +289,7 @@ SasData = body(
     *_sas_side("starboard"),
     _sas_samples("port"),
     _sas_samples("starboard"),
+    meaning=gives(
+        *POSITION, "heading", *ATTITUDE, "speed_knots", "depth", "altitude", "sound_velocity", role=Role.PING
+    ),
 )

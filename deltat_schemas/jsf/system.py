@@ -5,6 +5,7 @@ from __future__ import annotations
 from construct import Construct, Float32l, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul
 
 from ..fields import EpochTime, Flag, Float, Named, Raw, Reserved, Samples, Scaled, Text, TextToEnd
+from ..meaning import NOTE
 from .common import ALTITUDE, HEADING, TIME_MS, body
 from .sonar import COORDINATE_UNITS
 
@@ -15,9 +16,15 @@ _SYSTEMS = {
 _ANGLES = ("latitude", "longitude", "heading", "pitch", "roll", "yaw")
 
 
+_SIGNS = {"aft": "aft", "starboard": "to starboard", "depth": "down", "pitch": "bow up", "roll": "port up"}
+_SIGNS = {name: f"; {way} is positive" for name, way in _SIGNS.items()}
+
+
 def _offsets(*names: str) -> tuple[Construct, ...]:
     return tuple(
-        f"offset_{name}" / Float(Float32l, unit="deg" if name in _ANGLES else "m") * f"Navigation offset: {name}"
+        f"offset_{name}"
+        / Float(Float32l, unit="deg" if name in _ANGLES else "m")
+        * f"Navigation offset: {name}{_SIGNS.get(name, '')}"
         for name in names
     )
 
@@ -97,4 +104,4 @@ Target = body(
     "image" / Raw("image_size") * "A picture of it, as a JPEG file",
 )
 
-JsfComment = body("JsfComment", "text" / TextToEnd(terminator=b"\0") * "A comment by MB-System")
+JsfComment = body("JsfComment", "text" / TextToEnd(terminator=b"\0") * "A comment by MB-System", meaning=NOTE)

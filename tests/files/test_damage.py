@@ -23,7 +23,7 @@ from deltat_io.stream.framer import Framer
 from deltat_schemas import JsfMessage, ProfilePing, catalog
 
 PING, TRACE, ATTITUDE = IMAGENEX["83P 1.10"].data, JSF["80 format 0"].data, JSF["2020"].data
-FAMILIES = {"imagenex": (IMAGENEX, catalog.IMAGENEX), "jsf": (JSF, catalog.JSF)}
+FAMILIES = {"imagenex": (IMAGENEX, catalog.format_of(ProfilePing)), "jsf": (JSF, catalog.format_of(JsfMessage))}
 
 
 def outcome(source):
@@ -87,7 +87,7 @@ def test_a_cut_that_lands_on_a_later_boundary_swallows_nothing():
 def test_the_quick_way_through_a_large_file_finds_the_same(monkeypatch, record, swallowed, others):
     laps = (record + others) * (1_500_000 // len(record))
     data = laps + record[: -len(swallowed)] + swallowed + laps + b"junk" + laps
-    family = catalog.JSF if data[0] == 1 else catalog.IMAGENEX
+    family = catalog.format_of(JsfMessage) if data[0] == 1 else catalog.format_of(ProfilePing)
     searched = framed(family, [data])
     assert len(data) - sum(end - start for start, end in searched) == len(record) - len(swallowed) + 4
     monkeypatch.setattr(framer, "_WORTH_CHAINING", 0)
@@ -182,4 +182,4 @@ def test_any_split_gives_the_same_records(family, data):
 
 def test_byte_by_byte():
     stream = b"\1" + TRACE + TRACE[:99] + ATTITUDE + b"\1\x16"
-    assert framed(catalog.JSF, [bytes([byte]) for byte in stream]) == [(1, 263), (362, 422)]
+    assert framed(catalog.format_of(JsfMessage), [bytes([byte]) for byte in stream]) == [(1, 263), (362, 422)]

@@ -24,7 +24,7 @@ from deltat_io.stream.framer import Framer
 from deltat_io.stream.scan import scan
 from deltat_io.stream.source import Source
 from deltat_io.tables.selection import groups
-from deltat_schemas import RecordError, catalog
+from deltat_schemas import Framed, RecordError, catalog
 from deltat_schemas.json_values import from_json
 from deltat_schemas.sensors.sentences import SENTENCES
 
@@ -49,7 +49,7 @@ def read_whole(data):
 
 def framer(data):
     read_whole(data)
-    for family in catalog.FAMILIES:
+    for family in catalog.FORMATS:
         cut, split = data[-1] * len(data) // 256 if data else 0, Framer(family)
         pieces = [*split.feed(data[:cut]).raw(), *split.feed(data[cut:], final=True).raw()]
         assert pieces == list(Framer(family).feed(data, final=True).raw())
@@ -84,7 +84,7 @@ def schema_target(schema):
         actual = catalog.KINDS[record.kind]
         assert actual.build(from_json(actual, json.loads(jsonl.record_line(record)))) == source
         # A table costs a hundred parses, so one input in eight gets one. The checksum keeps the choice repeatable.
-        is_chosen = actual in (*catalog.IMAGENEX, *catalog.JSF) and zlib.crc32(source) % 8 == 0
+        is_chosen = isinstance(actual, Framed) and zlib.crc32(source) % 8 == 0
         if is_chosen and list(Framer([actual]).feed(source, final=True).raw()) == [source]:
             with contextlib.suppress(FormatError):
                 columns_equal_the_record(source, record)

@@ -93,9 +93,43 @@ def test_a_projected_position_has_no_latitude(units, x):
 
 
 def test_a_position_chooses_its_units():
-    projected = edited(TRACE, x=464_251.37, y=4_933_060.11)
-    assert struct.unpack_from("<iih", projected, BODY + 80) == (46_425_137, 493_306_011, 4)
-    assert edited(projected, latitude=-44.55, longitude=-63.45) == TRACE
+    for protocol, stored in ((17, (46_425_137, 493_306_011, 4)), (16, (4_642_514, 49_330_601, 3))):
+        trace = patched(TRACE, 2, bytes([protocol]))
+        projected = edited(trace, x=464_251.37, y=4_933_060.11)
+        assert struct.unpack_from("<iih", projected, BODY + 80) == stored
+        assert edited(projected, latitude=-44.55, longitude=-63.45) == trace
+    new = JsfMessage.parse(JsfMessage.build({"body": {"x": 464_251.37, "y": 1}}))
+    assert (new.protocol_version, new.body.x) == (17, 464_251.37)
+
+
+def test_protocol_8_has_no_fine_parts():
+    new = JsfMessage.build({"body": {"course": 271.57, "speed_knots": 4.38, "pulse_length": 0.0025}})
+    old = patched(new, 2, b"\x08")
+    assert (body(old).course, body(old).speed_knots, body(old).pulse_length) == (271, 4.3, 0.002)
+    assert edited(old, course=10.6) == patched(old, BODY + 192, b"\x0b\0")
+    assert edited(old, course=271.57) == old  # As a dump of 0.1 has it.
+
+
+def test_a_spherical_correction_can_be_switched_off():
+    off = patched(TRACE, BODY + 216, b"\xff" * 4)
+    assert body(off).spherical_correction is None
+    assert edited(TRACE, spherical_correction=None) == edited(off, spherical_correction=-0.01) == off
+
+
+def test_bathymetry_repeats_its_channel():
+    assert JsfMessage.build({"message_type": 3000, "channel": 1})[BODY + 14] == 1
+
+
+def test_a_new_message_type_gets_a_new_body():
+    message = JsfMessage.parse(JSF["2111"].data[:12] + struct.pack("<I", 16) + JSF["2111"].data[16:24] + b"\xee" * 8)
+    expected = JsfMessage.build({**message, "_source": None, "message_type": 2020, "body": {"time": message.body.time}})
+    del message.body["extra"]
+    for changed in (message.body, dict(message.body)):
+        assert JsfMessage.build(message | {"message_type": 2020, "body": changed}) == expected
+    with pytest.raises(FieldError, match="is not a field of PitchRoll"):
+        JsfMessage.build(JsfMessage.parse(TRACE) | {"message_type": 2020})
+    with pytest.raises(FieldError, match="body is of the old type"):
+        JsfMessage.build({"_source": TRACE, "message_type": 2020})
 
 
 def test_half_a_position_or_hidden_junk_never_becomes_a_value():

@@ -59,6 +59,7 @@ def interpreted(schema, data, outer=None):
 
 _STRUCTURAL = {"version", "beams", "has_intensities", "data_points", "video_length", "data_format", "coordinate_units"}
 _STRUCTURAL |= {"sensor_type", "format_revision", "image_size", "extra", "text", "video", "image", "x", "y"}
+_STRUCTURAL |= {"voxels_x", "voxels_y", "voxels_z"}
 _ALSO = {"80": {"latitude": {104, 105}, "longitude": {104, 105}}, "837": {"sensor_": {8125, 16125}}}
 _FLAGS = {
     name.split()[0]: set(range(at, at + 8 if name == "2100" else at + 4)) for name, (at, _) in VALIDITY_BITS.items()

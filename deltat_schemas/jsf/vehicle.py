@@ -1,0 +1,81 @@
+"""What a vehicle's own systems add: the 4000 series."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from construct import Construct, Float32l, Float64l, Int16ul, Int32ul, this
+
+from ..engine import Choose, Truncated, all_of, between
+from ..fields import EpochTime, Float, FloatTime, Hidden, Reserved, Samples, Together
+from ..meaning import ATTITUDE, POSITION
+from .common import (
+    ALTITUDE,
+    DEPTH,
+    HEADING,
+    LATITUDE,
+    LONGITUDE,
+    PITCH,
+    ROLL,
+    SOUND_VELOCITY,
+    TIME_MS,
+    VALIDITY,
+    body,
+    gives,
+    valid,
+)
+
+_AXES = {"x": "forward", "y": "to starboard", "z": "down"}
+_DEGREES = 180 / math.pi
+_COUNTS = [this[f"voxels_{axis}"] for axis in _AXES]
+_VOXELS = Choose(all_of(*(between(n, 0, 65536) for n in _COUNTS)), _COUNTS[0] * _COUNTS[1] * _COUNTS[2], 0.0)
+
+BeamformedVolume = body(
+    "BeamformedVolume",
+    *(f"voxel_size_{axis}" / Float(Float32l, unit="m") * f"Size of a voxel, {way}" for axis, way in _AXES.items()),
+    *(f"voxels_{axis}" / Float32l * f"Number of voxels, {way}" for axis, way in _AXES.items()),
+    "time" / FloatTime(Float64l) * "Time of the volume, in UTC",
+    "voxels" / Samples(Float32l, Truncated(_VOXELS), axes=("voxel",)) * "Echo strength; reshape it by z, y and x",
+)
+
+
+def _together(
+    number: Construct, bit: int, unit: str, fields: dict[str, str], also: Iterable[str] = ()
+) -> tuple[Construct, ...]:
+    """Floats under one validity bit. Angles are stored in radians."""
+    scale = _DEGREES if unit.startswith("deg") else 1
+    return tuple(
+        name
+        / Float(number, scale, unit=unit, when=(Together(*sorted({*fields, *also} - {name})), valid(bit)))
+        * description
+        for name, description in fields.items()
+    )
+
+
+_RATES = {f"angular_rate_{axis}": f"About the axis that points {way}" for axis, way in _AXES.items()}
+_ACCELERATIONS = {f"acceleration_{axis}": f"Along the axis that points {way}" for axis, way in _AXES.items()}
+
+VehicleNavigation = body(
+    "VehicleNavigation",
+    *TIME_MS,
+    "reserved_8" / Reserved(4),
+    "telegram_marker" / Hidden(Int32ul, default=0x76543210) * "Always 0x76543210",
+    "telegram_length" / Int32ul * "Bytes in the vehicle's telegram",
+    "telegram_id" / Int32ul * "Identifies the telegram",
+    "source_time" / EpochTime(Int32ul, "microseconds", 10**6) * "Time of the measurement, in UTC",
+    "microseconds" / Hidden(Int32ul) * "Microseconds within that second",
+    "mode" / Int16ul * "The navigation system's mode",
+    "validity" / Hidden(Int16ul) * VALIDITY,
+    *_together(Float64l, 0, "deg", {"latitude": LATITUDE, "longitude": LONGITUDE}),
+    *_together(Float32l, 1, "m", {"depth": DEPTH}),
+    *_together(Float32l, 13, "m", {"altitude": ALTITUDE}),
+    *_together(Float32l, 2, "deg", {"roll": ROLL, "pitch": PITCH}),
+    *_together(Float32l, 3, "deg", {"heading": HEADING}),
+    *_together(Float32l, 4, "m/s", {f"velocity_{way}": f"{way.title()}ward" for way in ("north", "east", "down")}),
+    *_together(Float32l, 5, "deg/s", _RATES, _ACCELERATIONS),
+    *_together(Float32l, 5, "m/s2", _ACCELERATIONS, _RATES),
+    *_together(Float32l, 14, "m/s", {f"current_{way}": f"The water's flow, {way}ward" for way in ("north", "east")}),
+    *_together(Float32l, 15, "m/s", {"sound_velocity": SOUND_VELOCITY}),
+    meaning=gives(*POSITION, *ATTITUDE, "heading", "depth", "altitude", "sound_velocity"),
+)
