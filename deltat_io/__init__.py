@@ -1,7 +1,7 @@
 """Files, tables and live links for the formats in `deltat_schemas`."""
 
 from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
-from .files import dump, read, write
+from .files import build, check, copy, dump, info, read, write
 from .survey import soundings
 from .tables import Index, Table, load, load_chunks, save
 
@@ -14,7 +14,11 @@ __all__ = [
     "Index",
     "LinkError",
     "Table",
+    "build",
+    "check",
+    "copy",
     "dump",
+    "info",
     "load",
     "load_chunks",
     "read",

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import errno
 import importlib
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -18,6 +21,10 @@ class DeltaTError(Exception):
 
 class FormatError(DeltaTError, ValueError):
     """The input is not in a format that this job can read."""
+
+
+class OptionError(DeltaTError, ValueError):
+    """An option has a value that it does not take, or does not go with another."""
 
 
 class MissingExtraError(DeltaTError, ImportError):
@@ -53,6 +60,14 @@ class DataWarning(UserWarning):
     """Some data was left out, or something stood in for it."""
 
 
+def warn(text: str) -> None:
+    """A `DataWarning`, blamed on the line that called into this package."""
+    frame, level, package = sys._getframe(), 1, str(Path(__file__).parent)
+    while frame.f_back and (frame.f_code.co_filename.startswith(package) or "contextlib" in frame.f_code.co_filename):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, DataWarning, stacklevel=level)
+
+
 EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)
 """What bad input or a failed operation raises. Anything else is our fault, and shows its traceback."""
 
@@ -75,6 +90,17 @@ def located(place: str) -> Iterator[None]:
         yield
     except ConstructError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Put an input's name on the system's errors, or they would be blamed on the output."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
+            raise DeltaTError(f"{name}: {error}") from None
+        raise type(error)(error.errno, error.strerror, error.filename or name) from None
 
 
 def require(module: str, extra: str) -> ModuleType:

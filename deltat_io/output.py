@@ -17,6 +17,8 @@ from deltat_schemas.catalog import LINES
 from .errors import DeltaTError
 
 NAME = "{name}"
+CONVERTED_SUFFIXES = (".xyz", ".csv", ".las", ".laz", ".tif", ".xtf", ".sgy", ".nc", ".geojson")
+"""Of the formats that `convert` writes, and nothing here reads."""
 _LINE_KINDS = {schema.kind for schema in LINES}
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .engine import Field
 from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .jsf import JsfMessage
-from .meaning import POSITION, QUANTITIES, Meaning, Role
+from .meaning import NOTE, POSITION, QUANTITIES, Meaning, Role
 from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
 from .structs import SHIPPED, is_shipped
 
@@ -32,7 +33,8 @@ DAMAGE_KIND = "damage"
 def register_format(*schemas: Framed[Any]) -> None:
     """Name the `Framed` records that can share a file. From then on, every function and command takes such files.
 
-    A record with a `ping_number` counts as a ping. Registering the same kinds again replaces them.
+    A record with a `ping_number` counts as a ping, and one with nothing but text as a note between the others.
+    Registering the same kinds again replaces them.
     """
     if not schemas or not all(isinstance(schema, Framed) for schema in schemas):
         raise TypeError("register_format takes one or more Framed schemas")
@@ -47,7 +49,7 @@ def register_format(*schemas: Framed[Any]) -> None:
         if clash := next((other for group in kept for other in group if _overlap(other, schema)), None):
             raise ValueError(f"{schema.title} starts as {clash.title} does, so their files could not be told apart")
         if schema.meaning == Meaning():
-            schema.meaning = _meaning_by_names(schema.layout.visible.keys())
+            schema.meaning = _meaning_by_names(schema.layout.visible)
     for schema in replaced:
         del KINDS[schema.kind]
     FORMATS[:] = [*kept, schemas]
@@ -71,10 +73,13 @@ def _overlap(a: Framed[Any], b: Framed[Any]) -> bool:
     return a.magic.startswith(b.magic) or b.magic.startswith(a.magic)
 
 
-def _meaning_by_names(names: Collection[str]) -> Meaning:
+def _meaning_by_names(names: Mapping[str, Field]) -> Meaning:
     """Heave is left out, since its name does not give its sign."""
+    if all(field.kind == "text" for field in names.values()):
+        return NOTE
+    has_time = "time" in names and names["time"].kind == "time"
     lacking = set() if set(POSITION) <= set(names) else set(POSITION)
-    quantities = [name for name in QUANTITIES if name in names and "time" in names and name not in {"heave", *lacking}]
+    quantities = [name for name in QUANTITIES if name in names and has_time and name not in {"heave", *lacking}]
     return Meaning(Role.PING if "ping_number" in names else Role.READING, quantities=tuple(quantities))
 
 

@@ -47,6 +47,9 @@ def test_every_block_runs(page, demo, deltat, spawn, tmp_path):
         if block.language == "python":
             script += block.code
             expected.append(block.output)
+        elif block.language == "py":  # An excerpt.
+            source = "".join(path.read_text("utf-8") for path in (ROOT / "deltat_schemas").rglob("*.py"))
+            assert [line for line in block.code.splitlines()[2:] if line not in source] == []
         elif block.language == "csv":
             (tmp_path / "track.csv").write_text(block.code)
             deltat("copy", demo["83P"], "-o", "tracked.83P", "--nav", "track.csv")

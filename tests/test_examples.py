@@ -51,3 +51,8 @@ def test_vehicle_log(demo, tmp_path):
 
 def test_head_with_asyncio():
     assert run("head_with_asyncio").count("range 30 m") == 3
+
+
+def test_own_format(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert run("own_format") == "{'CTD': 2, 'note': 1} [1.5 2. ]\n"

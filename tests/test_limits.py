@@ -65,7 +65,7 @@ def test_a_longer_line_of_json_is_refused(monkeypatch):
     monkeypatch.setattr(jsonl, "LONGEST_LINE", MIB)
     lines = io.BytesIO(b" " * (50 * MIB))
     with within(10), pytest.raises(FormatError, match="longer than 1 MiB"):
-        jsonl.build(lines, "dump", io.BytesIO())
+        jsonl.build(lines, io.BytesIO())
 
 
 def test_a_larger_ini_or_csv_file_is_refused(tmp_path):

@@ -4,15 +4,38 @@ import signal
 import sys
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from .. import plugins
 from . import convert, copy, demo, files, live, options, schema, simulate
 from .guard import guarded
 
+
+class _PlainHelp:
+    """Typer's help shows a Python type, such as `<list[str]>`, for whatever has no name for its value."""
+
+    def format_help(self, context: Any, formatter: Any) -> None:
+        for parameter in self.get_params(context):  # type: ignore[attr-defined]
+            if hasattr(parameter, "display_type_rich"):
+                shown = parameter.display_type_rich(context) or ""
+                plain = {"<int>": "N", "<float>": "N"}.get(shown, "" if "<" in shown and "|" not in shown else shown)
+                parameter.display_type_rich = lambda ctx, plain=plain: plain.strip("<>")
+        super().format_help(context, formatter)  # type: ignore[misc]
+
+
+class _Command(_PlainHelp, TyperCommand):
+    pass
+
+
+class _Group(_PlainHelp, TyperGroup):
+    pass
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Read, check, edit and convert Imagenex DeltaT and EdgeTech JSF sonar data. Start with: deltat demo",
     no_args_is_help=True,
     add_completion=False,
@@ -28,7 +51,7 @@ for _panel, _commands in {
     "Reuse": (schema.schema,),
 }.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(guarded(_command))
+        app.command(cls=_Command, rich_help_panel=_panel)(guarded(_command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,14 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from ..convert import batch, writers
+from ..convert import convert as convert_files
+from ..convert import suffix_of
 from ..output import claim, whole_path
 from ..pipeline import Options
-from ..plots import choose
+from ..plots import PICTURES
+from ..plots import plot as draw
 from ..survey import FILTERS, TILT_AXES
 from . import options
 from .guard import say
@@ -19,7 +21,7 @@ _PICTURE_TYPES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 TiltAxis = StrEnum("TiltAxis", TILT_AXES)  # type: ignore[misc]
 Filter = StrEnum("Filter", FILTERS)  # type: ignore[misc]
-Picture = StrEnum("Picture", list(choose.PICTURES))  # type: ignore[misc]
+Picture = StrEnum("Picture", list(PICTURES))  # type: ignore[misc]
 
 _ROLL, _FILTER = TiltAxis("roll"), Filter(Options.detection)
 
@@ -44,14 +46,6 @@ Subsystem = Annotated[int | None, options.option(_CHOICE, "Such as 20 or 21 for 
 Channel = Annotated[int | None, options.option(_CHOICE, "Of that subsystem.", metavar="N")]
 
 
-def _given(context: typer.Context, *but: str) -> dict[str, Any]:
-    """The options that differ from their defaults. They have the names that the library takes."""
-    defaults = {parameter.name: parameter.default for parameter in context.command.params}
-    return {
-        name: value for name, value in context.params.items() if name not in but and value not in (None, defaults[name])
-    }
-
-
 def convert(
     context: typer.Context,
     files: options.Files,
@@ -68,7 +62,7 @@ def convert(
     headers: Annotated[
         bool, options.flag("--headers", "83P to .csv: write the header fields, and not soundings.")
     ] = False,
-    float_order: options.FloatOrders = None,
+    float_order: options.FloatOrderTexts = None,
     crs: Annotated[
         str | None,
         options.option(_SOUNDINGS, "Such as EPSG:32620. Default: WGS 84 for text, else the UTM zone.", metavar="CRS"),
@@ -131,12 +125,12 @@ def convert(
       which also drops the samples; or to a **.geojson** track, which keeps only positions.
     """
     try:
-        writers.suffix_of(Path(output))
+        suffix_of(Path(output))
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--output") from None
     with options.sources(files, float_order) as sources:
-        outcome = batch.convert(
-            sources, output, overwrite=force, **_given(context, "files", "output", "force", "float_order")
+        outcome = convert_files(
+            sources, output, overwrite=force, **options.given(context, "files", "output", "force", "float_order")
         )
     for path in outcome.written:
         say(f"wrote {path}")
@@ -151,13 +145,13 @@ def plot(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .pdf, .svg or .jpg file.")],
     picture: Annotated[
         Picture | None,
-        typer.Option(metavar="NAME", help=f"One of {', '.join(choose.PICTURES)}. Default: what suits the format."),
+        typer.Option(metavar="NAME", help=f"One of {', '.join(PICTURES)}. Default: what suits the format."),
     ] = None,
     ping_number: Annotated[
         int | None, typer.Option("--ping", metavar="N", help="For profile and fan. Default: the middle one.")
     ] = None,
     force: options.Force = False,
-    float_order: options.FloatOrders = None,
+    float_order: options.FloatOrderTexts = None,
     subsystem: Subsystem = None,
     channel: Channel = None,
     draft: Draft = 0.0,
@@ -172,7 +166,7 @@ def plot(
         raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
     claim(output, force, [file])
     with options.sources([options.one_file(file)], float_order) as (source,):
-        figure = choose.plot(source, **_given(context, "file", "output", "force", "float_order"))
+        figure = draw(source, **options.given(context, "file", "output", "force", "float_order"))
     with whole_path(output) as partial:
         figure.savefig(partial, format=output.suffix[1:].lower())
     say(f"wrote {output}")

@@ -8,9 +8,8 @@ import typer
 
 from ..demo import FILES
 from ..errors import DeltaTError
-from ..files import read, summarise, write
+from ..files import info, read, write
 from ..output import claim
-from ..stream import Source
 from . import options
 from .summary_text import summary_text
 
@@ -28,6 +27,6 @@ def demo(
         count = write(rebuilt, read(path, strict=True))
         if rebuilt.getvalue() != path.read_bytes():
             raise DeltaTError(f"{path} does not build back to the same bytes")
-        print(summary_text(summarise(Source(path))))
+        print(summary_text(info(path)))
         print(f"  {'round trip':<16}{count} records parsed and built back to identical bytes\n")
     print(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")

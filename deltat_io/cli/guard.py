@@ -12,7 +12,7 @@ from typing import Any
 
 import typer
 
-from ..errors import EXPECTED, DamageWarning, DataWarning, explain
+from ..errors import EXPECTED, DamageWarning, DataWarning, OptionError, explain
 from ..stream import Source
 
 
@@ -50,6 +50,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             try:
                 command(*args, **options)
                 sys.stdout.flush()
+            except OptionError as error:
+                raise typer.BadParameter(str(error)) from None
             except KeyboardInterrupt:
                 say("interrupted")
                 raise typer.Exit(130) from None

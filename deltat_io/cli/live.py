@@ -19,8 +19,9 @@ from deltat_schemas import ExternalControl, RawShot, Record, SwitchCommand
 from deltat_schemas.catalog import PORT
 from deltat_schemas.engine import SOURCE
 
-from ..files import jsonl, value_from_text
+from ..files import record_line, value_from_text
 from ..live import MOUNTING, Head, Ini, Link, Recorder, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini
+from ..option_values import as_assignments
 from ..output import claim
 from . import options
 from .addresses import address
@@ -65,7 +66,7 @@ def _refused_as_usage(ini: Path | None) -> Iterator[None]:
 
 def _settings(texts: list[str] | None, fields: Mapping[str, Any], ini: Ini) -> dict[str, Any]:
     """An unknown name is left for the schema, which knows what to suggest."""
-    given = options.assignments(texts)
+    given = as_assignments(texts)
     values = {name: value_from_text(fields[name], text) if name in fields else text for name, text in given.items()}
     return ({} if ini.tilt is None else {"tilt": ini.tilt}) | values
 
@@ -93,7 +94,7 @@ def _print(data: bytes) -> None:
 
 
 def _writer(record_bytes: Callable[[bytes], Any] | None) -> Callable[[Record], Any]:
-    return lambda record: record_bytes(record[SOURCE]) if record_bytes else _print(jsonl.record_line(record))
+    return lambda record: record_bytes(record[SOURCE]) if record_bytes else _print(record_line(record))
 
 
 def _status(link: Link, began: float, last: Record | None = None) -> str:
@@ -165,7 +166,7 @@ def listen(
     rotate_size: RotateSize = None,
     rotate_time: RotateTime = None,
     force: options.Force = False,
-    float_order: options.FloatOrders = None,
+    float_order: options.FloatOrderTexts = None,
 ) -> None:
     """Receive or record what DeltaT.exe sends, and control it.
 

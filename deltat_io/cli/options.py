@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,16 +14,16 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
 
-from ..errors import DeltaTError
+from ..errors import OptionError
+from ..option_values import as_duration, as_size
 from ..output import Writable, claim
-from ..stream import SUFFIXES, Source, forced_orders
+from ..stream import Source, forced_orders, sources_of
 
 STANDARD = "-"
 
 
 def flag(name: str, text: str, panel: str | None = None, **more: Any) -> Any:
-    """Without the empty metavar, Typer's help shows `<bool>`, as if the flag took a value."""
-    return typer.Option(name, help=text, rich_help_panel=panel, metavar="", **more)
+    return typer.Option(name, help=text, rich_help_panel=panel, **more)
 
 
 Files = Annotated[
@@ -34,7 +35,7 @@ Files = Annotated[
 File = Annotated[str, typer.Argument(metavar="FILE", help="The file; - is standard input.", show_default=False)]
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The file to write; - is standard output.")]
 Force = Annotated[bool, flag("--force", "Overwrite a file that exists.")]
-FloatOrders = Annotated[
+FloatOrderTexts = Annotated[
     list[str] | None,
     typer.Option(
         "--float-order",
@@ -50,24 +51,18 @@ Columns = Annotated[
     ),
 ]
 
-_SIZES = {"": 1, "b": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 2**10, "mib": 2**20, "gib": 2**30}
-_SIZES |= {unit[0]: _SIZES[unit] for unit in ("kb", "mb", "gb")}
-_DURATIONS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+
+def _parser(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parsed(text: str) -> Any:
+        try:
+            return parse(text)
+        except OptionError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return parsed
 
 
-def _quantity(text: str, units: dict[str, int], example: str) -> float:
-    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]*)\s*", text.lower())
-    if not found or found[2] not in units or not float(found[1]):
-        raise typer.BadParameter(f"expected something like {example}, not {text!r}")
-    return float(found[1]) * units[found[2]]
-
-
-def size(text: str) -> int:
-    return max(1, int(_quantity(text, _SIZES, "500MB or 2GB")))
-
-
-def duration(text: str) -> float:
-    return _quantity(text, _DURATIONS, "90s, 10min or 1h")
+size, duration = _parser(as_size), _parser(as_duration)
 
 
 def option(panel: str, text: str, *names: str, **more: Any) -> Any:
@@ -75,19 +70,15 @@ def option(panel: str, text: str, *names: str, **more: Any) -> Any:
 
 
 def clock_offset(panel: str) -> Any:
-    def signed(text: str) -> float:
-        size = text.strip().lstrip("+-")
-        return (-1 if text.strip().startswith("-") else 1) * (duration(size) if size.strip("0.smh") else 0)
-
+    signed = _parser(partial(as_duration, signed=True))
     return option(panel, "How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", parser=signed, metavar="TIME")
 
 
-def assignments(texts: Iterable[str] | None) -> dict[str, str]:
-    pairs = [text.partition("=") for text in texts or ()]
-    for name, equals, value in pairs:
-        if not (name.strip() and equals):
-            raise typer.BadParameter(f"expected FIELD=VALUE, not {name + equals + value!r}", param_hint="--set")
-    return {name.strip(): value for name, _, value in pairs}
+def given(context: typer.Context, *but: str) -> dict[str, Any]:
+    """The options that differ from their defaults. They have the names that the library takes."""
+    defaults = {parameter.name: parameter.default for parameter in context.command.params}
+    values = {name: value for name, value in context.params.items() if name not in but}
+    return {name: value for name, value in values.items() if value not in (None, (), [], defaults[name])}
 
 
 def float_order(texts: Sequence[str] | None) -> dict[str, str]:
@@ -105,24 +96,6 @@ def one_file(name: str) -> str:
     if Path(name).is_dir():
         raise typer.BadParameter(f"{name} is a folder: name one file")
     return name
-
-
-def _is_sonar_file(path: Path) -> bool:
-    """macOS leaves a hidden `._line.83P` beside each file on a memory stick."""
-    return path.suffix.lower() in SUFFIXES and not path.name.startswith(".")
-
-
-def paths(names: Iterable[str]) -> list[str]:
-    """A folder stands for the sonar files in it."""
-    found = []
-    for name in names:
-        if name == STANDARD or not Path(name).is_dir():
-            found.append(name)
-        elif inside := sorted(path for path in Path(name).iterdir() if _is_sonar_file(path)):
-            found += map(str, inside)
-        else:
-            raise DeltaTError(f"{name} is a folder with no .83P, .83B, .837 or .jsf file in it")
-    return found
 
 
 @contextmanager
@@ -143,11 +116,11 @@ def sources(
     names: Iterable[str], orders: Sequence[str] | None = None, columns: str | None = None, *, bar: bool = True
 ) -> Iterator[list[Source]]:
     """The inputs, under one progress bar."""
-    order, found = float_order(orders), paths(names)
-    total = sum(Path(name).stat().st_size for name in found if Path(name).is_file())
+    things = [sys.stdin.buffer if name == STANDARD else name for name in names]
+    found = sources_of(things, float_order=float_order(orders), columns=columns)
+    total = sum(source.path.stat().st_size for source in found if source.path and source.path.is_file())
     with progress_bar(total or None, shown=bar) as advance:
-        things = [sys.stdin.buffer if name == STANDARD else name for name in found]
-        yield [Source(thing, False, order, columns, advance) for thing in things]
+        yield [replace(source, progress=advance) for source in found]
 
 
 def target(name: str, force: bool, inputs: Iterable[str | Path] = (), *, is_text: bool = False) -> Writable:

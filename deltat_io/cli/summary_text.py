@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from rich.filesize import decimal
-
-from deltat_schemas.jsf import BODIES, SIDE_SCAN, SUB_BOTTOM
+from deltat_schemas.catalog import KINDS
+from deltat_schemas.jsf import SIDE_SCAN, SUB_BOTTOM
+from deltat_schemas.structs import is_shipped
 
 _SHOWN_DAMAGE = 3
 
@@ -19,6 +19,11 @@ def summary_text(summary: Mapping[str, Any]) -> str:
 
 def _counted(counts: Mapping[Any, int], name: Any = str) -> str:
     return ", ".join(f"{name(key)} ({count})" if len(counts) > 1 else name(key) for key, count in counts.items())
+
+
+def _size(count: int) -> str:
+    power = min((len(str(count)) - 1) // 3, 4)
+    return f"{count / 1000**power:,.1f} {' kMGT'[power]}B" if power else f"{count} byte{'s' * (count != 1)}"
 
 
 def _span(ends: list[float], unit: str = "", scale: float = 1) -> str:
@@ -39,14 +44,13 @@ def _channel(subsystem: int, channel: int) -> str:
 
 def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     form, kinds = summary["format"], summary.get("kinds", {})
-    versions = _counted(summary.get("versions", {}), str if form == "JSF" else "1.{:02}".format)
-    yield (
-        "format",
-        (form or "none") + (f", {'protocol' if form == 'JSF' else 'version'} {versions}" if versions else ""),
-    )
+    has_messages = "messages" in summary
+    is_imagenex = form in KINDS and is_shipped(KINDS[form]) and not has_messages
+    versions = _counted(summary.get("versions", {}), (lambda number: f"1.{number:0>2}") if is_imagenex else str)
+    yield "format", (form or "none") + f", {'protocol' if has_messages else 'version'} {versions}" * bool(versions)
     yield (
         "records",
-        f"{summary['records']} in {decimal(summary['bytes'])}" + (f": {_counted(kinds)}" if len(kinds) > 1 else ""),
+        f"{summary['records']} in {_size(summary['bytes'])}" + (f": {_counted(kinds)}" if len(kinds) > 1 else ""),
     )
     if summary["start"]:
         start, end = (datetime.fromisoformat(summary[key]) for key in ("start", "end"))
@@ -81,10 +85,8 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         )
         yield "", "  " + ", ".join(parts + ([_span(chirp, "kHz", 1000)] if any(chirp) else []))
     for n, (number, count) in enumerate(summary.get("messages", {}).items()):
-        yield (
-            "messages" * (n == 0),
-            f"{count} of type {number} ({BODIES[number].title if number in BODIES else 'bytes'})",
-        )
+        body = KINDS[form].bodies.get(int(number))
+        yield "messages" * (n == 0), f"{count} of type {number} ({body.title if body else 'bytes'})"
     if "sentences" in summary:
         yield "sentences", _counted(summary["sentences"])
     places = ", ".join(f"{d['length']} at byte {d['offset']}" for d in summary["damage"][:_SHOWN_DAMAGE])

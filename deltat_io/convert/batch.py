@@ -6,25 +6,18 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from .. import plugins
 from ..errors import EXPECTED, DataWarning, FormatError, MissingExtraError, explain, require
+from ..files import Outcome, warn_of_failures
 from ..output import NAME, claim, one_each, whole_path
 from ..pipeline import Input, Options, inspected
-from ..stream import FloatOrder, Readable, Source
+from ..stream import FloatOrders, Readable, Source, sources_of
 from ..survey import Installation, as_crs, check_options
-from ..tables import Table
 from .writers import suffix_of, writer_for
-
-
-@dataclass
-class Outcome:
-    written: list[Path] = field(default_factory=list)
-    failed: dict[str, str] = field(default_factory=dict)
-    """The name of each input that could not be used, with the reason."""
 
 
 def convert(
@@ -34,7 +27,7 @@ def convert(
     overwrite: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
-    float_order: FloatOrder = None,
+    float_order: FloatOrders = None,
     **options: Any,
 ) -> Outcome:
     """Write the format that the suffix of `output` names. `options` are those of `deltat convert`, with underscores.
@@ -43,12 +36,9 @@ def convert(
     Dask `scheduler` share the work. A bad input does not stop the others: it is in the outcome's `failed`, with a
     `DataWarning`. If there is only one input, its error is raised.
     """
-    is_one = isinstance(inputs, str | os.PathLike | bytes | Source | Table) or hasattr(inputs, "read")
-    sources = [Source.of(source, float_order=float_order) for source in ([inputs] if is_one else inputs)]  # type: ignore[arg-type, union-attr]
+    sources = sources_of(inputs, float_order=float_order)
     chosen, pattern = _options(options), os.fspath(output)
     suffix_of(Path(pattern))
-    if not sources:
-        raise ValueError("there is no input")
     if NAME not in pattern and (jobs > 1 or scheduler):
         raise ValueError(f"one output is written by one process: for work in parallel, put {NAME} in its name")
     tasks = [(sources, Path(pattern))]
@@ -68,8 +58,7 @@ def convert(
     for outcome in outcomes:
         total.written += outcome.written
         total.failed |= outcome.failed
-    for name, reason in total.failed.items():
-        warnings.warn(f"not converted: {reason if name in reason else f'{name}: {reason}'}", DataWarning, stacklevel=2)
+    warn_of_failures(total, "converted")
     return total
 
 

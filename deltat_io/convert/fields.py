@@ -37,12 +37,12 @@ def first_table(source: Input, options: Options) -> Table:
 
 def check(source: Input, options: Options) -> str:
     table = first_table(source, options)
-    return f"{table.kind} {table._rows.message_type or 'records'}"
+    return f"{table.kind} {table.stored.message_type or 'records'}"
 
 
 def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
     first = first_table(inputs[0], options)
-    fields = {name: field for name, (_, field) in first._fields.items() if field.kind not in ("samples", "bytes")}
+    fields = {name: field for name, (_, field) in first.fields.items() if field.kind not in ("samples", "bytes")}
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(fields)

@@ -50,7 +50,7 @@ def write(inputs: Sequence[Input], path: Path, options: Options, compress: bool 
                 )
             except OverflowError:
                 raise FormatError(
-                    f"{chunk.table._rows.name} lies too far from the first sounding for one LAS file"
+                    f"{chunk.table.stored.name} lies too far from the first sounding for one LAS file"
                 ) from None
             record.intensity = np.nan_to_num(chunk.intensities())
             record.gps_time = chunk.of(adjusted_gps_time(found.time))

@@ -1,36 +1,29 @@
 """Read, write, dump, build, copy, info and check, for any registered format."""
 
-from . import jsonl
-from .checks import DAMAGE, findings
-from .choice import Choice
-from .copy import Copy
-from .edits import Edit, SetFields, value_from_text
-from .jsonl import dump
-from .merge import MergeNavigation, read_track
+from .checks import DAMAGE, check, findings
+from .copying import Outcome, copy, warn_of_failures
+from .edits import value_from_text
+from .jsonl import build, dump, record_line
 from .parts import Splitter, part_path
 from .records import build_record, read, write
-from .summary import summarise
-from .versions import VERSIONS, To80, ToVersion
+from .summary import info, summarise
 
 __all__ = [
     "DAMAGE",
-    "VERSIONS",
-    "Choice",
-    "Copy",
-    "Edit",
-    "MergeNavigation",
-    "SetFields",
+    "Outcome",
     "Splitter",
-    "To80",
-    "ToVersion",
+    "build",
     "build_record",
+    "check",
+    "copy",
     "dump",
     "findings",
-    "jsonl",
+    "info",
     "part_path",
     "read",
-    "read_track",
+    "record_line",
     "summarise",
     "value_from_text",
+    "warn_of_failures",
     "write",
 ]

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas.engine import Offsets
-from deltat_schemas.fields import AsciiPosition, Bit, Float, LooseFloat
-from deltat_schemas.jsf import BODIES
+from deltat_schemas.fields import SURPLUS, AsciiPosition, Bit, FlagWithRoom, Float, LooseFloat
+from deltat_schemas.meaning import Role
 
-from ..stream import Batch, Source, scan
-from ..tables import Table, groups, headers
+from ..stream import Batch, FloatOrders, Origin, Readable, Source, scan
+from ..tables import Table, groups
+from .summary import channel_numbers
 
 DAMAGE = "damage"
 
@@ -35,11 +36,22 @@ _YEARS = np.datetime64("1990"), np.datetime64("2100")
 
 
 class Finding(NamedTuple):
+    """A damaged stretch, or a record with a doubtful value."""
+
     offset: int
+    length: int
     record: int | None
     topic: str
     """`DAMAGE`, or the same words for every doubt of one sort."""
     detail: str
+
+    @property
+    def message(self) -> str:
+        return f"{self.topic}: {self.detail}" if self.detail else self.topic
+
+    @property
+    def is_damage(self) -> bool:
+        return self.topic == DAMAGE
 
 
 class Doubt(NamedTuple):
@@ -48,36 +60,54 @@ class Doubt(NamedTuple):
     values: NDArray[Any] | None = None
 
 
+def check(source: Readable, *, float_order: FloatOrders = None) -> list[Finding]:
+    """All that `deltat check --all` lists. Each has an `offset`, a `length`, a `message` and `is_damage`."""
+    return [finding for found, _ in findings(Source.of(source, float_order=float_order)) for finding in found]
+
+
 def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Finding], dict[str, int]]]:
     """For each batch, its findings in order, and their number by topic. At most `most` of one doubt are listed."""
     last: dict[tuple[Any, str], NDArray[Any]] = {}
     seen: dict[str, int] = {}
     for batch in scan(source):
-        found = [Finding(offset, None, DAMAGE, f"{length} bytes") for offset, length in batch.damage]
+        found = [Finding(offset, length, None, DAMAGE, f"{length} bytes") for offset, length in batch.damage]
         seen[DAMAGE] = seen.get(DAMAGE, 0) + len(found)
-        for places, (topic, rows, values) in _doubts(batch, source.name, last):
+        for places, (topic, rows, values) in _doubts(batch, source.origin, last):
             chosen = np.flatnonzero(rows)
             for row in chosen[: None if most is None else max(0, most - seen.get(topic, 0))].tolist():
                 place, detail = int(places[row]), "" if values is None else str(values[row])
-                found.append(Finding(batch.offset + int(batch.starts[place]), batch.first + place, topic, detail))
+                start, end = int(batch.starts[place]), int(batch.ends[place])
+                found.append(Finding(batch.offset + start, end - start, batch.first + place, topic, detail))
             seen[topic] = seen.get(topic, 0) + len(chosen)
         yield sorted(found, key=lambda finding: finding.offset), seen
 
 
-def _doubts(batch: Batch, name: str, last: dict[Any, NDArray[Any]]) -> Iterator[tuple[Offsets, Doubt]]:
+def _doubts(batch: Batch, origin: Origin, last: dict[Any, NDArray[Any]]) -> Iterator[tuple[Offsets, Doubt]]:
     in_a_table = np.zeros(len(batch), bool)
-    for places, table in groups(batch, name):
+    for places, table in groups(batch, origin):
         in_a_table[places] = True
-        for doubt in (*_odd_values(table), *_odd_steps(table, last)):
+        for doubt in (*_odd_lengths(table), *_odd_values(table), *_odd_steps(table, last)):
             yield places, doubt
-    if (header := headers(batch)) is not None:
-        short = np.isin(header["message_type"], list(BODIES)) & ~in_a_table
-        yield np.arange(len(batch)), Doubt("body is too short for its message type", short, header["message_type"])
+    if (header := batch.headers()) is not None:
+        schema = batch.schemas[batch.kinds[0]]
+        short = np.isin(header[schema.selector], list(schema.bodies)) & ~in_a_table
+        yield np.arange(len(batch)), Doubt("body is too short for its message type", short, header[schema.selector])
+
+
+def _odd_lengths(table: Table) -> Iterator[Doubt]:
+    header = table.parts[0]
+    if SURPLUS in header.layout.fields:
+        start, end = header.span(SURPLUS)
+        yield Doubt("length leaves bytes beyond the fields", end > start, end - start)
+    for name, (part, field) in table.fields.items():
+        if isinstance(field, FlagWithRoom):
+            is_unfounded = (part[name] != 0) & (table[name] == 0)
+            yield Doubt(f"{name} is set, but the length leaves no room, so it reads as false", is_unfounded)
 
 
 def _odd_values(table: Table) -> Iterator[Doubt]:
-    for name, (part, field) in table._fields.items():
-        if name in _LIKELY or isinstance(field, LooseFloat):
+    for name, (part, field) in table.fields.items():
+        if (name in _LIKELY and field.is_numeric) or isinstance(field, LooseFloat):
             low, high = _LIKELY.get(name) or (-field.largest, field.largest)
             yield Doubt(
                 f"{name} is not between {low} and {high}", (table[name] < low) | (table[name] > high), table[name]
@@ -92,13 +122,13 @@ def _odd_values(table: Table) -> Iterator[Doubt]:
         elif isinstance(field, AsciiPosition):
             has_digits = ((part[name] >= ord("1")) & (part[name] <= ord("9"))).any(axis=1)
             yield Doubt(f"{name} is unreadable", np.isnan(table[name]) & has_digits)
-    if "latitude" in table:
+    if "latitude" in table and "longitude" in table:
         yield Doubt("position is exactly 0, 0", (table["latitude"] == 0) & (table["longitude"] == 0))
-    if "time" in table:
+    if table.has_time:
         time = table["time"]
         yield Doubt("time is unreadable", np.isnat(time))
         yield Doubt("time is not between 1990 and 2100", (time < _YEARS[0]) | (time >= _YEARS[1]), time)
-    if "range_resolution" in table:
+    if table.meaning.echoes and "range_resolution" in table:
         yield Doubt(
             "range_resolution is 0, so no range can be known", (table["range_resolution"] == 0) & (table["beams"] > 0)
         )
@@ -106,20 +136,20 @@ def _odd_values(table: Table) -> Iterator[Doubt]:
 
 def _odd_steps(table: Table, last: dict[Any, NDArray[Any]]) -> Iterator[Doubt]:
     """From each record to the next of its channel."""
-    channels = table["subsystem"] * 256 + table["channel"] if "channel" in table else np.zeros(len(table), int)
+    channels = channel_numbers(table)
 
     def steps(name: str) -> NDArray[Any]:
         result = table[name] - table[name]
         for channel in np.unique(channels).tolist():
-            rows, key = channels == channel, (table.kind, table._rows.message_type, channel, name)
+            rows, key = channels == channel, (table.kind, table.stored.message_type, channel, name)
             values = table[name][rows]
             result[rows] = np.diff(values, prepend=last.get(key, values[:1]))
             last[key] = values[-1:]
         return result
 
-    if "time" in table:
+    if table.has_time:
         seconds = steps("time") / np.timedelta64(1, "s")
         yield Doubt("time steps back, in seconds", seconds < 0, -seconds)
-    if "ping_number" in table and ("samples" in table or "beams" in table):
+    if "ping_number" in table and table.meaning.role is Role.PING:
         skipped = steps("ping_number") - 1
         yield Doubt("pings are missing before this one", skipped > 0, skipped)

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from deltat_schemas.meaning import Role
+
 from ..errors import FormatError
 from ..stream import Batch
-from ..tables import Table, headers
+from ..tables import Table
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,18 @@ class Choice:
         keep = np.ones(len(batch), bool)
         wanted = {"message_type": self.message_types, "subsystem": self.subsystems, "channel": self.channels}
         if len(batch) and any(wanted.values()):
-            if (header := headers(batch)) is None:
+            if (header := batch.headers()) is None:
                 raise FormatError(f"{name} is not JSF, so it has no message types, subsystems or channels")
             for field, values in wanted.items():
                 keep &= np.isin(header[field], list(values)) if values else True
         return keep
 
     def by_values(self, table: Table) -> NDArray[np.bool_]:
-        if table.kind == "837" and "ping_number" in self.ranges:
-            raise FormatError(f"{table._rows.name}: .837 shots have no ping numbers; select them by time")
+        is_unnumbered = (
+            table.meaning.role is Role.PING and not table.stored.schema.bodies and "ping_number" not in table
+        )
+        if is_unnumbered and "ping_number" in self.ranges:
+            raise FormatError(f"{table.stored.name}: {table.kind} records have no ping numbers; select them by time")
         keep = np.ones(len(table), bool)
         for name, (low, high) in self.ranges.items():
             if name in table:

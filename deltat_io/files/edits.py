@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from deltat_schemas import FieldError
 from deltat_schemas.engine import Field, unknown_field
+from deltat_schemas.meaning import Role
 
 from ..tables import Table
 
@@ -48,7 +49,7 @@ def value_from_text(field: Field, text: str) -> Any:
 class SetFields(Edit):
     """Sets each field in every record that has it. `80.depth` sets it in JSF messages of that type only."""
 
-    def __init__(self, assignments: Iterable[tuple[str, str]]) -> None:
+    def __init__(self, assignments: Mapping[str, Any]) -> None:
         self._assignments = dict(assignments)
         self._unused = set(self._assignments)
         self._known: set[str] = set()
@@ -56,11 +57,11 @@ class SetFields(Edit):
     def apply(self, table: Table) -> Table | None:
         self._known.update(table.columns)
         is_changed = False
-        for target, text in self._assignments.items():
+        for target, given in self._assignments.items():
             message_type, _, name = target.rpartition(".")
-            if name in table and message_type in ("", str(table._rows.message_type)) and self._reaches(table, name):
-                field = table._field(name)[1]
-                value = value_from_text(field, text)
+            if name in table and message_type in ("", str(table.stored.message_type)) and self._reaches(table, name):
+                field = table.fields[name][1]
+                value = value_from_text(field, given) if isinstance(given, str) else given
                 if value is not None and field.kind != "text":
                     field.accept(value)
                 table[name], is_changed = value, True
@@ -73,7 +74,7 @@ class SetFields(Edit):
     @staticmethod
     def _reaches(table: Table, name: str) -> bool:
         """A comment shares nothing but its text with the pings around it."""
-        return table.kind not in ("comment", "83Z") or name == "text"
+        return table.stored.schema.meaning.role is not Role.NOTE or name == "text"
 
     def finish(self) -> None:
         for target in sorted(self._unused):

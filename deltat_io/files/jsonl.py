@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Any
 
 from deltat_schemas import FieldError, Record
-from deltat_schemas.catalog import KINDS, UNPUBLISHED
+from deltat_schemas.catalog import DAMAGE_KIND, KINDS, UNPUBLISHED
 from deltat_schemas.json_values import from_json, plain, to_json
 
 from ..errors import FormatError, located
-from ..output import Joiner, Writable, whole_file
-from ..stream import Batch, Readable, Source, reported
-from ..text import encoding_of
+from ..output import Writable, target_name, whole_file
+from ..stream import Batch, FloatOrders, Readable, RecordWriter, Source, reported, text_lines
 from .records import schema_of
 
-_DAMAGE = "damage"
-ARRIVAL = "arrival"
+_ARRIVAL = "arrival"
 _DAMAGE_LINE = 1 << 20
 """Damaged bytes a line. A longer stretch takes several."""
 LONGEST_LINE = 1 << 30
@@ -31,14 +28,16 @@ def line(value: Mapping[str, Any]) -> bytes:
 def record_line(record: Record) -> bytes:
     """A record from a live link also gets the time of its `arrival`."""
     values = to_json(KINDS[record.kind], record) if record.kind in KINDS else plain(record)
-    return line(values | {ARRIVAL: plain(record.arrival)} if record.arrival else values)
+    return line(values | {_ARRIVAL: plain(record.arrival)} if record.arrival else values)
 
 
-def dump(source: Readable, target: Writable) -> None:
-    """Write one JSON object for each record, and for each damaged stretch."""
+def dump(
+    source: Readable, target: Writable, *, float_order: FloatOrders = None, columns: Sequence[str] | None = None
+) -> None:
+    """Write one JSON object for each record, and for each damaged stretch. The options are those of `read`."""
     with whole_file(target) as file:
         start, junk = 0, bytearray()
-        for batch in reported(Source.of(source), 1 << 20):
+        for batch in reported(Source.of(source, float_order=float_order, columns=columns), 1 << 20):
             for offset, item in _in_order(batch):
                 if isinstance(item, bytes):
                     start = start if junk else offset
@@ -65,37 +64,24 @@ def _in_order(batch: Batch) -> Iterator[tuple[int, Any]]:
 def _write_damage(file: IO[bytes], offset: int, junk: bytearray) -> int:
     data = junk[:_DAMAGE_LINE]
     del junk[:_DAMAGE_LINE]
-    file.write(line({"kind": _DAMAGE, "offset": offset, "length": len(data), "data": data.hex()}))
+    file.write(line({"kind": DAMAGE_KIND, "offset": offset, "length": len(data), "data": data.hex()}))
     return len(data)
 
 
-def build(lines: IO[bytes], name: str, target: Writable, progress: Callable[[int], None] | None = None) -> None:
-    """Write the file that a dump describes."""
-    join = Joiner()
-    with whole_file(target) as file:
-        for number, text in enumerate(_text_lines(lines, name), 1):
-            if progress:
-                progress(len(text))
-            if text.strip():
-                with located(f"{name}: line {number}"):
-                    value = _object(text, f"{name}: line {number}")
-                    file.write(join(_bytes_of(value), value["kind"]))
+def build(jsonl: Readable, target: Writable) -> None:
+    """Write the file that a dump describes. Each is a path or a binary file object, and the dump may be bytes."""
+    source = Source.of(jsonl)
+    with whole_file(target) as file, RecordWriter(file, target_name(target)) as writer:
+        for place, values in objects(source):
+            with located(place):
+                writer.add(bytes_of(values), values["kind"], values)
 
 
-def _text_lines(lines: IO[bytes], name: str) -> Iterator[str]:
-    """In UTF-8, or in UTF-16, which is what `>` writes in Windows PowerShell."""
-    stream: Any = lines if hasattr(lines, "peek") else io.BufferedReader(lines)
-    encoding = encoding_of(stream.peek(4)[:4])
-    text = io.TextIOWrapper(stream, encoding)
-    try:
-        while content := text.readline(LONGEST_LINE):
-            if len(content) >= LONGEST_LINE:
-                raise FormatError(f"{name}: a line is longer than {LONGEST_LINE >> 20} MiB")
-            yield content
-    except UnicodeError:
-        raise FormatError(f"{name} is not JSON Lines in UTF-8 or UTF-16, such as deltat dump writes") from None
-    finally:
-        text.detach()
+def objects(source: Source) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The object on each line, with its place."""
+    for number, text in enumerate(text_lines(source, LONGEST_LINE), 1):
+        if text and not text.isspace():
+            yield (place := f"{source.name}: line {number}"), _object(text, place)
 
 
 def _object(text: str, place: str) -> dict[str, Any]:
@@ -112,9 +98,9 @@ def _object(text: str, place: str) -> dict[str, Any]:
     return value
 
 
-def _bytes_of(value: dict[str, Any]) -> bytes:
-    value.pop(ARRIVAL, None)
-    if value.get("kind") not in (_DAMAGE, *UNPUBLISHED):
+def bytes_of(value: dict[str, Any]) -> bytes:
+    value.pop(_ARRIVAL, None)
+    if value.get("kind") not in (DAMAGE_KIND, *UNPUBLISHED):
         schema = schema_of(value)
         return schema.build(from_json(schema, value))
     try:

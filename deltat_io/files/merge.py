@@ -62,7 +62,7 @@ class MergeNavigation(Edit):
         """What the track's times count from. For one with no date, the first ping decides."""
 
     def apply(self, table: Table) -> Table | None:
-        if (table.kind, table._rows.message_type) not in _PINGS:
+        if (table.kind, table.stored.message_type) not in _PINGS:
             return None
         seconds = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s") - self._clock_offset
         if len(known := seconds[~np.isnan(seconds)]):

@@ -11,14 +11,14 @@ from construct import ConstructError
 from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 
-from ..output import Joiner, Writable, target_name, whole_file
-from ..stream import FloatOrder, Readable, Source, report, scan
+from ..output import Writable, target_name, whole_file
+from ..stream import FloatOrders, Readable, RecordWriter, Source, report, scan
 
 _CHUNK = 1 << 20
 
 
 def read(
-    source: Readable, strict: bool = False, *, float_order: FloatOrder = None, columns: Sequence[str] | None = None
+    source: Readable, strict: bool = False, *, float_order: FloatOrders = None, columns: Sequence[str] | None = None
 ) -> Iterator[Record]:
     """Yield the records of a path, of bytes or of a binary file object, in constant memory.
 
@@ -46,14 +46,13 @@ def write(target: Writable, records: Iterable[Mapping[str, Any]]) -> int:
     if isinstance(records, Mapping):
         raise TypeError("write takes many records: put a single one in a list")
     count = offset = 0
-    join = Joiner()
-    with whole_file(target) as file:
+    with whole_file(target) as file, RecordWriter(file, target_name(target)) as writer:
         for record in records:
             try:
-                data = join(build_record(record), record["kind"])
+                data = build_record(record)
             except ConstructError as error:
                 raise type(error)(f"{target_name(target)}: record {count} at byte {offset}: {error}") from None
-            file.write(data)
+            writer.add(data, record["kind"], record)
             count, offset = count + 1, offset + len(data)
     return count
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -9,17 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deltat_schemas.catalog import KINDS
-from deltat_schemas.jsf import TRACE_TYPES
+from deltat_schemas.catalog import KINDS, format_of
 from deltat_schemas.json_values import plain
-from deltat_schemas.meaning import Role, is_position
-from deltat_schemas.sensors import Line
+from deltat_schemas.meaning import Echoes, Role, is_position
 
-from ..stream import Batch, Source, scan
-from ..tables import Table, groups, headers
+from ..stream import Batch, FloatOrders, Origin, Readable, Source, scan
+from ..tables import Table, groups
 
 _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
+
+
+def channel_numbers(table: Table) -> NDArray[np.int64]:
+    """For each record, its subsystem times 256 plus its channel; or 0, in a format without them."""
+    return table["subsystem"] * 256 + table["channel"] if table.stored.schema.bodies else np.zeros(len(table), int)
 
 
 class _Span:
@@ -52,16 +56,16 @@ class _Pings:
         return np.diff(values)
 
     def add(self, table: Table, rows: Any) -> None:
-        if "packet_number" in table and table.kind == "JSF":
+        if table.meaning.echoes is Echoes.TRACE:
             rows = rows & (table["packet_number"] <= 1)
         self.count += int(rows.sum())
         if "ping_number" in table:  # A step back is a restart, and no loss.
             self.missing += int(np.maximum(self._steps("ping_number", table["ping_number"][rows]) - 1, 0).sum())
-        times = table["time"][rows]
+        times = table["time"][rows] if table.has_time else np.empty(0, "datetime64[us]")
         steps = self._steps("time", times[~np.isnat(times)]) // np.timedelta64(1, "ms")
         self._intervals.update(steps[(steps >= 0) & (steps < 60_000)].tolist())
         for name in _SPANS:
-            if name in table:
+            if name in table and table.fields[name][1].is_numeric:
                 self.spans[name].add(table[name][rows])
 
     def _rate(self) -> float | None:
@@ -83,41 +87,41 @@ class _Summary:
         self.counts: defaultdict[str, Counter[Any]] = defaultdict(Counter)
         self.spans: defaultdict[str, _Span] = defaultdict(_Span)
         self.pings: defaultdict[Any, _Pings] = defaultdict(_Pings)
+        self.is_utc = False
 
     def count(self, name: str, values: NDArray[Any]) -> None:
         self.counts[name].update(values.tolist())
 
-    def add(self, batch: Batch, name: str) -> None:
+    def add(self, batch: Batch, origin: Origin) -> None:
         self.count("kinds", np.array([schema.kind for schema in batch.schemas])[batch.kinds])
-        if (header := headers(batch)) is not None:
+        if (header := batch.headers()) is not None:
             self.count("versions", header["protocol_version"])
             self.count("messages", header["message_type"])
-        elif isinstance(batch.schemas[0], Line):
+        elif batch.is_text:
             self._add_lines(batch)
-        for _, table in groups(batch, name):
+        for _, table in groups(batch, origin):
             self._add_table(table)
 
     def _add_table(self, table: Table) -> None:
-        if table._rows.message_type in (*TRACE_TYPES, 3000):
-            channels = table["subsystem"] * 256 + table["channel"]
-            for channel in np.unique(channels).tolist():
-                self.pings[(*divmod(channel, 256), table._rows.message_type)].add(table, channels == channel)
-        elif KINDS[table.kind].meaning.role is Role.PING:
-            self.pings[table.kind].add(table, np.ones(len(table), bool))
-            for name in ("version", "sensor_float_order", "offset_float_order"):
+        is_ping = table.meaning.role is Role.PING
+        if table.stored.message_type is None:
+            if is_ping:
+                self.pings[table.kind].add(table, np.ones(len(table), bool))
+            for name in ("version", *table.stored.settings) if is_ping else ():
                 if name in table:
                     self.count(f"{name}s", table[name])
-        if "time" in table:
-            self.spans["time" if self._is_ping(table) else "other_time"].add(table["time"])
-        if "latitude" in table:
+        elif table.meaning.echoes:
+            channels = channel_numbers(table)
+            for channel in np.unique(channels).tolist():
+                self.pings[(*divmod(channel, 256), table.stored.message_type)].add(table, channels == channel)
+        if table.has_time:
+            self.spans["time" if is_ping else "other_time"].add(table["time"])
+            self.is_utc = getattr(table.fields["time"][1], "utc", False)
+        if "latitude" in table and "longitude" in table:
             self._add_positions(table["latitude"], table["longitude"])
-        if "x" in table:
+        if table.stored.message_type is not None and "x" in table and "y" in table:
             self.spans["x"].add(table["x"])
             self.spans["y"].add(table["y"])
-
-    @staticmethod
-    def _is_ping(table: Table) -> bool:
-        return table.kind != "JSF" or table._rows.message_type in (*TRACE_TYPES, 86, 3000)
 
     def _add_positions(self, latitude: NDArray[Any], longitude: NDArray[Any]) -> None:
         real = is_position(latitude, longitude)
@@ -127,6 +131,7 @@ class _Summary:
 
     def _add_lines(self, batch: Batch) -> None:
         records = list(batch.records())
+        self.is_utc |= any("sentence" in record for record in records)
         self.counts["sentences"].update(record.sentence for record in records if "sentence" in record)
         bodies = [body for record in records if isinstance(body := record.get("body", record), Mapping)]
         times = [body["time"].replace(tzinfo=None) for body in bodies if body.get("time")]
@@ -146,13 +151,13 @@ class _Summary:
 
     def report(self) -> dict[str, Any]:
         kinds = self.counts["kinds"]
-        leading = max(kinds, key=lambda kind: (kind not in ("comment", "83Z"), kinds[kind]), default=None)
+        leading = max(kinds, key=lambda kind: (KINDS[kind].meaning.role is not Role.NOTE, kinds[kind]), default=None)
         # Other messages can carry a clock that was never set, so pings decide where there are any.
         times = self.spans["time"].listed() or self.spans["other_time"].listed()
-        zone = "+00:00" if leading in ("JSF", "NMEA") else ""
+        zone = "+00:00" * self.is_utc
         start, end = [plain(time) + zone for time in times] or (None, None)
         report = {
-            "format": "83P" if leading == "comment" else leading,
+            "format": leading and _format_name(KINDS[leading]),
             "records": kinds.total(),
             "start": start,
             "end": end,
@@ -161,7 +166,7 @@ class _Summary:
         report["bounding_box"] = self._box()
         if self.spans["x"].ends:
             report["projected_box"] = {axis: self.spans[axis].listed() for axis in "xy"}
-        if leading == "JSF":
+        if "messages" in report:
             names = ("subsystem", "channel", "message_type")
             report["channels"] = [
                 dict(zip(names, key, strict=True)) | p.report() for key, p in sorted(self.pings.items())
@@ -169,6 +174,17 @@ class _Summary:
         elif leading in self.pings:
             report |= self.pings[leading].report()
         return report
+
+
+def _format_name(schema: Any) -> str:
+    """A comment that starts as the pings around it do goes by their name."""
+    is_note = schema.meaning.role is Role.NOTE
+    return next(other for other in format_of(schema) if other.magic == schema.magic).kind if is_note else schema.kind
+
+
+def info(source: Readable, *, float_order: FloatOrders = None) -> dict[str, Any]:
+    """What `deltat info --json` prints: time, place, ping rate, settings, channels and damage."""
+    return json.loads(json.dumps(summarise(Source.of(source, float_order=float_order))))
 
 
 def summarise(source: Source) -> dict[str, Any]:
@@ -181,6 +197,6 @@ def summarise(source: Source) -> dict[str, Any]:
         stretches += len(batch.damage)
         listed += [damage._asdict() for damage in batch.damage[: _LISTED_DAMAGE - len(listed)]]
         if len(batch):
-            summary.add(batch, source.name)
+            summary.add(batch, source.origin)
     damage = {"damaged_bytes": damaged, "damaged_stretches": stretches, "damage": listed}
     return {"file": source.name, "bytes": size, **summary.report(), **damage}

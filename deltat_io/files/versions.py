@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ from deltat_schemas.engine import at_every_byte, evaluate
 from deltat_schemas.fields import When
 from deltat_schemas.jsf import SonarData
 
-from ..errors import DataWarning, DeltaTError, located
+from ..errors import DeltaTError, located, warn
 from ..tables import Table, materialised
 from .edits import Edit
 
@@ -41,8 +40,8 @@ class ToVersion(Edit):
         self._is_used = True
         old, times = table["version"].copy(), table["time"].copy()
         self._keep_the_meaning(table, _lacks(self._version))
-        table = materialised(table)
-        layout, rows = ProfilePing.layout, table._rows
+        table = Table(materialised(table))
+        layout, rows = ProfilePing.layout, table.stored
         for version in set(old.tolist()) - {self._version}:
             places = [layout.places[name] for name in _lacks(min(version, self._version)) if name in layout.places]
             start = min(places, default=layout.fixed_size)
@@ -50,7 +49,7 @@ class ToVersion(Edit):
         table = Table(rows)
         table["version"] = self._version
         table["time"][old < 3] = np.datetime64("NaT")  # Writing the time anew gives it its milliseconds.
-        table = materialised(table)
+        table = Table(materialised(table))
         table["time"][old < 3] = times[old < 3]
         return table
 
@@ -70,7 +69,7 @@ class ToVersion(Edit):
         if not self._is_used:
             raise DeltaTError("there is no 83P ping to give another version")
         if names := ", ".join(+self._dropped):
-            warnings.warn(f"version 1.{self._version:02} has no place for {names}: dropped", DataWarning, stacklevel=2)
+            warn(f"version 1.{self._version:02} has no place for {names}: dropped")
 
 
 class To80(Edit):
@@ -81,14 +80,13 @@ class To80(Edit):
 
     def apply(self, table: Table) -> Table | None:
         self._is_jsf |= table.kind == JsfMessage.kind
-        if table._rows.message_type != 82:
+        if table.stored.message_type != 82:
             return None
         built = []
-        for offset, message in zip(table._rows.offsets, table, strict=True):
-            with located(f"{table._rows.name}: record at byte {offset}"):
+        for offset, message in zip(table.stored.offsets, table, strict=True):
+            with located(f"{table.stored.name}: record at byte {offset}"):
                 built.append(JsfMessage.build(self._as_80(message)))
-        rows = table._rows.with_bytes(np.frombuffer(b"".join(built), np.uint8), np.array(list(map(len, built))))
-        return Table(replace(rows, message_type=80))
+        return Table(replace(table.stored.with_records(built), message_type=80))
 
     @staticmethod
     def _as_80(message: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from deltat_schemas import ExternalControl, FieldError, Record
 from deltat_schemas.catalog import PORT
 
 from ..errors import LinkError
-from ..stream import FloatOrder
+from ..stream import FloatOrders
 from .beamformer_protocol import BeamformerProtocol
 from .link import POLL, PushedLink, now, stamped
 from .tcp import AskingLink
@@ -35,7 +35,7 @@ class UdpBeamformer(PushedLink):
         control: Mapping[str, Any] | None = None,
         sender: str | None = None,
         timeout: float | None = None,
-        float_order: FloatOrder = None,
+        float_order: FloatOrders = None,
     ) -> None:
         self._protocol = BeamformerProtocol(float_order)
         super().__init__(f"udp://{host}:{port}", timeout, self._protocol.counts)
@@ -106,7 +106,7 @@ class TcpBeamformer(AskingLink):
         control: Mapping[str, Any] | None = None,
         timeout: float = 5.0,
         retries: int | None = 3,
-        float_order: FloatOrder = None,
+        float_order: FloatOrders = None,
     ) -> None:
         self._protocol = BeamformerProtocol(float_order)
         super().__init__(host, port, timeout, retries, self._protocol.counts)

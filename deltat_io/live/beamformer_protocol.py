@@ -8,7 +8,7 @@ from deltat_schemas import BeamPing, ExternalControl, Framed, IdleMessage, Profi
 from deltat_schemas.catalog import UNPUBLISHED
 from deltat_schemas.engine import SOURCE, record_class
 
-from ..stream import FloatOrder, Framer, RunningOrders
+from ..stream import FloatOrders, Framer, RunningOrders
 from .link import Counts
 
 SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)
@@ -24,7 +24,7 @@ def _schema(datagram: bytes) -> Framed[Any] | None:
 class BeamformerProtocol:
     """Bytes from DeltaT.exe in, records out; and after `configure`, the `EC` bytes to send in `command`."""
 
-    def __init__(self, float_order: FloatOrder = None) -> None:
+    def __init__(self, float_order: FloatOrders = None) -> None:
         self.counts = Counts()
         self.settings: dict[str, Any] = {}
         self.command: bytes | None = None

@@ -49,7 +49,7 @@ class Head(AskingLink):
 
     def _next(self) -> Record | None:
         for sensor in self._sensors:
-            sensor._require_open()
+            sensor.require_open()
         if not self.counts.records:
             self._await_sensors()
         return super()._next()

@@ -75,12 +75,12 @@ class Link:
     def __iter__(self) -> Iterator[Record]:
         return self
 
-    def _require_open(self) -> None:
+    def require_open(self) -> None:
         if not self._is_open:
             raise LinkError(f"{self.name} is not open: use it in a with statement")
 
     def __next__(self) -> Record:
-        self._require_open()
+        self.require_open()
         record = self._next()
         if record is None:
             raise StopIteration

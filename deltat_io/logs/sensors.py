@@ -10,7 +10,6 @@ from deltat_schemas import NmeaSentence, RecordError
 from deltat_schemas.sensors import Line
 
 from ..stream import Source, reported
-from ..tables import headers
 
 _NMEA_MESSAGE = 2002
 _POSITION, _MOTION = ("latitude", "longitude"), ("speed_knots", "course")
@@ -47,7 +46,7 @@ def quantities(record: Mapping[str, Any]) -> dict[str, float | None]:
 def sensor_records(source: Source) -> Iterator[Any]:
     """The records of a sensor log, or the sentences in the NMEA messages of a JSF file."""
     for batch in reported(source):
-        if (header := headers(batch)) is not None:
+        if (header := batch.headers()) is not None:
             for message in batch.take(header["message_type"] == _NMEA_MESSAGE).records():
                 with suppress(RecordError, AttributeError):  # A garbled sentence, or a body too short to have one.
                     yield NmeaSentence.parse(message.body.text)

@@ -15,7 +15,6 @@ from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 from ..errors import DataWarning, FormatError
 from ..stream import reported
 from ..survey import Array
-from ..tables import headers
 from .inputs import Input
 
 LONGEST_TRACE = 1 << 22
@@ -63,7 +62,7 @@ def traces(source: Input, subsystem: int, channel: int, *, quiet: bool = False) 
 
 def _messages(source: Input, subsystem: int, channel: int, quiet: bool) -> Iterator[Any]:
     for batch in reported(source.quiet if quiet else source.source):
-        if (header := headers(batch)) is not None:
+        if (header := batch.headers()) is not None:
             wanted = (header["subsystem"] == subsystem) & (header["channel"] == channel)
             yield from batch.take(wanted & np.isin(header["message_type"], TRACE_TYPES)).records()
 

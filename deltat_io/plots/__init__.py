@@ -1,6 +1,6 @@
 """Pictures of a file, as matplotlib figures. They need the `plot` extra, and no screen."""
 
-from . import choose as choose
+from .choose import PICTURES as PICTURES
 from .choose import plot
 from .imagenex import depth_map, fan, ping_profile
 from .jsf import section, waterfall

@@ -58,7 +58,7 @@ def thinned_table(source: Input, count: int, most: int, **selectors: Any) -> Tab
     """At most `most` of the `count` rows, evenly spaced."""
     step, seen, parts = max(1, -(-count // most)), 0, []
     for table in source.tables(**selectors):
-        parts.append(joined([table[-seen % step :: step]._rows]))
+        parts.append(joined([table[-seen % step :: step].stored]))
         seen += len(table)
     if not parts:
         raise FormatError(f"{source.name} has no record to draw")

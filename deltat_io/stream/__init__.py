@@ -4,17 +4,20 @@ from .batch import Batch, runs
 from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
 from .line_framer import LineFramer
-from .scan import CHUNK, report, reported, scan, starts_with_a_record
-from .source import SUFFIXES, FloatOrder, Readable, Source
+from .scanning import CHUNK, report, reported, scan, starts_with_a_record
+from .source import FloatOrders, Origin, Readable, Source, sources_of
+from .text import text_lines
+from .writer import RecordWriter
 
 __all__ = [
     "CHUNK",
-    "SUFFIXES",
     "Batch",
-    "FloatOrder",
+    "FloatOrders",
     "Framer",
     "LineFramer",
+    "Origin",
     "Readable",
+    "RecordWriter",
     "RunningOrders",
     "Source",
     "evidence",
@@ -23,5 +26,7 @@ __all__ = [
     "reported",
     "runs",
     "scan",
+    "sources_of",
     "starts_with_a_record",
+    "text_lines",
 ]

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deltat_schemas import Record
-from deltat_schemas.engine import Buffer, Offsets
+from deltat_schemas.engine import Buffer, Columns, Offsets
+from deltat_schemas.sensors import Line
 
 
 class Damage(NamedTuple):
@@ -48,6 +49,15 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.schemas) and isinstance(self.schemas[0], Line)
+
+    def headers(self) -> Columns | None:
+        """The records' headers, if those choose among bodies, as in JSF."""
+        schema = self.schemas[self.kinds[0]] if len(self) and not self.is_text else None
+        return Columns(schema.layout, self.data, self.starts, self.ends) if schema and schema.bodies else None
 
     def gaps(self) -> list[tuple[int, int]]:
         """Start and end of the parts of `data` that no record covers."""

@@ -1,7 +1,8 @@
 """Bytes in, records and damage out. No I/O: the same framer serves files, sockets and serial ports.
 
 A valid header is only a candidate, since the magic can stand inside samples and a record can be cut short. A candidate
-is *followed* if another starts where it ends, and is *trusted* if it is followed or its header is beyond chance.
+is *followed* if another starts where it ends, and is *trusted* if its header is beyond chance, or if it is followed by
+one that looks right or is followed too.
 
 - A followed candidate is a record, unless a header beyond chance inside it ends at the same byte: then it was cut, and
   its length happens to reach a later boundary.
@@ -157,7 +158,16 @@ class _Verdicts:
         return next((int(inner) for inner in self._promising[first:last] if self._is_trusted(inner)), None)
 
     def _is_trusted(self, n: int) -> bool:
-        return self._confidence(n) > 0 or (self.ends[n] - self.starts[n] <= _LARGEST_UNPROVEN and self._is_followed(n))
+        if self._confidence(n) > 0:
+            return True
+        if not self._is_surely_followed(n):
+            return False
+        follower = int(self.starts.searchsorted(self.ends[n]))
+        is_last = follower == len(self.starts) or self.starts[follower] != self.ends[n]
+        return is_last or self._confidence(follower) >= 0 or self._is_surely_followed(follower)
+
+    def _is_surely_followed(self, n: int) -> bool:
+        return self.ends[n] - self.starts[n] <= _LARGEST_UNPROVEN and self._is_followed(n)
 
     def _is_followed(self, n: int) -> bool:
         end = int(self.ends[n])

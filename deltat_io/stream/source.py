@@ -6,23 +6,35 @@ import io
 import os
 import stat
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 import numpy as np
 
+from deltat_schemas.catalog import suffixes
 from deltat_schemas.engine import Buffer, in_pieces
 
 from ..errors import DeltaTError
 
-FloatOrder: TypeAlias = str | Mapping[str, str] | None
+FloatOrders: TypeAlias = str | Mapping[str, str] | None
 Readable: TypeAlias = "str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | io.IOBase | Source"
 
-SUFFIXES = (".83p", ".83b", ".837", ".jsf")
-"""For finding files in a folder. The format itself always comes from the content."""
 _READ_PIECE = 1 << 24
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where records came from."""
+
+    name: str
+    thing: Path | bytes | None = None
+    """What it takes to read them again, if that can be done."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Origin, (self.name, self.thing if isinstance(self.thing, Path) else None)
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,7 @@ class Source:
 
     thing: Any
     strict: bool = False
-    float_order: FloatOrder = None
+    float_order: FloatOrders = None
     columns: Sequence[str] | None = None
     """Of SBE 37 lines."""
     progress: Callable[[int], None] | None = None
@@ -54,6 +66,12 @@ class Source:
     def name(self) -> str:
         name = self.label or (os.fspath(self.thing) if self.path else getattr(self.thing, "name", None))
         return name if isinstance(name, str) and name else "input"
+
+    @cached_property
+    def origin(self) -> Origin:
+        if self.path and self.path.is_file():
+            return Origin(self.name, self.path.resolve())
+        return Origin(self.name, self.thing if isinstance(self.thing, bytes) else None)
 
     def chunks(self, size: int) -> Iterator[tuple[Buffer, bool]]:
         """Chunks of up to `size` bytes, each with whether it is the last. The last may be empty."""
@@ -113,3 +131,24 @@ def _file_chunks(file: io.BufferedReader, path: Path, size: int) -> Iterator[tup
         yield chunk, left <= size
         if left <= size:
             return
+
+
+def sources_of(inputs: Readable | Iterable[Readable], **options: Any) -> list[Source]:
+    """One input or several. A folder stands for the files in it that have the suffix of a registered format."""
+    is_one = isinstance(inputs, str | os.PathLike | bytes | bytearray | memoryview | Source) or hasattr(inputs, "read")
+    things: Any = [inputs] if is_one or hasattr(inputs, "keys") else inputs
+    sources = [Source.of(thing, **options) for thing in things]
+    if not sources:
+        raise ValueError("there is no input")
+    return [found for source in sources for found in _in_folder(source)]
+
+
+def _in_folder(source: Source) -> list[Source]:
+    if not (source.path and source.path.is_dir()):
+        return [source]
+    # macOS leaves a hidden `._line.83P` beside each file on a memory stick.
+    inside = [path for path in source.path.iterdir() if path.suffix.lower() in suffixes() and path.name[0] != "."]
+    if not inside:
+        *others, last = (suffix.upper() if suffix[1].isdigit() else suffix for suffix in suffixes())
+        raise DeltaTError(f"{source.name} is a folder with no {', '.join(others)} or {last} file in it")
+    return [replace(source, thing=str(path)) for path in sorted(inside)]

@@ -117,7 +117,7 @@ def soundings(table: Table, *, crs: Any = None, **installation: Any) -> Sounding
     position, a heading or an attitude.
     """
     found = locate(table, Installation.of(installation), crs)
-    report(found.shortfalls(), table._rows.name)
+    report(found.shortfalls(), table.stored.name)
     return found
 
 

@@ -23,22 +23,22 @@ class Track:
         self.name = name
         self.is_dated = True
         """If not, the times are seconds since the midnight before the first of them."""
-        self._rows: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self.stored: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._sorted: dict[str, tuple[NDArray[Any], NDArray[Any]]] = {}
 
     def add(self, seconds: float, values: Mapping[str, float | None]) -> None:
         for name, value in values.items():
             if value is not None and name in _QUANTITIES:
-                self._rows[name].extend((seconds, value))
+                self.stored[name].extend((seconds, value))
 
     def shift(self, seconds: float) -> None:
-        for rows in self._rows.values():
+        for rows in self.stored.values():
             np.frombuffer(rows)[::2] += seconds
         self._sorted.clear()
 
     @property
     def names(self) -> list[str]:
-        return list(self._rows)
+        return list(self.stored)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -48,7 +48,7 @@ class Track:
     def series(self, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
         """In order of time. Of two values for one moment, the first counts."""
         if name not in self._sorted:
-            rows = np.array(self._rows[name]).reshape(-1, 2)
+            rows = np.array(self.stored[name]).reshape(-1, 2)
             times, firsts = np.unique(rows[:, 0].round(6), return_index=True)
             self._sorted[name] = times, rows[firsts, 1]
         return self._sorted[name]

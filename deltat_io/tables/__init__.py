@@ -4,8 +4,9 @@ from .editing import edited, materialised
 from .frames import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_sizes, variables, widest
 from .index import Index, as_datetime64
 from .loading import load, load_chunks, save
-from .selection import groups, headers
-from .table import Table, joined
+from .rows import joined
+from .selection import groups
+from .table import Table
 
 __all__ = [
     "COORDINATES",
@@ -19,7 +20,6 @@ __all__ = [
     "axis_sizes",
     "edited",
     "groups",
-    "headers",
     "joined",
     "load",
     "load_chunks",

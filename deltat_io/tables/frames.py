@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from deltat_schemas import beam_angles, scaled_samples, slant_ranges
 from deltat_schemas.engine import Field, Setting
 from deltat_schemas.fields import Samples, TextToEnd, Time
+from deltat_schemas.structs import is_shipped
 
 from ..errors import require
-from .table import Table
+from .base import BaseTable
 
 if TYPE_CHECKING:
     import pandas
@@ -48,11 +49,11 @@ class Variable:
     dtype: np.dtype[Any]
     attributes: dict[str, Any]
     column: str
-    derive: Callable[[Table], NDArray[Any]] | None = None
+    derive: Callable[[BaseTable], NDArray[Any]] | None = None
     member: str | None = None
     """Of a structured array."""
 
-    def values(self, table: Table) -> NDArray[Any]:
+    def values(self, table: BaseTable) -> NDArray[Any]:
         """For some rows of the dataset, padded to the shape that all of its rows have."""
         values = self.derive(table) if self.derive else table[self.column]
         values = values[self.member] if self.member else values
@@ -67,10 +68,10 @@ class Variable:
         return padded
 
 
-def array_shapes(table: Table) -> Shapes:
+def array_shapes(table: BaseTable) -> Shapes:
     """The shape and type of a row, for the columns in which those depend on the records."""
     shapes = {}
-    for name, (part, field) in table._fields.items():
+    for name, (part, field) in table.fields.items():
         if isinstance(field, Samples):
             shapes[name] = field.shape(part)
         elif isinstance(field, TextToEnd):
@@ -88,13 +89,13 @@ def widest(a: Shapes, b: Shapes) -> Shapes:
     return merged
 
 
-def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
+def variables(table: BaseTable, shapes: Shapes) -> Iterator[Variable]:
     """Every column but those of plain bytes, and the derived arrays. Arrays that share an axis get one width."""
     widths: dict[str, int] = {}
     for name, (shape, _) in shapes.items():
-        for axis, size in zip(getattr(table._fields[name][1], "axes", ()), shape, strict=False):
+        for axis, size in zip(getattr(table.fields[name][1], "axes", ()), shape, strict=False):
             widths[axis] = max(size, widths.get(axis, 0))
-    for name, (_, field) in table._fields.items():
+    for name, (_, field) in table.fields.items():
         if not isinstance(field, Samples):
             if field.kind != "bytes":
                 yield Variable(
@@ -111,6 +112,8 @@ def variables(table: Table, shapes: Shapes) -> Iterator[Variable]:
             yield Variable(f"{name}_{member}", axes, shape, dtype[member], described, name, member=member)
         if not dtype.names:
             yield Variable(name, axes, shape, dtype, attributes(field), name)
+        if not is_shipped(table.stored.inner_schema):
+            continue
         if name == "range_samples":
             described = {"units": "m", "long_name": "Range of each beam, corrected for sound velocity"}
             yield Variable("slant_ranges", axes, shape, np.dtype(np.float32), described, name, slant_ranges)
@@ -149,7 +152,7 @@ def attributes(field: Field) -> dict[str, Any]:
     return described
 
 
-def dataset(table: Table, shapes: Shapes, data: Callable[[Variable], Any]) -> xarray.Dataset:
+def dataset(table: BaseTable, shapes: Shapes, data: Callable[[Variable], Any]) -> xarray.Dataset:
     xr = require("xarray", "xarray")
     described = list(variables(table, shapes))
     made = {v.name: xr.Variable((ROW, *v.axes), data(v), v.attributes) for v in described}
@@ -159,14 +162,14 @@ def dataset(table: Table, shapes: Shapes, data: Callable[[Variable], Any]) -> xa
     return xr.Dataset(made, coordinates, {"source_format": table.kind})
 
 
-def to_xarray(table: Table) -> xarray.Dataset:
+def to_xarray(table: BaseTable) -> xarray.Dataset:
     shapes = {name: (table[name].shape[1:], table[name].dtype) for name in array_shapes(table)}
-    return dataset(table, shapes, lambda variable: variable.values(table))
+    return dataset(table, shapes, lambda variable: variable.values(table).copy())
 
 
-def to_pandas(table: Table) -> pandas.DataFrame:
+def to_pandas(table: BaseTable) -> pandas.DataFrame:
     pd = require("pandas", "pandas")
-    fields = {name: field for name, (_, field) in table._fields.items() if not isinstance(field, Samples)}
-    frame = pd.DataFrame({name: table[name] for name in fields})
+    fields = {name: field for name, (_, field) in table.fields.items() if not isinstance(field, Samples)}
+    frame = pd.DataFrame({name: table[name] for name in fields}, copy=True)
     frame.attrs["units"] = {name: field.unit for name, field in fields.items() if field.unit}
     return frame

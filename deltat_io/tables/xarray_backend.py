@@ -12,8 +12,10 @@ import xarray
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
+from deltat_schemas.catalog import suffixes
+
 from ..errors import FormatError
-from ..stream import CHUNK, SUFFIXES, FloatOrder, starts_with_a_record
+from ..stream import CHUNK, FloatOrders, starts_with_a_record
 from .frames import Variable, dataset
 from .index import Index
 
@@ -47,7 +49,7 @@ def _within_rows(values: Any, key: tuple[Any, ...]) -> Any:
 
 
 def _rows_in(index: Index, size: int) -> int:
-    return max(1, size // int((index._rows.ends - index._rows.starts).max(initial=1)))
+    return max(1, size // int(index.rows.sizes.max(initial=1)))
 
 
 class DeltaTBackend(BackendEntrypoint):
@@ -57,8 +59,8 @@ class DeltaTBackend(BackendEntrypoint):
         if not isinstance(filename_or_obj, str | os.PathLike):
             return False
         path = Path(filename_or_obj)
-        if path.suffix.lower() in SUFFIXES or not path.is_file():
-            return path.suffix.lower() in SUFFIXES
+        if path.suffix.lower() in suffixes() or not path.is_file():
+            return path.suffix.lower() in suffixes()
         with path.open("rb") as file:
             return starts_with_a_record(file.read(256))
 
@@ -72,7 +74,7 @@ class DeltaTBackend(BackendEntrypoint):
         channel: int | None = None,
         kind: str | None = None,
         strict: bool = False,
-        float_order: FloatOrder = None,
+        float_order: FloatOrders = None,
         mask_and_scale: Any = None,
         decode_times: Any = None,
         decode_timedelta: Any = None,
@@ -83,9 +85,9 @@ class DeltaTBackend(BackendEntrypoint):
         """xarray's options for CF decoding are taken and have no effect: the values are physical already."""
         path = Path(filename_or_obj).expanduser()
         index = Index(path, message_type, subsystem, channel, kind=kind, strict=strict, float_order=float_order)
-        if len(index._channels) > 1 and "samples" in index._shapes:
-            present = "; ".join(f"subsystem={pair[0]}, channel={pair[1]}" for pair in sorted(index._channels))
+        if len(index.channels) > 1 and "samples" in index.shapes:
+            present = "; ".join(f"subsystem={pair[0]}, channel={pair[1]}" for pair in sorted(index.channels))
             raise FormatError(f"{path} has several channels. Open one of these: {present}")
-        opened = dataset(index[:0], index._shapes, lambda v: indexing.LazilyIndexedArray(_LazyVariable(index, v)))
+        opened = dataset(index[:0], index.shapes, lambda v: indexing.LazilyIndexedArray(_LazyVariable(index, v)))
         dropped = [drop_variables] if isinstance(drop_variables, str) else list(drop_variables or ())
         return opened.drop_vars(dropped, errors="ignore")

@@ -3,6 +3,7 @@
 from .building import Parts, RecordEditor, build, check_names, differs, split, unknown_field
 from .columns import Buffer, Columns, Offsets, at_every_byte, rows_at
 from .decoder import Codec, header_reader
+from .display import html_table
 from .editor import SIZE, Editor, OneEditor
 from .expressions import (
     Call,
@@ -67,6 +68,7 @@ __all__ = [
     "differs",
     "evaluate",
     "header_reader",
+    "html_table",
     "in_pieces",
     "is_test",
     "lookup",

@@ -10,7 +10,7 @@ from typing import Any
 from .expressions import Call, Expr, Peek, Printer, names_in
 from .field import Field
 from .layout import Layout
-from .record import SOURCE, record_class
+from .record import SOURCE
 
 
 class _Function(Printer):
@@ -105,8 +105,7 @@ def _record_decoder(layout: Layout) -> Callable[..., Any]:
         function.add(f"if not {function(layout.valid)}: raise {function.share(layout.mismatch)}()")
     function.settle()
     kind = f"'kind': {layout.kind!r}, " if layout.kind else ""
-    names = ("kind",) * bool(layout.kind) + tuple(layout.visible)
-    record = function.share(record_class(layout.name, names))
+    record = function.share(layout.record_type)
     function.add(f"return {record}({{{kind}{function.entries(layout.visible.values())}{SOURCE!r}: data[:at]}})")
     return function.compiled("data, outer, settings")
 

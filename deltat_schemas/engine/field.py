@@ -244,13 +244,13 @@ class Field(Construct):
     def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
         field = self._lone(path)
         try:
-            data = field._packed_alone(obj)
+            data = field.pack_alone(obj)
         except FieldError as error:
             raise FieldError(str(error), path=path) from None
         stream_write(stream, data, len(data), path)
         return obj
 
-    def _packed_alone(self, value: Any) -> bytes:
+    def pack_alone(self, value: Any) -> bytes:
         editor = LoneEditor({self.key: self.packer.unpack(bytes(self.width))[0]})
         editor.subject = self.key
         if not self.visible and self.kind == "bytes":
@@ -316,7 +316,7 @@ class Block(Field):
     def inputs(self) -> set[str]:
         return super().inputs | self.sized_by
 
-    def _packed_alone(self, value: Any) -> bytes:
+    def pack_alone(self, value: Any) -> bytes:
         editor = LoneEditor({})
         editor.subject = self.key
         return self.pack(value, editor)

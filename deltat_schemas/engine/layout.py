@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..errors import RecordError
 from .expressions import Expr, all_of
 from .field import Block, Field, Setting
+from .record import Record, record_class
 
 _USABLE_NAME = re.compile(r"(?!(kind|check|is_valid)$)[a-z][a-z0-9_]*(?<!_raw)(?<!_at)(?<!_present)")
 
@@ -105,6 +106,12 @@ class Layout:
     def sizing(self) -> set[str]:
         """Fields that decide the size or type of a block."""
         return {name for block in self.blocks for name in (block.sized_by | block.reads) - {block.key}}
+
+    @cached_property
+    def record_type(self) -> type[Record]:
+        units = {"kind": ""} if self.kind else {}
+        units |= {key: field.unit for key, field in self.visible.items()}
+        return record_class(self.name, tuple(units), tuple(units.values()))
 
     def turn(self, key: str, has_value: bool) -> tuple[bool, bool]:
         """Sorts edits: versions and units, then what is cleared, then values. Each may depend on those before."""

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from construct import Container
 
+from .display import brief, html_table
+
 if TYPE_CHECKING:
     _Base = dict[str, Any]
 else:
@@ -26,6 +28,7 @@ class BaseRecord(_Base):
 
     __slots__ = ()
     _names: tuple[str, ...] = ()
+    _units: tuple[str, ...] = ()
 
     @property
     def arrival(self) -> datetime | None:
@@ -39,7 +42,7 @@ class BaseRecord(_Base):
     update = dict.update
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (type(self).__name__, self._names, dict(self))
+        return _restore, (type(self).__name__, self._names, dict(self), self._units)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
@@ -51,11 +54,16 @@ class BaseRecord(_Base):
         return not self == other
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={_brief(value, repr)}" for name, value in public(self))
+        values = ", ".join(f"{name}={brief(value, repr)}" for name, value in public(self))
         return f"{type(self).__name__}({values})"
 
+    def _repr_html_(self) -> str:
+        units = dict(zip(self._names, self._units, strict=False))
+        rows = [[name, value, units.get(name, "")] for name, value in public(self)]
+        return html_table(type(self).__name__, [["Field", "Value", "Unit"]], rows)
+
     def __str__(self) -> str:
-        lines = [f"{name} = {_brief(value, str)}".replace("\n", "\n    ") for name, value in public(self)]
+        lines = [f"{name} = {brief(value, str)}".replace("\n", "\n    ") for name, value in public(self)]
         return "\n    ".join([f"{type(self).__name__}:", *lines])
 
 
@@ -80,14 +88,14 @@ def public(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def record_class(name: str, names: tuple[str, ...]) -> type[Record]:
+def record_class(name: str, names: tuple[str, ...], units: tuple[str, ...] = ()) -> type[Record]:
     """A Record whose fields are properties, which are several times quicker than `Container.__getattr__`."""
     fields = {field: property(itemgetter(field)) for field in names if not hasattr(Container, field)}
-    return type(name, (Record,), {"__slots__": (), "_names": names, **fields})
+    return type(name, (Record,), {"__slots__": (), "_names": names, "_units": units, **fields})
 
 
-def _restore(name: str, names: tuple[str, ...], values: dict[str, Any]) -> Record:
-    return record_class(name, names)(values)
+def _restore(name: str, names: tuple[str, ...], values: dict[str, Any], units: tuple[str, ...] = ()) -> Record:
+    return record_class(name, names, units)(values)
 
 
 def _same(a: Any, b: Any) -> bool:
@@ -95,12 +103,3 @@ def _same(a: Any, b: Any) -> bool:
         a, b = np.asarray(a), np.asarray(b)
         return a.shape == b.shape and np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")
     return bool(a == b)
-
-
-def _brief(value: Any, show: Any) -> str:
-    if isinstance(value, np.ndarray):
-        numbers = " ".join(np.array2string(value, threshold=6, edgeitems=2 if value.ndim > 1 else 3).split())
-        return f"{numbers} ({' x '.join(map(str, value.shape))})"
-    if isinstance(value, bytes) and len(value) > 16:
-        return f"{value[:16]!r}... ({len(value)} bytes)"
-    return repr(value) if isinstance(value, str | bytes) else show(value)

@@ -28,7 +28,7 @@ def json_schema(schemas: Sequence[Any]) -> str:
         definitions |= {item.title: _record(item) for item, holder in nested(schema) if holder.kind == "record"}
     kinds = {"damage": "damage"} | {schema.kind: schema.title for schema in schemas}
     document = {
-        "$schema": "https://json-schema.org/editor/2020-12/schema",
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
         "$comment": f"{ORIGIN} It cannot say that an array's length equals its count field.",
         "title": "One line of deltat dump",
         "type": "object",

@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine.record import BaseRecord
+from .engine import BaseRecord
 '''
 _TYPES = {
     "integer": "int",

@@ -9,7 +9,21 @@ from typing import Any
 import numpy as np
 from construct import Bytes, Construct, Float32b, Float32l, this
 
-from ..engine import Choose, Editor, Expr, Let, Peek, Setting, Values, all_of, between, evaluate, numpy_type, where
+from ..engine import (
+    Choose,
+    Editor,
+    Expr,
+    Let,
+    Peek,
+    Setting,
+    Values,
+    all_of,
+    any_of,
+    between,
+    evaluate,
+    numpy_type,
+    where,
+)
 from .numbers import Numeric, exact, refuse_beyond
 
 _SMALLEST = 1e-6
@@ -129,6 +143,12 @@ class FloatOrder(Setting):
         """How many more of the floats are plausible as big-endian than as little-endian."""
         votes = [(f.marked, f.plausible(Float32b) * 1 - f.plausible(Float32l)) for f in self.members]
         return sum(vote if marked is True else Choose(marked, vote, 0) for marked, vote in votes)
+
+    @cached_property
+    def matters(self) -> Expr:
+        """Whether any of the floats would be another number in the other order."""
+        differ = ((f.marked, Peek(f.key, 0, Float32b) != Peek(f.key, 0, Float32l)) for f in self.members)
+        return any_of(*(all_of(marked, differs) for marked, differs in differ))
 
     def inferred(self) -> Expr:
         return self.evidence >= 0 if self.default == "big" else self.evidence > 0

@@ -16,7 +16,7 @@ from ..engine import SIZE, Call, Editor, Expr, Field, Presence, Values, any_of, 
 from .presence import Bit, LenientBit, Room
 from .storage import Bits, Storage, as_storage
 
-Source: TypeAlias = Storage | Construct | str
+Place: TypeAlias = Storage | Construct | str
 
 
 class Numeric(Field):
@@ -91,7 +91,7 @@ class Scaled(Numeric):
 
     def __init__(
         self,
-        source: Source,
+        source: Place,
         scale: float | Fraction | ScaleBy = 1,
         *,
         bias: int = 0,
@@ -174,7 +174,7 @@ def _is_one(factor: Expr) -> bool:
 class Integer(Scaled):
     """A count or an identifier. A plain `Int16ub` in a schema becomes one."""
 
-    def __init__(self, source: Source, **options: Any) -> None:
+    def __init__(self, source: Place, **options: Any) -> None:
         super().__init__(source, **options)
 
     def encode(self, value: Values, editor: Editor) -> None:
@@ -193,7 +193,7 @@ class Flag(Numeric):
 
     kind = "boolean"
 
-    def __init__(self, source: Source, *, true: int = 1, **options: Any) -> None:
+    def __init__(self, source: Place, *, true: int = 1, **options: Any) -> None:
         self.source, self.true = as_storage(source), true
         super().__init__(self.source.own, **options)
 
@@ -217,7 +217,7 @@ class Flag(Numeric):
 class FlagWithRoom(Flag):
     """The flag of a block. It is true only where the record's length has `room` for that block."""
 
-    def __init__(self, source: Source, room: Room, **options: Any) -> None:
+    def __init__(self, source: Place, room: Room, **options: Any) -> None:
         super().__init__(source, **options)
         self.room = room
 
@@ -270,7 +270,7 @@ class Named(Integer):
     With `closed`, building refuses a number that has no name.
     """
 
-    def __init__(self, source: Source, names: Mapping[int, str], *, closed: bool = False, **options: Any) -> None:
+    def __init__(self, source: Place, names: Mapping[int, str], *, closed: bool = False, **options: Any) -> None:
         super().__init__(source, **options)
         self.codes = {number: Code(number, name) for number, name in names.items()}
         self.closed = closed
@@ -313,7 +313,7 @@ class Coded(Scaled):
     One that has a default cannot be built as absent.
     """
 
-    def __init__(self, source: Source, values: Mapping[int, int], **options: Any) -> None:
+    def __init__(self, source: Place, values: Mapping[int, int], **options: Any) -> None:
         super().__init__(source, **options)
         self.values = values
 
@@ -358,6 +358,6 @@ class Hidden(Integer):
     visible = False
 
 
-def Length(source: Source, less: int = 0, largest: int | None = None) -> Hidden:
+def Length(source: Place, less: int = 0, largest: int | None = None) -> Hidden:
     """The size of the record in bytes, less a header of `less` bytes."""
     return Hidden(source, default=this[SIZE] - less, limits=(0, largest) if largest else None)

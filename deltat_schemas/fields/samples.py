@@ -30,6 +30,7 @@ from ..engine import (
     rows_at,
 )
 from ..errors import FieldError, PaddingError
+from .presence import Nonzero
 from .strings import as_bytes
 
 PADDING_FACTOR = 4
@@ -214,6 +215,11 @@ class Samples(Block):
 
     # Columns
 
+    @property
+    def flags(self) -> list[str]:
+        """The fields that say whether a record has this array."""
+        return [condition.word for condition in self.when if isinstance(condition, Nonzero)]
+
     def lengths(self, columns: Columns) -> Offsets:
         """How many items of each row are not padding."""
         return columns.evaluate(Choose(self.takes_rest(), 0, Choose(self.present, self._count, 0)))
@@ -260,14 +266,21 @@ class Samples(Block):
 
     def row(self, padded: NDArray[Any], count: int, code: int) -> NDArray[Any]:
         """One row of a column, without its padding."""
-        return _unpadded(padded[np.newaxis], self.items[code], count)[0]
+        return self._stored_part(padded[np.newaxis], self.items[code], count)[0]
+
+    def _stored_part(self, column: NDArray[Any], items: _Items, count: int) -> NDArray[Any]:
+        """Without the padding, of which the second part of a pair is some only if it is zero."""
+        if column.ndim > 2 + len(items.shape) and (lost := np.argwhere(column[:, :count, 1:])).size:
+            hint = f": set {self.by} to a format of pairs" * bool(self.by)
+            raise _at(lost[0, :2].tolist(), 2, self, f"has an imaginary part, which this record cannot hold{hint}")
+        return _unpadded(column, items, count)
 
     def overwrite(self, columns: Columns, values: NDArray[Any]) -> None:
         """Write a column back over rows that keep their lengths. Its padding is ignored."""
         starts = columns.span(self.key)[0]
         for items, count, rows in self._groups(columns):
             try:
-                stored = items.encode(self, _unpadded(values, items, count)[rows], 2)
+                stored = items.encode(self, self._stored_part(values[rows], items, count), 2)
             except FieldError as error:
                 error.row = int(rows[error.row or 0])
                 raise

@@ -3,13 +3,11 @@
 from .instruments import Sbe37, SoundVelocity, Tss1, sbe37_columns
 from .lines import END, LEAD, LONGEST_LINE, Line
 from .nmea import NmeaSentence, register_nmea_sentence
-from .sentences import SENTENCES
 
 __all__ = [
     "END",
     "LEAD",
     "LONGEST_LINE",
-    "SENTENCES",
     "Line",
     "NmeaSentence",
     "Sbe37",

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from construct import Construct, stream_seek, stream_tell
 
-from ..engine import SOURCE, BaseRecord, check_names, differs, record_class
+from ..engine import SOURCE, BaseRecord, check_names, differs
 from ..errors import FieldError, RecordError
 from ..fields import Position, Token
 from ..meaning import Meaning
@@ -64,8 +64,7 @@ class Fields(NamedStruct):
         }
 
     def record(self, values: Mapping[str, Any]) -> Any:
-        values = {"kind": self.kind, **values} if self.kind else values
-        return record_class(self.title, tuple(name for name in values if name != SOURCE))(values)
+        return self.layout.record_type({"kind": self.kind, **values} if self.kind else values)
 
     def edited(self, values: Mapping[str, Any], source: Sequence[str] | None) -> list[str]:
         """The tokens of `source`, or of a new line, with those of the values that differ spelt anew."""

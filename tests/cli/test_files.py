@@ -123,7 +123,8 @@ def test_a_bad_line_is_named(deltat, tmp_path, line, complaint):
 def test_dumps_of_the_first_release_still_build(deltat):
     """The file holds every example of `vendor_tables`. Never write it anew: add to it."""
     built = deltat("build", DATA / "dump-0.1.jsonl", "-o", "-").stdout_bytes
-    assert built == b"".join(example.data for name, example in EXAMPLES.items() if not name.startswith("837 IVX"))
+    later = ("837 IVX", "3041", "4000", "4034")
+    assert built == b"".join(example.data for name, example in EXAMPLES.items() if not name.startswith(later))
 
 
 def test_head_ends_quietly(spawn, demo):

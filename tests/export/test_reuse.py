@@ -104,8 +104,11 @@ def test_a_type_checker_knows_the_fields(tmp_path):
         "trace: SonarDataRecord = JsfMessage.parse(b'').body\n"
         "trace.weighting_factor = 'high'\n"
         "ProfilePing.build(ping)\n"
+        "from deltat_io import load\n"
+        "load('a')[load('a')['heave'].argmax()].heave\n"
     )
-    shutil.copytree(Path(deltat_schemas.__file__).parent, tmp_path / "deltat_schemas")
+    for package in ("deltat_schemas", "deltat_io"):
+        shutil.copytree(Path(deltat_schemas.__file__).parents[1] / package, tmp_path / package)
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-error-summary", "script.py"]
     lines = (
         subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

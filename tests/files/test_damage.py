@@ -163,7 +163,7 @@ def test_damage_costs_only_the_records_that_it_touches(family, data):
         dumped, rebuilt = io.BytesIO(), io.BytesIO()
         with warnings.catch_warnings(action="ignore"):
             jsonl.dump(stream, dumped)
-        jsonl.build(io.BytesIO(dumped.getvalue()), "dump", rebuilt)
+        jsonl.build(io.BytesIO(dumped.getvalue()), rebuilt)
         assert rebuilt.getvalue() == stream
 
 

@@ -21,7 +21,7 @@ from deltat_io.live.ini import parse_ini
 from deltat_io.logs.csv_track import track_of_csv
 from deltat_io.logs.sensor_log import track_of_log
 from deltat_io.stream.framer import Framer
-from deltat_io.stream.scan import scan
+from deltat_io.stream.scanning import scan
 from deltat_io.stream.source import Source
 from deltat_io.tables.selection import groups
 from deltat_schemas import Framed, RecordError, catalog
@@ -57,7 +57,7 @@ def framer(data):
 
 def columns_equal_the_record(data, record):
     values = {**record, **record["body"]} if isinstance(record.get("body"), dict) else record
-    for _, table in (group for batch in scan(Source(data)) for group in groups(batch, "fuzz")):
+    for _, table in (group for batch in scan(Source(data)) for group in groups(batch, Source(data).origin)):
         for name in table.columns:
             cell, value = table[name][0], values[name]
             if isinstance(cell, np.ndarray):
@@ -104,7 +104,7 @@ def lines(data):
 
 def json_lines(data):
     with contextlib.suppress(FormatError, ConstructError):
-        jsonl.build(io.BytesIO(data), "fuzz", io.BytesIO())
+        jsonl.build(io.BytesIO(data), io.BytesIO())
 
 
 def csv(data):

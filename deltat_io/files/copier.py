@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas.engine import Offsets
-from deltat_schemas.sensors import Line
+from deltat_schemas.meaning import Echoes
 
-from ..errors import DataWarning, DeltaTError, FormatError
+from ..errors import DeltaTError, FormatError, warn
 from ..output import Joiner, Writable, whole_file, whole_path
-from ..stream import Batch, Source, evidence, reported, runs
-from ..tables import edited, groups
+from ..stream import Batch, Origin, Source, evidence, reported, runs
+from ..tables import Table, edited, groups
 from .choice import Choice
 from .edits import Edit
 from .parts import Splitter, part_path
@@ -27,7 +27,7 @@ Piece = tuple[Any, float, bool]
 
 
 @dataclass
-class Copy:
+class Copier:
     choice: Choice = field(default_factory=Choice)
     edits: Sequence[Edit] = ()
     keep_damage: bool = False
@@ -39,12 +39,13 @@ class Copy:
     _orders: dict[str, tuple[str, bool]] = field(default_factory=dict)
 
     def run(self, sources: Sequence[Source], target: Writable, claim: Callable[[Path], Any]) -> list[Path]:
-        """Write the copy, and return the paths of its parts. `claim` may refuse a part's path."""
+        """Write the copy, and return the paths of its files. `claim` may refuse a path."""
         pieces = self._pieces(sources)
         if not self.splitter:
+            named = [claim(Path(target))] if isinstance(target, str | os.PathLike) else []
             with whole_file(target) as file:
                 file.writelines(data for data, *_ in pieces)
-            return []
+            return named
         paths: list[Path] = []
         with ExitStack() as all_parts, ExitStack() as open_part:  # No part appears until all are whole.
             for data, time, continues in pieces:
@@ -69,16 +70,15 @@ class Copy:
                 if len(sources) > 1:
                     self._compare_orders(batch, source.name)
                 yield from (
-                    (join(data, kind), time, continues) for data, time, continues in self._of_batch(batch, source.name)
+                    (join(data, kind), time, continues)
+                    for data, time, continues in self._of_batch(batch, source.origin)
                 )
         if self.read and not (self._chosen if self.choice.ranges else self.kept):
             raise DeltaTError(f"none of the {self.read} records matches the selection: deltat info shows what is there")
         for edit in self.edits:
             edit.finish()
         if self._untimed:
-            warnings.warn(
-                f"{self._untimed} records have no readable time, and were left out", DataWarning, stacklevel=2
-            )
+            warn(f"{self._untimed} records have no readable time, and were left out")
 
     def _compare_orders(self, batch: Batch, name: str) -> None:
         """A reader settles one order for a file, and would misread the floats of the other."""
@@ -89,19 +89,20 @@ class Copy:
                 if was_big != is_big and first != name and not any(edit.sets(key) for edit in self.edits):
                     raise FormatError(f"{first} and {name} differ in {key}: to join them, add --set {key}=little")
 
-    def _of_batch(self, batch: Batch, name: str) -> Iterator[Piece]:
+    def _of_batch(self, batch: Batch, origin: Origin) -> Iterator[Piece]:
+        name = origin.name
         keep = self.choice.by_header(batch, name)
         times, continues = np.full(len(batch), np.nan), np.zeros(len(batch), bool)
         replaced: dict[int, Any] = {}
         needs_values = self.choice.ranges or self.edits or self.splitter.seconds
-        if needs_values and len(batch) and isinstance(batch.schemas[0], Line):
+        if needs_values and len(batch) and batch.is_text:
             raise FormatError(f"{name} is a sensor log: copy can only join, repair and split it by size")
         if needs_values or self.splitter:
-            for places, table in groups(batch, name):
-                if "time" in table:
+            for places, table in groups(batch, origin):
+                if table.has_time:
                     times[places] = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s")
                     self._untimed += int(np.isnan(times[places]).sum()) if "time" in self.choice.ranges else 0
-                if "samples" in table and "packet_number" in table:
+                if table.meaning.echoes is Echoes.TRACE:
                     continues[places] = table["packet_number"] > 1
                 keep[places] &= self.choice.by_values(table)
                 self._chosen += int(keep[places].sum()) if any(name in table for name in self.choice.ranges) else 0
@@ -110,7 +111,7 @@ class Copy:
         self.read, self.kept = self.read + len(batch), self.kept + int(keep.sum())
         yield from self._in_order(batch, np.flatnonzero(keep), times, continues, replaced)
 
-    def _edited(self, table: Any) -> Iterator[Any]:
+    def _edited(self, table: Table) -> Iterator[memoryview]:
         """The bytes of each record after the edits; nothing if no edit applies."""
         is_changed = False
         for edit in self.edits:
