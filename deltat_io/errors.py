@@ -40,16 +40,19 @@ class LinkTimeout(LinkError, TimeoutError):
 
 
 class _Damaged(Exception):
-    def __init__(self, name: str, offset: int, length: int) -> None:
-        super().__init__(f"{name}: {length} damaged byte{'s' * (length != 1)} at byte {offset}")
-        self.name, self.offset, self.length = name, offset, length
+    def __init__(self, name: str, offset: int, length: int, stretches: int = 1) -> None:
+        place = f"in {stretches} stretches from byte {offset} on; deltat check lists them"
+        place = place if stretches > 1 else f"at byte {offset}"
+        place = place if stretches > 1 else f"at byte {offset}"
+        super().__init__(f"{name}: {length} damaged byte{'s' * (length != 1)} {place}")
+        self.name, self.offset, self.length, self.stretches = name, offset, length, stretches
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.name, self.offset, self.length)
+        return type(self), (self.name, self.offset, self.length, self.stretches)
 
 
 class DamageWarning(_Damaged, UserWarning):
-    """`length` bytes at `offset` are not a whole record, and were skipped."""
+    """`length` bytes at `offset` are no whole record, and were skipped. If they are several `stretches`, `offset` is the first."""
 
 
 class DamageError(_Damaged, DeltaTError):
@@ -60,7 +63,7 @@ class DataWarning(UserWarning):
     """Some data was left out, or something stood in for it."""
 
 
-def warn(text: str) -> None:
+def warn(text: str | Warning) -> None:
     """A `DataWarning`, blamed on the line that called into this package."""
     frame, level, package = sys._getframe(), 1, str(Path(__file__).parent)
     while frame.f_back and (frame.f_code.co_filename.startswith(package) or "contextlib" in frame.f_code.co_filename):

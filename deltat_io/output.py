@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from deltat_schemas.catalog import LINES
+from deltat_schemas.sensors import text_codec
 
 from .errors import DeltaTError
 
@@ -98,9 +99,12 @@ class Joiner:
     """The last line of a log may lack its ending. Whatever is written after it must not run on from it."""
 
     def __init__(self) -> None:
-        self._is_open = False
+        self._ending = b""
 
     def __call__(self, data: Any, kind: str | None) -> Any:
-        joined = b"\r\n" + bytes(data) if self._is_open else data
-        self._is_open = kind in _LINE_KINDS and bytes(data[-1:]) not in b"\r\n"
+        joined, self._ending = self._ending + bytes(data) if self._ending else data, b""
+        if kind in _LINE_KINDS:
+            ending = "\r\n".encode(text_codec(bytes(data[:4])))
+            unit = len(ending) // 2
+            self._ending = b"" if bytes(data[-unit:]) in (ending[:unit], ending[unit:], b"") else ending
         return joined

@@ -75,6 +75,12 @@ class Meaning:
     """Of those beams, with NaN where there is none."""
     sentence: str | None = None
     """The field that holds a sensor's line of text."""
+    reduced: tuple[str, frozenset[Any]] | None = None
+    """A field, and the values with which the sensor says that it is not at its best."""
+    grades: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Fields that grade quantities in other lines: 0 is normal, 1 reduced and 2 invalid."""
+    graded: tuple[str, ...] = ()
+    """How the names of those lines start."""
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NoReturn, Self
 
 from construct import Construct, Pass, Renamed, Struct, stream_write
@@ -131,8 +132,8 @@ class RecordStruct(NamedStruct):
         given = {**context.get("_params", {}), **({} if "_params" in context else context)}
         return {name: given[name] for name in self.keyword_names if name in given}
 
-    @property
-    def keyword_names(self) -> Iterable[str]:
+    @cached_property
+    def keyword_names(self) -> Sequence[str]:
         return [setting.key for setting in self.layout.settings]
 
     def read_from(self, stream: Any, keywords: Mapping[str, Any], path: str) -> Any:

@@ -1673,3 +1673,25 @@ class AMLRecord(BaseRecord):
     """At the probe; absent in air (m/s)"""
     serial_number: str | None
     """Of the probe"""
+
+
+class PSXNRecord(BaseRecord):
+    roll: float | None
+    """Port up is positive (deg)"""
+    pitch: float | None
+    """Bow up is positive (deg)"""
+    heading: float | None
+    """True heading, clockwise from north (deg)"""
+    heave: float | None
+    """Down is positive (m)"""
+
+
+class PSXN_20Record(BaseRecord):
+    position_quality: int | None
+    """0 normal, 1 reduced, 2 invalid"""
+    height_quality: int | None
+    """0 normal, 1 reduced, 2 invalid"""
+    heading_quality: int | None
+    """0 normal, 1 reduced, 2 invalid"""
+    attitude_quality: int | None
+    """0 normal, 1 reduced, 2 invalid"""

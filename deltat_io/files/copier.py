@@ -13,6 +13,7 @@ import numpy as np
 
 from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import Echoes
+from deltat_schemas.sensors import text_codec
 
 from ..errors import DeltaTError, FormatError, warn
 from ..output import Joiner, Writable, whole_file, whole_path
@@ -63,8 +64,9 @@ class Copier:
         for source in sources:
             for batch in reported(source):
                 if len(batch):
-                    first = first or (source.name, batch.schemas)
-                    if first[1] != batch.schemas:
+                    form = batch.schemas, batch.is_text and text_codec(next(batch.raw()))
+                    first = first or (source.name, form)
+                    if first[1] != form:
                         raise FormatError(f"{source.name} cannot be joined to {first[0]}: their formats differ")
                 kind = batch.schemas[0].kind if len(batch) and not self.keep_damage else None
                 if len(sources) > 1:

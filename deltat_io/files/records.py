@@ -12,7 +12,7 @@ from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 
 from ..output import Writable, target_name, whole_file
-from ..stream import FloatOrders, Readable, RecordWriter, Source, report, scan
+from ..stream import DamageReport, FloatOrders, Readable, RecordWriter, Source, scan
 
 _CHUNK = 1 << 20
 
@@ -28,14 +28,15 @@ def read(
     of SBE 37 lines.
     """
     source = Source.of(source, strict=strict, float_order=float_order, columns=columns)
-    for batch in scan(source, _CHUNK):
-        records, delivered = batch.records(), 0
-        for damage in batch.damage:
-            before = int(batch.starts.searchsorted(damage.offset - batch.offset))
-            yield from itertools.islice(records, before - delivered)
-            delivered = before
-            report(source, damage)
-        yield from records
+    with DamageReport(source) as report:
+        for batch in scan(source, _CHUNK):
+            records, delivered = batch.records(), 0
+            for damage in batch.damage:
+                before = int(batch.starts.searchsorted(damage.offset - batch.offset))
+                yield from itertools.islice(records, before - delivered)
+                delivered = before
+                report.add(damage, batch)
+            yield from records
 
 
 def write(target: Writable, records: Iterable[Mapping[str, Any]]) -> int:

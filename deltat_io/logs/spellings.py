@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from datetime import UTC, datetime
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+from deltat_schemas.fields import MONTHS
+
 _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)"
 _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$"
@@ -87,12 +88,12 @@ def _midnight(text: str, order: str | None) -> float:
     words = re.findall(r"[a-z]{3,}|\d+", re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", "", text))
     words = [words[0][:4], words[0][4:6], words[0][6:]] if len(words) == 1 and len(words[0]) == 8 else words
     names = [word for word in words if word.isalpha()]
-    if len(words) != 3 or len(names) > 1 or (names and names[0][:3] not in _MONTHS):
+    if len(words) != 3 or len(names) > 1 or (names and names[0][:3] not in MONTHS):
         raise ValueError("has no date that can be read, such as 2024-05-17")
     numbers = [word for word in words if word.isdigit()]
     if names:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        month = str(_MONTHS.index(names[0][:3]) + 1)
+        month = str(MONTHS.index(names[0][:3]) + 1)
     elif len(numbers[0]) == 4:
         year, month, day = numbers
     else:

@@ -4,7 +4,7 @@ from .batch import Batch, runs
 from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
 from .line_framer import LineFramer
-from .scanning import CHUNK, report, reported, scan, starts_with_a_record
+from .scanning import CHUNK, DamageReport, reported, scan, starts_with_a_record
 from .source import FloatOrders, Origin, Readable, Source, sources_of
 from .text import text_lines
 from .writer import RecordWriter
@@ -12,6 +12,7 @@ from .writer import RecordWriter
 __all__ = [
     "CHUNK",
     "Batch",
+    "DamageReport",
     "FloatOrders",
     "Framer",
     "LineFramer",
@@ -22,7 +23,6 @@ __all__ = [
     "Source",
     "evidence",
     "forced_orders",
-    "report",
     "reported",
     "runs",
     "scan",

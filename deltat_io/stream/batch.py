@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from deltat_schemas import Record
 from deltat_schemas.engine import Buffer, Columns, Offsets
-from deltat_schemas.sensors import Line
+from deltat_schemas.sensors import Found, Line
 
 
 class Damage(NamedTuple):
@@ -37,6 +37,8 @@ class Batch:
     """For each record, what the reader has settled about it: whether each group of floats is big-endian."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """What the caller has said about all of the records."""
+    lines: list[Found] = field(default_factory=list)
+    """For each record of a log, what the framer found in its text."""
     first: int = 0
     """How many records came before this batch."""
     damage: list[Damage] = field(default_factory=list)
@@ -70,13 +72,18 @@ class Batch:
     def take(self, rows: Any) -> Batch:
         """Some of the records, to decode. The bytes of the others then count as gaps."""
         settings = {name: values[rows] for name, values in self.settings.items()}
-        return replace(self, starts=self.starts[rows], ends=self.ends[rows], kinds=self.kinds[rows], settings=settings)
+        places = {name: getattr(self, name)[rows] for name in ("starts", "ends", "kinds")}
+        return replace(self, **places, settings=settings, lines=[])
 
     def raw(self) -> Iterator[bytes]:
         view = self.data.data
         return (bytes(view[start:end]) for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True))
 
     def records(self) -> Iterator[Record]:
+        if self.lines:
+            for data, kind, found in zip(self.raw(), self.kinds.tolist(), self.lines, strict=True):
+                yield self.schemas[kind].decode_found(found, data, self.options)
+            return
         decoders = [schema.decode_framed for schema in self.schemas]
         columns = [values.tolist() for values in self.settings.values()]
         settings: list[Mapping[str, Any]] = [

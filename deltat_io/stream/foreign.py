@@ -8,7 +8,6 @@ _STARTS = {
     b"\x89HDF": "a NetCDF or HDF5 file",
     b"%PDF": "a PDF document",
     b'{"kind"': "a JSON Lines dump: deltat build turns it back into a recording",
-    b"\xff\xfe$\0": "UTF-16 text: save it as ASCII or UTF-8",
     b"\x7b\x01": "an XTF file",
 }
 _SEGY_SAMPLE_FORMATS = range(1, 17)

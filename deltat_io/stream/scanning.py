@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from deltat_schemas import Framed, NmeaSentence, Tss1
-from deltat_schemas.catalog import FORMATS, format_of
+from deltat_schemas import Framed
+from deltat_schemas.catalog import FORMATS, LINES, format_of
 from deltat_schemas.engine import Buffer
+from deltat_schemas.sensors import text_codec
 
-from ..errors import DamageError, DamageWarning, DeltaTError, FormatError
+from ..errors import DamageError, DamageWarning, DeltaTError, FormatError, warn
 from . import float_orders, foreign
 from .batch import Batch, Damage
 from .framer import Framer
@@ -27,6 +27,7 @@ CHUNK = 1 << 23
 _PROBE = 1 << 18
 _HEAD = 1 << 16
 """Bytes in which a foreign signature or a sensor's lines are looked for."""
+_TOLD_AT_ONCE, _FEW = 10, 2
 _SENTENCE = re.compile(rb"[$!][A-Z]{4,6},[ -~]*[\r\n]")
 
 Chunks = Iterator[tuple[Buffer, bool]]
@@ -39,18 +40,52 @@ def scan(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
 
 
 def reported(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
-    """The same, with a warning or an error for each damaged stretch."""
-    for batch in scan(source, chunk_size):
-        for damage in batch.damage:
-            report(source, damage)
-        yield batch
+    """The same, with warnings or an error for the damage."""
+    with DamageReport(source) as report:
+        for batch in scan(source, chunk_size):
+            for damage in batch.damage:
+                report.add(damage, batch)
+            yield batch
 
 
-def report(source: Source, damage: Damage) -> None:
-    if source.strict:
-        raise DamageError(source.name, *damage)
-    if not source.is_quiet:
-        warnings.warn(DamageWarning(source.name, *damage), stacklevel=3)
+class DamageReport:
+    """A few stretches get a warning each, and many get one in all.
+
+    In a log, one fault can spoil every other line, so its warnings wait for the end. In other files the first come at
+    once.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._told = source, 0
+        self._held: list[Damage] = []
+        self._count = self._length = 0
+        self._is_log = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def add(self, damage: Damage, batch: Batch) -> None:
+        if self._source.strict:
+            raise DamageError(self._source.name, *damage)
+        self._is_log |= batch.is_text
+        if self._told < _TOLD_AT_ONCE and not self._is_log:
+            self._told += 1
+            self._warn(*damage)
+        else:
+            self._held += [damage] * (self._count < _FEW)
+            self._count, self._length = self._count + 1, self._length + damage.length
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if error_type is KeyboardInterrupt:
+            return
+        if self._count > _FEW:
+            self._warn(self._held[0].offset, self._length, self._count)
+        for damage in self._held if self._count <= _FEW else ():
+            self._warn(*damage)
+
+    def _warn(self, offset: int, length: int, stretches: int = 1) -> None:
+        if not self._source.is_quiet:
+            warn(DamageWarning(self._source.name, offset, length, stretches))
 
 
 def _every_schema() -> list[Framed[Any]]:
@@ -64,10 +99,12 @@ def starts_with_a_record(head: bytes) -> bool:
 def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
     head, chunks = _peek(chunks)
     starts_right = any(schema.magic.startswith(head[: len(schema.magic)]) for schema in _every_schema())
+    # A short magic of a user's format can be how a log starts too.
+    starts_right &= starts_with_a_record(head) or not _is_log(head)
     if not starts_right and (name := foreign.recognise(head)):
         raise FormatError(f"{source.name} is not DeltaT, JSF or sensor data: it is {name}")
     if not starts_right and _is_log(head):
-        lines = LineFramer(source.columns)
+        lines = LineFramer(source.columns, codec=text_codec(head))
         yield from (lines.feed(chunk, final=last) for chunk, last in chunks)
         return
 
@@ -95,8 +132,8 @@ def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
 
 def _is_log(head: bytes) -> bool:
     """Any text can hold a number that looks like a sound velocity, so such lines must be most of it."""
-    lines = LineFramer().feed(head, final=True)
-    has_marked_lines = len(lines.rows(NmeaSentence)) or len(lines.rows(Tss1))
+    lines = LineFramer(codec=text_codec(head)).feed(head, final=True)
+    has_marked_lines = any(len(lines.rows(schema)) for schema in LINES if schema.marks)
     is_log = has_marked_lines or 2 * (lines.ends - lines.starts).sum() > len(head)
     return bool(is_log) and not len(Framer(_every_schema()).feed(head, final=True))
 

@@ -55,6 +55,8 @@ def _edit(rows: Rows, columns: dict[str, NDArray[Any]], widths: Callable[[str], 
     for name in (name for name in columns if name not in arrays):
         if (changed := _differs(columns[name], copy[name])).any():
             changes[name] = changed, columns[name]
+    if rows.is_stamped and "arrival" in changes:
+        raise _at_row(changes["arrival"][0].argmax(), "arrival is the logger's own text, and cannot be edited")
     given = {name: field for name, field in arrays.items() if name in columns}
     for field in given.values():
         _refuse_unflagged(copy, columns, field)
@@ -131,7 +133,9 @@ def _edit_records(table: BaseTable, changes: Changes, arrays: Mapping[str, NDArr
     settings = {name: values.copy() for name, values in rows.settings.items()}
     for row in range(len(rows)):
         record = rows.record(row)
-        holders = {name: record if part is table.parts[0] else record.body for name, (part, _) in table.fields.items()}
+        holders = {
+            name: record.body if name not in record and "body" in record else record for name in (*changes, *arrays)
+        }
         try:
             for name, (changed, values) in changes.items():
                 if changed[row]:

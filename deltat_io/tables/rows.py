@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from deltat_schemas import Record
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.engine import Buffer, Columns, Layout, Offsets
+from deltat_schemas.fields import Time
 from deltat_schemas.sensors import Line
 
 from ..stream import Batch, Origin, runs
@@ -68,6 +69,11 @@ class Rows:
     def sizes(self) -> Offsets:
         return self.ends - self.starts
 
+    @property
+    def is_stamped(self) -> bool:
+        """Whether these lines come from a log with a logger's dates and times."""
+        return bool(self.options.get("is_stamped"))
+
     def place(self, row: int, number: int) -> str:
         """For an error about a row, which its table knows by `number`."""
         return f"{self.origins[self.origin_numbers[row]].name}: row {number} at byte {self.offsets[row]}"
@@ -86,7 +92,10 @@ class Rows:
         if isinstance(self.schema, Line):
             records = cache(lambda: [self.record(row) for row in range(len(self))])
             bodies = LineColumns(self.inner_schema.layout, lambda: [record.body for record in records()])
-            return [LineColumns(self.schema.layout, records), bodies][: 1 if self.message_type is None else 2]
+            stamps = [
+                LineColumns(_STAMPS, lambda: [{"arrival": record.arrival} for record in records()])
+            ] * self.is_stamped
+            return [*stamps, LineColumns(self.schema.layout, records), *[bodies] * (self.message_type is not None)]
         header = Columns(self.schema.layout, self.data, self.starts, self.ends, settings=self.settings)
         if self.message_type is None:
             return [header]
@@ -116,6 +125,7 @@ class Rows:
         return Batch(self.data, 0, self.starts, self.ends, np.zeros(len(self), int), [self.schema], dict(self.settings))
 
 
+_STAMPS = Layout("Stamp", [("arrival", "When the logger received the line, by its own clock", Time(None))])
 _FOR_EACH_ROW = ("starts", "ends", "offsets", "origin_numbers")
 
 
@@ -146,7 +156,7 @@ def joined(parts: Sequence[Rows]) -> Rows:
 class LineColumns:
     """Columns of a sensor log. Text has no fixed offsets, so they are made from the records."""
 
-    def __init__(self, layout: Layout, records: Callable[[], list[Record]]) -> None:
+    def __init__(self, layout: Layout, records: Callable[[], Sequence[Mapping[str, Any]]]) -> None:
         self.layout, self._records = layout, records
 
     def column(self, name: str) -> Any:

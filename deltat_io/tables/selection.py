@@ -89,7 +89,12 @@ def _places_by_kind(batch: Batch) -> dict[str, Offsets]:
     """The records of each kind that is present. An NMEA sentence with named fields is a kind of its own."""
     places = {schema.kind: batch.rows(schema) for schema in batch.schemas}
     if batch.is_text:
-        names = np.array([type(r.body).__name__ if isinstance(r.get("body"), Mapping) else "" for r in batch.records()])
+        codes = {table: code for schema in batch.schemas for code, table in schema.bodies.items()}
+        lines = (
+            batch.schemas[kind].contents(found.match, batch.options)
+            for kind, found in zip(batch.kinds, batch.lines, strict=True)
+        )
+        names = np.array([codes[table] if table in codes and table.fits(tokens) else "" for _, table, tokens in lines])
         places |= {name: np.flatnonzero(names == name) for name in set(names.tolist()) - {""}}
     return {kind: rows for kind, rows in places.items() if len(rows)}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -62,15 +63,14 @@ def _record(schema: Any) -> Json:
         "required": [f.name for f in fields],
         "additionalProperties": False,
     }
+    choices: defaultdict[tuple[str, str, Any], list[Json]] = defaultdict(list)
+    for field in (field for field in fields if field.kind == "record"):
+        for code, item in field.items.items():  # A code such as "PSXN,20" is one more layout of PSXN.
+            chosen_by = code.partition(",")[0] if isinstance(code, str) else code
+            choices[field.name, field.selector or "", chosen_by].append(_reference(item.title))
     bodies = [
-        _when(
-            field.selector or "",
-            code,
-            {"properties": {field.name: {"if": {"type": "object"}, "then": _reference(item.title)}}},
-        )
-        for field in fields
-        if field.kind == "record"
-        for code, item in field.items.items()
+        _when(selector, code, {"properties": {name: {"if": {"type": "object"}, "then": {"anyOf": layouts}}}})
+        for (name, selector, code), layouts in choices.items()
     ]
     return record | ({"allOf": bodies} if bodies else {})
 

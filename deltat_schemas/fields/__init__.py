@@ -30,6 +30,8 @@ from .times import EpochTime
 from .times import FloatTime as FloatTime
 from .times import TickTime as TickTime
 from .times import Time as Time
+from .times import days_since_1970 as days_since_1970
+from .tokens import MONTHS as MONTHS
 from .tokens import DateTime as DateTime
 from .tokens import Decimal, Literal, TimeOfDay, Whole, Word
 from .tokens import Held as Held

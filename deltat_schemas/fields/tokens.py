@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from construct import SizeofError, stream_write
@@ -15,7 +16,7 @@ from .numbers import Numeric, exact
 from .times import Time
 
 _DECIMAL = re.compile(r"\s*[-+]?\s*(\d{1,30}\.?\d{0,30}|\.\d{1,30})\s*")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 Tokens = Sequence[str]
 
@@ -44,6 +45,10 @@ class Token(Field):
         """The tokens for an accepted value."""
         raise NotImplementedError
 
+    def step(self, tokens: Tokens) -> float:
+        """The least change that these tokens can show."""
+        return 10.0 ** -len(tokens[0].strip().partition(".")[2])
+
     def fits(self, tokens: Tokens) -> bool:
         """False if these tokens show that the line has another layout."""
         return True
@@ -60,6 +65,10 @@ class Token(Field):
 
     def _sizeof(self, context: Any, path: str) -> int:
         raise SizeofError("text has no fixed size", path=path)
+
+
+_ANGLE = re.compile(r"\s*(\d{0,3})(\d\d(?:\.\d*)?)\s*")
+_CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
 
 
 def _decimal(token: str) -> float | None:
@@ -102,8 +111,11 @@ class Position(Decimal):
         super().__init__("deg", signs=hemispheres, **options)
         self.largest = largest
 
+    def step(self, tokens: Tokens) -> float:
+        return super().step(tokens) / 60
+
     def magnitude(self, token: str) -> float | None:
-        found = re.fullmatch(r"\s*(\d{0,3})(\d\d(?:\.\d*)?)\s*", token)
+        found = _ANGLE.fullmatch(token)
         if not found or float(found[2]) > 60:
             return None
         degrees = int(found[1] or 0) + float(found[2]) / 60
@@ -136,13 +148,18 @@ class Whole(Token, Numeric):
         self.digits, self.base, self.sign, self.complement = digits, base, sign, complement
         self.scale = exact(scale)
         self.kind = "integer" if scale == 1 else "number"
+        self._pattern = re.compile(r"\s*[-+]?[0-9A-Fa-f]{1,18}\s*" if base == 16 else r"\s*[-+]?\d{1,18}\s*")
+        self._times, self._over = self.scale.as_integer_ratio()
+
+    def step(self, tokens: Tokens) -> float:
+        return float(self.scale)
 
     def read(self, tokens: Tokens) -> float | None:
-        if not re.fullmatch(r"\s*[-+]?[0-9A-Fa-f]{1,18}\s*" if self.base == 16 else r"\s*[-+]?\d{1,18}\s*", tokens[0]):
+        if not self._pattern.fullmatch(tokens[0]):
             return None
         count, span = int(tokens[0], self.base), self.base**self.digits
         count -= span if self.complement and count >= span // 2 else 0
-        return count if self.scale == 1 else count * self.scale.numerator / self.scale.denominator
+        return count if self.kind == "integer" else count * self._times / self._over
 
     def spell(self, value: float, old: Tokens) -> list[str]:
         count, span = round(value / self.scale), self.base**self.digits
@@ -216,8 +233,9 @@ class Held(Token):
         return ",".join(tokens)
 
 
+@lru_cache(maxsize=16)  # The sentences of one fix repeat its time.
 def _time_of_day(token: str) -> time | None:
-    found = re.fullmatch(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*", token)
+    found = _CLOCK.fullmatch(token)
     return found and time(int(found[1]), int(found[2]), int(found[3]), int((found[4] or "").ljust(6, "0")[:6]))
 
 
@@ -297,11 +315,11 @@ class SeaBirdTime(DateTime):
         first, second, year = re.split(r"[- ]+", tokens[0].strip())
         if second.isdigit():
             return int(year), int(first), int(second)
-        return int(year), _MONTHS.index(second.lower()) + 1, int(first)
+        return int(year), MONTHS.index(second.lower()) + 1, int(first)
 
     def spell(self, value: int, old: Tokens) -> list[str]:
         moment = self.moment(value)
-        return [f" {moment:%H:%M:%S}", f" {moment:%d} {_MONTHS[moment.month - 1].title()} {moment.year:04}"]
+        return [f" {moment:%H:%M:%S}", f" {moment:%d} {MONTHS[moment.month - 1].title()} {moment.year:04}"]
 
 
 class Velocity(Decimal):

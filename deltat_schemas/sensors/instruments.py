@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..engine import SOURCE, check_names
 from ..errors import FieldError, RecordError
 from ..fields import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
-from .lines import Line
+from ..meaning import ATTITUDE, Meaning
+from .lines import Fields, Found, Line
 
 if TYPE_CHECKING:
     from ..typed import Sbe37Record, SoundVelocityRecord, Tss1Record
 
 _HEX, _SIGNED = "[0-9A-Fa-f]", r"[ +-]\d{4}"
-_NUMBER = r"[-+]?\d+\.\d+"
+_NUMBER = r"[-+]?\d{1,5}\.\d+"  # One with more digits is a stamp.
 
-Tss1: Line[Tss1Record] = Line(
+_PROBE = Meaning(quantities=("sound_velocity",))
+
+
+class _Motion(Line["Tss1Record"]):
+    marks = ":"
+
+
+Tss1: Line[Tss1Record] = _Motion(
     "Tss1",
     "horizontal_acceleration" / Whole(2, base=16, scale=0.03835, unit="m/s2", default="00") * "Its size",
     "vertical_acceleration"
@@ -31,6 +39,7 @@ Tss1: Line[Tss1Record] = Line(
     kind="TSS1",
     pattern=rf":({_HEX}{{2}})({_HEX}{{4}}) ({_SIGNED})([A-Za-z? ])({_SIGNED}) ({_SIGNED})",
     template=":{}{} {}{}{} {}",
+    meaning=Meaning(quantities=(*ATTITUDE, "heave"), reduced=("status", frozenset("ughf"))),
 )
 
 
@@ -48,6 +57,7 @@ SoundVelocity: Line[SoundVelocityRecord] = _Probe(
     "water_temperature" / Decimal("degC") * "From the same",
     "sound_velocity" / Velocity() * "At the probe; absent in air",
     kind="SVP",
+    meaning=_PROBE,
     pattern=rf"(?:({_NUMBER})[ \t]+({_NUMBER})[ \t]+|{_NUMBER}[ \t]+)?(1\d{{3}}\.\d+|1\d{{6}}|0{{1,4}}\.0+|0{{7}})",
 )
 
@@ -69,17 +79,23 @@ class _SeaBird(Line["Sbe37Record"]):
         by_name = dict(zip(names, cells, strict=False))
         return [by_name.get(name, "") for name in self.places]
 
-    def decode_framed(self, data: bytes, settings: Mapping[str, Any]) -> Any:
-        found, names = self.match(data), sbe37_columns(settings.get("columns"))
-        cells = found[1].split(",")
-        if settings.get("columns") and len(cells) != len(names):
-            raise RecordError(f"{data[:80]!r} has {len(cells)} columns, but {len(names)} are named")
-        values = self.values(self._tokens(cells, names)) | {"columns": ",".join(names)}
-        return self.record({**values, SOURCE: data[: found.end()]})
+    def find(self, text: str, first: int, last: int) -> Found | None:
+        """A row of a CSV file, such as a time and a position, is no stamped line."""
+        found = super().find(text, first, last)
+        is_row = found and re.search(r"[,;]\s?\n|\n\s?[,;]", found.margin) and found.match[0][0] != "#"
+        return None if is_row else found
 
-    def encode(self, values: Mapping[str, Any]) -> bytes:
-        check_names(self.layout, values)
-        found = None if values.get(SOURCE) is None else self.match(values[SOURCE])
+    def contents(self, match: re.Match[str], keywords: Mapping[str, Any]) -> tuple[str, Fields | None, Sequence[str]]:
+        names, cells = sbe37_columns(keywords.get("columns")), match[1].split(",")
+        if keywords.get("columns") and len(cells) != len(names):
+            raise RecordError(f"{match[0][:80]!r} has {len(cells)} columns, but {len(names)} are named")
+        return self.kind, self, self._tokens(cells, names)
+
+    def line_values(self, match: re.Match[str], keywords: Mapping[str, Any]) -> dict[str, Any]:
+        columns = ",".join(sbe37_columns(keywords.get("columns")))
+        return self.values(self.contents(match, keywords)[2]) | {"columns": columns}
+
+    def spelt(self, values: Mapping[str, Any], found: re.Match[str] | None) -> str:
         given = [name for name in self.layout.visible if name != "columns" and values.get(name) is not None]
         implied = [piece for name in given for piece in (("date", name) if name == "time" else (name,))]
         names = sbe37_columns(values.get("columns") or implied)
@@ -90,7 +106,7 @@ class _SeaBird(Line["Sbe37Record"]):
         for n, name in enumerate(names[: len(cells)]):
             cells[n] = tokens[self.places[name][0]]
         before, after = (found.string[: found.start(1)], found.string[found.end(1) :]) if found else ("", "\r\n")
-        return self._checked(before + ",".join(cells) + after)
+        return before + ",".join(cells) + after
 
 
 Sbe37: Line[Sbe37Record] = _SeaBird(
@@ -104,6 +120,7 @@ Sbe37: Line[Sbe37Record] = _SeaBird(
     "time" / SeaBirdTime("date") * "By the instrument's clock, which names no zone",
     "columns" / Word() * "The names of the line's columns; without them, only the first two are read",
     kind="SBE37",
+    meaning=_PROBE,
     pattern=r"(?:#[ \t]*)?(-?\d{1,2}\.\d+, *-?\d{1,2}\.\d+(?:,[-0-9A-Za-z.: ]*?){0,6})",
 )
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from construct import Construct
 
 from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning
 from .lines import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"
@@ -40,8 +43,17 @@ _CORRECTIONS = (
     "station" / Word() * "Their reference station",
 )
 
+
+def _gives(*quantities: str, **more: Any) -> Meaning:
+    return Meaning(quantities=quantities, **more)
+
+
+_GRADES = {"position": POSITION, "height": ("heave",), "heading": ("heading",), "attitude": ATTITUDE}
+
+# No use is made of HDG, which is magnetic; of PHCMP, which echoes a setting; of DBT and DPT, which are another
+# transducer's; or of PASHR's heave, whose sign makers differ on.
 SENTENCES: dict[str, Fields] = {
-    schema.title: schema
+    schema.title.replace("_", ","): schema
     for schema in (
         Fields(
             "GGA",
@@ -53,8 +65,16 @@ SENTENCES: dict[str, Fields] = {
             _SEPARATION,
             "separation_unit" / Literal("M"),
             *_CORRECTIONS,
+            meaning=_gives(*POSITION, reduced=("quality", frozenset({6}))),
         ),
-        Fields("GLL", *_position(_STATUS_AND_MODE), _TIME_OF_DAY, _STATUS, "mode" / Word(default="N") * _MODE),
+        Fields(
+            "GLL",
+            *_position(_STATUS_AND_MODE),
+            _TIME_OF_DAY,
+            _STATUS,
+            "mode" / Word(default="N") * _MODE,
+            meaning=_gives(*POSITION),
+        ),
         Fields(
             "RMC",
             "time" / DateTime("date") * "Of the fix, in UTC",
@@ -65,6 +85,7 @@ SENTENCES: dict[str, Fields] = {
             "date" / Held() * "ddmmyy",
             "variation" / Decimal("deg", signs="EW") * "Magnetic variation; west is negative",
             "mode" / Word(default="N") * _MODE,
+            meaning=_gives(*POSITION, *OVER_GROUND),
         ),
         Fields(
             "VTG",
@@ -77,6 +98,7 @@ SENTENCES: dict[str, Fields] = {
             "speed_kmh" / Decimal("km/h", void={"mode": "N"}) * "Over ground",
             "kmh" / Literal("K"),
             "mode" / Word(default="N") * _MODE,
+            meaning=_gives(*OVER_GROUND),
         ),
         Fields(
             "ZDA",
@@ -93,12 +115,14 @@ SENTENCES: dict[str, Fields] = {
             *_FIX_DETAILS,
             _SEPARATION,
             *_CORRECTIONS,
+            meaning=_gives(*POSITION),
         ),
-        Fields("HDT", "heading" / Decimal("deg") * _HEADING, "true" / Literal("T")),
+        Fields("HDT", "heading" / Decimal("deg") * _HEADING, "true" / Literal("T"), meaning=_gives("heading")),
         Fields(
             "THS",
             "heading" / Decimal("deg", void={"mode": "V"}) * _HEADING,
             "mode" / Word(default="V") * "A autonomous, E estimated, M manual, S simulated, V not valid",
+            meaning=_gives("heading"),
         ),
         Fields(
             "HDG",
@@ -134,13 +158,15 @@ SENTENCES: dict[str, Fields] = {
             "heading_accuracy" / Decimal("deg") * "Standard deviation of the heading",
             "aiding" / Whole() * "0 no aiding, 1 GNSS, 2 RTK or GNSS heading",
             "sensor_status" / Whole() * "State of the inertial sensor; makers differ",
+            meaning=_gives("heading", *ATTITUDE),
         ),
         Fields(
             "PHTRO",
             "pitch" / Decimal("deg", signs="MP") * "Bow up is positive",
             "roll" / Decimal("deg", signs="TB") * "Port up is positive",
+            meaning=_gives(*ATTITUDE),
         ),
-        Fields("PHLIN", *_along("", "m", "Displacement")),
+        Fields("PHLIN", *_along("", "m", "Displacement"), meaning=_gives("heave")),
         Fields("PHSPD", *_along("_speed", "m/s", "Speed")),
         Fields(
             "PHCMP",
@@ -155,6 +181,22 @@ SENTENCES: dict[str, Fields] = {
             "sound_velocity" / Velocity() * "At the probe; absent in air",
             "label" / Literal("SN"),
             "serial_number" / Word() * "Of the probe",
+            meaning=_gives("sound_velocity"),
+        ),
+        Fields(
+            "PSXN",
+            "number" / Literal("23"),
+            "roll" / Decimal("deg") * "Port up is positive",
+            "pitch" / Decimal("deg") * "Bow up is positive",
+            "heading" / Decimal("deg") * _HEADING,
+            "heave" / Decimal("m") * "Down is positive",
+            meaning=_gives(*ATTITUDE, "heading", "heave", heave_sign=-1),
+        ),
+        Fields(
+            "PSXN_20",
+            "number" / Literal("20"),
+            *(f"{name}_quality" / Whole() * "0 normal, 1 reduced, 2 invalid" for name in _GRADES),
+            meaning=Meaning(grades={f"{name}_quality": of for name, of in _GRADES.items()}, graded=("PSXN", "IN")),
         ),
     )
 }

@@ -33,6 +33,8 @@ LINES = {
         "quality": 2,
         **FIX,
     },
+    "PSXN,23,0.35,-1.74,218.26,0.58": {"roll": 0.35, "pitch": -1.74, "heading": 218.26, "heave": 0.58},
+    "PSXN,20,1,0,2,0": {"position_quality": 1, "height_quality": 0, "heading_quality": 2, "attitude_quality": 0},
     "GPGLL,4527.458,S,16709.165,W,123519.25,A,D": {**PLACE, "time_of_day": NOON, "status": "A", "mode": "D"},
     "GPRMC,123519.25,A,4527.458,S,16709.165,W,4.3,84.4,230394,3.1,W,A": {
         "time": datetime(1994, 3, 23, 12, 35, 19, 250_000, UTC),
@@ -101,7 +103,9 @@ def test_each_sentence_parses_and_builds(text):
 
 
 def test_every_sentence_has_an_example():
-    assert {NmeaSentence.parse(sentence(text)).sentence for text in LINES} == SENTENCES.keys()
+    assert {type(NmeaSentence.parse(sentence(text)).body).__name__ for text in LINES} == {
+        s.title for s in SENTENCES.values()
+    }
 
 
 def test_pynmea2_accepts_what_we_build():
