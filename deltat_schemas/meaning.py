@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple, Protocol
 
@@ -45,6 +45,23 @@ class Beams(NamedTuple):
     """Degrees from the head's axis; port is negative."""
     left_out: int = 0
     """Samples that the sonar marked as empty or bad."""
+    tilt: Any = 0.0
+    """Degrees by which the head is mounted off the vertical."""
+    lever: Any = (0.0, 0.0, 0.0)
+    """Metres forward, to starboard and down from the position to the head."""
+    is_roll_corrected: Any = False
+    is_refracted: Any = False
+    """Whether the sonar has bent the rays already."""
+
+
+class Towed(NamedTuple):
+    """The fields that say where a towfish is."""
+
+    aft: tuple[str, ...]
+    """Their sum is how far it is behind the position."""
+    starboard: str
+    applied: str
+    """A flag: the position is the towfish's already."""
 
 
 class NamedColumns(Protocol):
@@ -73,6 +90,9 @@ class Meaning:
     beams: Callable[[NamedColumns], Beams] | None = None
     intensities: Callable[[NamedColumns], NDArray[Any]] | None = None
     """Of those beams, with NaN where there is none."""
+    unapplied: tuple[str, ...] = ()
+    """Fields that would move soundings, but whose use is not documented."""
+    towed: Towed | None = None
     sentence: str | None = None
     """The field that holds a sensor's line of text."""
     reduced: tuple[str, frozenset[Any]] | None = None
@@ -81,6 +101,15 @@ class Meaning:
     """Fields that grade quantities in other lines: 0 is normal, 1 reduced and 2 invalid."""
     graded: tuple[str, ...] = ()
     """How the names of those lines start."""
+
+    def only(self, names: Collection[str]) -> Meaning:
+        """The same, for some of its quantities."""
+        return replace(
+            self,
+            quantities=tuple(name for name in self.quantities if name in names),
+            preferred={name: better for name, better in self.preferred.items() if name in names},
+            zero_is_absent=tuple(group for group in self.zero_is_absent if set(group) <= set(names)),
+        )
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""

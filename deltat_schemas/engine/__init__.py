@@ -28,7 +28,7 @@ from .expressions import (
 )
 from .field import Block, Field, Presence, Setting
 from .layout import Layout, Rule
-from .parallel import in_pieces
+from .parallel import in_pieces, thread_count
 from .record import ARRIVAL, SOURCE, BaseRecord, Record, public, record_class
 
 __all__ = [
@@ -80,6 +80,7 @@ __all__ = [
     "record_class",
     "rows_at",
     "split",
+    "thread_count",
     "unknown_field",
     "where",
 ]

@@ -26,10 +26,12 @@ from .strings import Magic as Magic
 from .strings import Raw, Reserved, Text, TextToEnd
 from .strings import Surplus as Surplus
 from .times import CalendarTime as CalendarTime
+from .times import Clock as Clock
 from .times import EpochTime
 from .times import FloatTime as FloatTime
 from .times import TickTime as TickTime
 from .times import Time as Time
+from .times import clock as clock
 from .times import days_since_1970 as days_since_1970
 from .tokens import MONTHS as MONTHS
 from .tokens import DateTime as DateTime

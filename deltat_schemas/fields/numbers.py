@@ -141,6 +141,13 @@ class Scaled(Numeric):
             refuse_beyond(editor, value, outside & (value < least), outside, least, most)
         self.store(count, editor)
 
+    def range_in(self, columns: Any) -> tuple[Values, Values]:
+        """The least and the greatest value that each record can store."""
+        if self.scaled_by:
+            return self.limits or (-math.inf, math.inf)
+        ends = [columns.evaluate(self._physical(limit)) for limit in self._count_limits]
+        return np.minimum(*ends), np.maximum(*ends)
+
     def store(self, count: Values, editor: Editor) -> None:
         if isinstance(count, np.ndarray) and count.dtype.kind == "f":
             count = count.astype(np.int64)

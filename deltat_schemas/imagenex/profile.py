@@ -88,7 +88,15 @@ def _beams(pings: NamedColumns) -> Beams:
     fans = fans[:1] if (fans == fans[:1]).all() else fans
     ticks, resolution = pings["range_samples"], pings["range_resolution"]
     tick = np.where(resolution > 0, resolution / NOMINAL_SOUND_VELOCITY, np.nan)
-    return Beams(ticks, tick, fans[:, :1] + fans[:, 1:] * np.arange(ticks.shape[1]))
+    return Beams(
+        ticks,
+        tick,
+        fans[:, :1] + fans[:, 1:] * np.arange(ticks.shape[1]),
+        tilt=np.nan_to_num(pings["tilt"]),
+        lever=np.nan_to_num(np.stack([pings[f"offset_{axis}"] for axis in "yxz"], axis=1)),
+        is_roll_corrected=pings["roll_corrected"] == 1,
+        is_refracted=pings["ray_bending_corrected"] == 1,
+    )
 
 
 def _intensities(pings: NamedColumns) -> NDArray[np.float32]:
@@ -165,6 +173,7 @@ ProfilePing: Framed[ProfilePingRecord] = _WithComments(
         preferred={name: f"external_{name}" for name in ("pitch", "roll", "heading")},
         zero_is_absent=(*PING.zero_is_absent, ("altitude",)),
         instants=_instants,
+        unapplied=("transmit_scan_angle",),
         beams=_beams,
         intensities=_intensities,
     ),

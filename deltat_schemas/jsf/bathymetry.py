@@ -204,4 +204,5 @@ BathymetrySettings = body(
     "tvg" / Int8ul * "Time-varied gain",
     "greatest_tvg" / Int8ul * "Its limit",
     "snr_threshold_db" / Scaled(Int8ul, unit="dB") * "Ignore what is nearer to the noise",
+    meaning=gives(unapplied=("heave_inverted", "port_horizontal_offset", "starboard_horizontal_offset")),
 )

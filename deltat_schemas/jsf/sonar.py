@@ -29,7 +29,7 @@ from ..fields import (
     Together,
     Unless,
 )
-from ..meaning import ATTITUDE, POSITION, QUANTITIES, Echoes, Role
+from ..meaning import ATTITUDE, POSITION, QUANTITIES, Echoes, Role, Towed
 from .common import (
     ALTITUDE,
     DEPTH,
@@ -193,7 +193,12 @@ SonarData = body(
     "cable_out" / Scaled(Int16ul, 0.1, unit="m", when=_valid(11)) * "Length of cable paid out",
     "towfish_depth" / Scaled(Int16ul, 0.1, unit="m") * "The towfish's depth, more coarsely",
     _SAMPLES,
-    meaning=gives(*QUANTITIES, role=Role.PING, echoes=Echoes.TRACE),
+    meaning=gives(
+        *QUANTITIES,
+        role=Role.PING,
+        echoes=Echoes.TRACE,
+        towed=Towed(("tow_point_aft", "layback"), "tow_point_starboard", "position_interpolated"),
+    ),
 )
 
 SideScanData = body(

@@ -6,7 +6,7 @@ from construct import Construct, Float32l, Int8ul, Int16sl, Int16ul, Int32sl, In
 
 from ..fields import EpochTime, Flag, Float, Named, Raw, Reserved, Samples, Scaled, Text, TextToEnd
 from ..meaning import NOTE
-from .common import ALTITUDE, HEADING, TIME_MS, body
+from .common import ALTITUDE, HEADING, TIME_MS, body, gives
 from .sonar import COORDINATE_UNITS
 
 _SYSTEMS = {
@@ -58,6 +58,7 @@ NavigationOffsets = body(
     *_offsets("heading", "pitch", "roll", "yaw"),
     "tow_point_elevation" / Float(Float32l, unit="m") * "Height of the tow point",
     "reserved_52" / Reserved(12),
+    meaning=gives(unapplied=tuple(f"offset_{name}" for name in (*_SIGNS, "heading", "yaw", "x", "y"))),
 )
 
 SystemInformation = body(

@@ -1,23 +1,28 @@
 """Lines of text from serial sensors: NMEA 0183, TSS1 and sound velocity probes."""
 
 from .instruments import Sbe37, SoundVelocity, Tss1, sbe37_columns
-from .lines import COMMENT, LONGEST_LINE, Found, Line, one_line, text_codec, text_span
-from .nmea import NmeaSentence, register_nmea_sentence
-from .stamps import arrival_in
+from .lines import COMMENT, LONGEST_LINE, Fields, Found, Line, one_line, text_codec, text_span
+from .nmea import NmeaSentence, register_nmea_sentence, sentence_of
+from .stamps import ZEROED, Stamp, arrival_in, stamp_of
 
 __all__ = [
     "COMMENT",
     "LONGEST_LINE",
+    "ZEROED",
+    "Fields",
     "Found",
     "Line",
     "NmeaSentence",
     "Sbe37",
     "SoundVelocity",
+    "Stamp",
     "Tss1",
     "arrival_in",
     "one_line",
     "register_nmea_sentence",
     "sbe37_columns",
+    "sentence_of",
+    "stamp_of",
     "text_codec",
     "text_span",
 ]

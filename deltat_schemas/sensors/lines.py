@@ -27,8 +27,8 @@ LEAD = rf"(?:\xef\xbb\xbf|\ufeff)?(?:[ \t]{{0,80}}(?:{COMMENT})?[\r\n]){{0,1024}
 END = rf"(?:[\r\n](?:[ \t]{{0,80}}(?:{COMMENT})?[\r\n\x1a]){{0,1024}}|\Z)"
 """Any line ending, with the blank lines and comments that follow."""
 ONE_LINE = rf"{LEAD}([^\r\n]*){END}"
-_GAP = re.compile(r"""[\s,;:"'\])>|]*(?:[A-Za-z][\w-]*[\s,;:"']+)?""")
-"""Between a stamp and a line that no mark starts: separators, and perhaps the instrument's name."""
+_GAP = re.compile(r"""(?:[^\\]*\\)?[\s,;:"'\])>|]*(?:[A-Za-z][\w-]*[\s,;:"']+)?""")
+"""Between a stamp and a line that no mark starts: a tag block's end, separators, and an instrument's name."""
 
 
 class Found(NamedTuple):

@@ -40,6 +40,10 @@ def _talker_and_sentence(address: str) -> tuple[str, str]:
     )
 
 
+def sentence_of(address: str) -> str:
+    return _talker_and_sentence(address)[1]
+
+
 class _Part(Token):
     """A part of the sentence that `_Sentence` reads itself."""
 

@@ -78,7 +78,7 @@ class Stamp:
         )
         found["seconds"] = found.get("count", 0) + hour * 3600 + minute * 60 + second - zone
         if "fraction" in found:
-            found["seconds"] += found["fraction"] / 10 ** len(self.shape[self.places["fraction"]])
+            found["seconds"] = found["seconds"] + found["fraction"] / 10 ** len(self.shape[self.places["fraction"]])
         if "month_name" in words:
             found["month"] = MONTHS.index(words["month_name"]) + 1
         if "year" in found and len(self.shape[self.places["year"]]) == 2:

@@ -33,8 +33,6 @@ LINES = {
         "quality": 2,
         **FIX,
     },
-    "PSXN,23,0.35,-1.74,218.26,0.58": {"roll": 0.35, "pitch": -1.74, "heading": 218.26, "heave": 0.58},
-    "PSXN,20,1,0,2,0": {"position_quality": 1, "height_quality": 0, "heading_quality": 2, "attitude_quality": 0},
     "GPGLL,4527.458,S,16709.165,W,123519.25,A,D": {**PLACE, "time_of_day": NOON, "status": "A", "mode": "D"},
     "GPRMC,123519.25,A,4527.458,S,16709.165,W,4.3,84.4,230394,3.1,W,A": {
         "time": datetime(1994, 3, 23, 12, 35, 19, 250_000, UTC),
@@ -83,6 +81,8 @@ LINES = {
     "PHCMP,3611.97,N,0.50,N": {"latitude": 36 + 11.97 / 60, "speed_knots": 0.5},
     "PHINF,0300000A": {"status": 0x0300000A},
     "AML,SVM,1479.029,SN,205937": {"sound_velocity": 1479.029, "serial_number": "205937"},
+    "PSXN,23,0.35,-1.74,218.26,0.58": {"roll": 0.35, "pitch": -1.74, "heading": 218.26, "heave": 0.58},
+    "PSXN,20,1,0,2,0": {"position_quality": 1, "height_quality": 0, "heading_quality": 2, "attitude_quality": 0},
 }
 TSS1 = b":1AFFCA -0003F-0325  0319\r\n"
 
