@@ -1,0 +1,129 @@
+"""One source for each quantity, for a whole job."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from deltat_schemas.meaning import POSITION, QUANTITIES
+
+from ..errors import FormatError, OptionError
+from .series import GROUPS, Series, group_of
+
+_SAME_COVER = 0.95
+_METRES_A_DEGREE = 111_000
+_DRIFT = {"position": 0.05, "heave": 0.05, "depth": 0.05, "altitude": 0.05, "sound_velocity": 0.01}
+_ANGLE_DRIFT = 0.2
+"""What a second between readings costs, in metres or degrees, so that rate can be weighed against resolution."""
+_BORROWED = 0.5
+"""Seconds by which a time that was taken from another line may be off."""
+NONE = "none"
+
+
+class Choice(NamedTuple):
+    series: Series
+    passed_over: list[Series]
+    is_named: bool
+
+
+def joined_up(every: Iterable[Series]) -> list[Series]:
+    """A source goes on from one file to the next. Two that run side by side are two devices, named by their files."""
+    found: list[Series] = []
+    for series in sorted(every, key=lambda series: series.span[0]):
+        twins = [n for n, other in enumerate(found) if (other.name, other.label) == (series.name, series.label)]
+        if (n := next((n for n in twins if _goes_on(found[n], series)), None)) is None:
+            found.append(series)
+        else:
+            found[n] = _followed_by(found[n], series)
+    titles = Counter(series.title for series in found)
+    return [replace(s, label=Path(s.files[0]).name) if titles[s.title] > 1 else s for s in found]
+
+
+def _goes_on(first: Series, second: Series) -> bool:
+    (start, end), (later_start, later_end) = first.span, second.span
+    is_alike = first.is_dated == second.is_dated and first.values.keys() == second.values.keys()
+    return is_alike and end - later_start <= 0.1 * min(end - start, later_end - later_start) and later_end > end
+
+
+def _followed_by(first: Series, second: Series) -> Series:
+    return replace(
+        first,
+        files=first.files + second.files,
+        times=np.append(first.times, second.times),
+        values={name: np.append(values, second.values[name]) for name, values in first.values.items()},
+        remarks=first.remarks + second.remarks,
+        stamps=None,
+        places=None,
+    )
+
+
+def choose(
+    every: Sequence[Series], named: Mapping[str, str], cover: Callable[[Sequence[Series], str], Sequence[float]]
+) -> dict[str, Choice]:
+    """For each array: the source that was named, or else the finest and fastest of those that cover the most.
+
+    The headers of pings come last, since they only repeat what a sensor said.
+    """
+    wanted = _wanted(every, named)
+    chosen: dict[str, Choice] = {}
+    for group, names in GROUPS.items():
+        for name in (name for name in names if wanted.get(name, "").lower() != NONE):
+            able = [series for series in every if name in series.values]
+            fitting = [series for series in able if name in wanted and _is_called(series, wanted[name])]
+            if name != names[0] and names[0] in chosen and chosen[names[0]].series in (fitting or able):
+                chosen[name] = chosen[names[0]]
+            elif able:
+                best = _best(fitting or able, group, name, cover)
+                others = [s for s in fitting or able if s is not best and not _is_repeat_of(s, best, name)]
+                chosen[name] = Choice(best, others, bool(fitting))
+    return chosen
+
+
+def _wanted(every: Sequence[Series], named: Mapping[str, str]) -> dict[str, str]:
+    wanted: dict[str, str] = {}
+    for quantity, title in ((key.strip().lower(), str(value).strip()) for key, value in named.items()):
+        if quantity not in GROUPS and quantity not in QUANTITIES:
+            raise OptionError(f"--source takes one of {', '.join(GROUPS)}, not {quantity!r}")
+        names = GROUPS[group_of(quantity)] if quantity in POSITION else GROUPS.get(quantity, (quantity,))
+        able = [series for series in every if not series.values.keys().isdisjoint(names)]
+        if title.lower() != NONE and not any(_is_called(series, title) for series in able):
+            known = ", ".join(series.title for series in able) or "no source"
+            raise FormatError(f"--source {quantity}={title}: the {quantity} is in {known}")
+        wanted |= dict.fromkeys(names, title)
+    sensor = wanted.get("pitch", NONE)
+    if any("heave" in series.values and _is_called(series, sensor) for series in every):
+        wanted.setdefault("heave", sensor)  # A motion sensor's heave goes with its angles.
+    return wanted
+
+
+def _is_called(series: Series, title: str) -> bool:
+    files = [spelling for file in series.files for spelling in (file, Path(file).name, Path(file).stem)]
+    names = [series.name, series.title, series.name.removeprefix(series.sender), series.label]
+    return title.lower() in {name.lower() for name in (*names, *files, *(f"{file}:{series.name}" for file in files))}
+
+
+def _best(
+    able: Sequence[Series], group: str, name: str, cover: Callable[[Sequence[Series], str], Sequence[float]]
+) -> Series:
+    def rank(series: Series) -> tuple[bool, float]:
+        step = series.steps.get(name, 0) * (_METRES_A_DEGREE if group == "position" else 1)
+        seconds = round(series.curve(name).interval, 2) + _BORROWED * series.has_borrowed_times
+        return series.is_of_pings, step + _DRIFT.get(group, _ANGLE_DRIFT) * seconds
+
+    covers = cover(able, name) if len(able) > 1 else [1]
+    enough = max(covers) * _SAME_COVER
+    return min((series for series, share in zip(able, covers, strict=True) if share >= enough), key=rank)
+
+
+def _is_repeat_of(other: Series, best: Series, name: str) -> bool:
+    """A device often says the same in two sentences, and then nothing was chosen."""
+    if (other.files, other.label, other.sender) != (best.files, best.label, best.sender) or not best.sender:
+        return False
+    theirs = other.curve(name)
+    differences = np.abs(best.curve(name).at(theirs.times, reach=1) - theirs.values)
+    return bool(np.all(differences <= 1.01 * best.steps.get(name, 0)))
