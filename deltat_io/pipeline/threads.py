@@ -1,0 +1,29 @@
+"""Chunks of one job on several cores. NumPy, PROJ and files all release Python's lock."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from deltat_schemas.engine import thread_count
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def overlapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """As `map`. Each thread is at most one item ahead of the caller, which bounds the memory."""
+    if (count := min(thread_count(), len(items))) < 2:
+        yield from map(work, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor  # It is slow to import, and small jobs never need it.
+
+    with ThreadPoolExecutor(count) as pool:
+        waiting = deque(pool.submit(work, item) for item in items[:count])
+        for item in items[count:]:
+            result = waiting.popleft().result()
+            waiting.append(pool.submit(work, item))
+            yield result
+        while waiting:
+            yield waiting.popleft().result()
