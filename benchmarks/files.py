@@ -13,7 +13,7 @@ import pyjsf
 from measure import Row, as_fast, at_most, process, side_by_side
 
 import deltat_io
-from deltat_io.convert.xyz import xyz_text
+from deltat_io.convert.numbers_as_text import decimal_cells, lines
 from deltat_schemas import ProfilePing, scaled_samples, slant_ranges
 
 
@@ -140,11 +140,11 @@ def importing(folder):
 
 def sounding(folder):
     path = folder / "survey.83P"
-    ours, read = side_by_side(lambda: deltat_io.soundings(deltat_io.load(path)), path.read_bytes, rounds=3)
-    rate = inputs.PINGS * inputs.BEAMS / ours / 1e6
+    seconds, read = side_by_side(lambda: deltat_io.soundings(deltat_io.load(path)), path.read_bytes, rounds=3)
+    rate = inputs.PINGS * inputs.BEAMS / seconds / 1e6
     yield Row(
         "soundings with positions, from the file",
-        f"{rate:.0f} million a second; {ours / read:.1f} x the read",
+        f"{rate:.0f} million a second; {seconds / read:.1f} x the read",
         "15 million",
         rate >= 15,
     )
@@ -153,15 +153,16 @@ def sounding(folder):
     points = np.stack([found.longitude, found.latitude, found.depth], axis=-1)[:, 3:].reshape(-1, 3)
     columns = list(zip(points.T.copy(), (8, 8, 3), strict=True))
 
+    def ours():
+        return lines([decimal_cells(*column) for column in columns], b" ").tobytes()
+
     def savetxt():
         np.savetxt(text := io.BytesIO(), points, "%.8f %.8f %.3f")
         return text.getvalue()
 
-    texts = [np.array(text.split(), float) for text in (b"".join(xyz_text(columns)), savetxt())]
+    texts = [np.array(text.split(), float) for text in (ours(), savetxt())]
     assert (np.abs(texts[0] - texts[1]).reshape(-1, 3) < [1.1e-8, 1.1e-8, 1.1e-3]).all()
-    yield as_fast(
-        ".xyz text", *side_by_side(lambda: b"".join(xyz_text(columns)), savetxt, rounds=3), "numpy.savetxt", 3
-    )
+    yield as_fast(".xyz text", *side_by_side(ours, savetxt, rounds=3), "numpy.savetxt", 3)
 
 
 def converting(folder):

@@ -1,8 +1,8 @@
 """Files, tables and live links for the formats in `deltat_schemas`."""
 
 from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
-from .files import build, check, copy, dump, info, read, write
-from .survey import soundings
+from .files import build, check, copy, dump, info, read, read_track, write
+from .pipeline import soundings
 from .tables import Index, Table, load, load_chunks, save
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "load",
     "load_chunks",
     "read",
+    "read_track",
     "save",
     "soundings",
     "write",

@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -43,7 +44,6 @@ class _Damaged(Exception):
     def __init__(self, name: str, offset: int, length: int, stretches: int = 1) -> None:
         place = f"in {stretches} stretches from byte {offset} on; deltat check lists them"
         place = place if stretches > 1 else f"at byte {offset}"
-        place = place if stretches > 1 else f"at byte {offset}"
         super().__init__(f"{name}: {length} damaged byte{'s' * (length != 1)} {place}")
         self.name, self.offset, self.length, self.stretches = name, offset, length, stretches
 
@@ -52,7 +52,7 @@ class _Damaged(Exception):
 
 
 class DamageWarning(_Damaged, UserWarning):
-    """`length` bytes at `offset` are no whole record, and were skipped. If they are several `stretches`, `offset` is the first."""
+    """`length` bytes at `offset` are no whole record, and were skipped. Of several `stretches`, it is the first."""
 
 
 class DamageError(_Damaged, DeltaTError):
@@ -63,8 +63,25 @@ class DataWarning(UserWarning):
     """Some data was left out, or something stood in for it."""
 
 
+_collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[Warning]]:
+    """Keep what this thread would `warn` of. Unlike Python's own way, it leaves other threads alone."""
+    caught: list[Warning] = []
+    token = _collected.set(caught)
+    try:
+        yield caught
+    finally:
+        _collected.reset(token)
+
+
 def warn(text: str | Warning) -> None:
     """A `DataWarning`, blamed on the line that called into this package."""
+    if (collected := _collected.get()) is not None:
+        collected.append(DataWarning(text) if isinstance(text, str) else text)
+        return
     frame, level, package = sys._getframe(), 1, str(Path(__file__).parent)
     while frame.f_back and (frame.f_code.co_filename.startswith(package) or "contextlib" in frame.f_code.co_filename):
         frame, level = frame.f_back, level + 1

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
+import re
 import secrets
 import shutil
+import stat
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -61,15 +65,30 @@ def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
 
 
 @contextmanager
-def whole_path(target: str | os.PathLike[str]) -> Iterator[Path]:
-    """A temporary path beside `target`, renamed to it if the block ends well and removed if not."""
+def whole_path(
+    target: str | os.PathLike[str], *, may_be_empty: bool = False, is_shared: bool = False
+) -> Iterator[Path]:
+    """A temporary path beside `target`, renamed to it if the block ends well and removed if not.
+
+    Its name is in ASCII, which every library takes. One that `is_shared` with another process is in a folder of its
+    own, so that a writer that is late finds nowhere to leave it.
+    """
     final = Path(target).resolve()
-    partial = final.with_name(f".{final.name[:60]}.{secrets.token_hex(4)}.partial")
+    hidden = final.with_name(f".{re.sub('[^ -~]', '_', final.name[:60])}.{secrets.token_hex(4)}.partial")
+    partial = hidden / "output" if is_shared else hidden
     try:
+        if is_shared:
+            hidden.mkdir()
         partial.touch(exist_ok=False)
         yield partial
+        if not (may_be_empty or partial.stat().st_size):
+            raise OSError(errno.EIO, "its writer left it empty")
         if final.exists():
+            with partial.open("r+b") as file:  # Or a power cut could lose both the old file and the new.
+                os.fsync(file.fileno())
             shutil.copymode(final, partial)
+            if sys.platform == "win32":  # There, a file that is read-only cannot be replaced.
+                final.chmod(stat.S_IWRITE)
         partial.replace(final)
     except OSError as error:
         # Name the file that the user asked for. A full disk names none at all.
@@ -79,7 +98,10 @@ def whole_path(target: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     finally:
         if partial.exists():
+            partial.chmod(stat.S_IWRITE)
             partial.unlink()
+        if is_shared:
+            shutil.rmtree(hidden, ignore_errors=True)
 
 
 @contextmanager
@@ -91,7 +113,7 @@ def whole_file(target: Writable) -> Iterator[Any]:
         with Path(target).open("wb") as file:
             yield file
     else:
-        with whole_path(target) as partial, partial.open("wb") as file:
+        with whole_path(target, may_be_empty=True) as partial, partial.open("wb") as file:
             yield file
 
 

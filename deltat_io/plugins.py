@@ -1,6 +1,5 @@
 """Files of Python that register a user's own messages."""
 
-import os
 import runpy
 import traceback
 from functools import cache
@@ -23,12 +22,5 @@ def _run(path: str) -> None:
 
 
 def load(paths: list[Path]) -> None:
-    """Run each once, and name them in the environment, from which worker processes inherit them."""
-    if paths:
-        os.environ[VARIABLE] = os.pathsep.join(str(path.resolve()) for path in paths)
-        load_inherited()
-
-
-def load_inherited() -> None:
-    for path in filter(None, os.environ.get(VARIABLE, "").split(os.pathsep)):
-        _run(path)
+    for path in paths:
+        _run(str(path.resolve()))

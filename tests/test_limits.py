@@ -11,7 +11,7 @@ from vendor_tables import IMAGENEX
 
 from deltat_io import DamageWarning, FormatError, read
 from deltat_io.files import jsonl
-from deltat_io.files.merge import read_track
+from deltat_io.files.navigation import read_track
 from deltat_io.live import read_ini
 from deltat_schemas import JsfMessage, NmeaSentence
 

@@ -2,7 +2,6 @@
 
 import signal
 import sys
-from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +9,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from .. import plugins
+from ..version import VERSION
 from . import convert, copy, demo, files, live, options, schema, simulate
 from .guard import guarded
 
@@ -56,7 +56,7 @@ for _panel, _commands in {
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"deltat {metadata.version('deltat-toolkit')}")
+        print(f"deltat {VERSION}")
         raise typer.Exit
 
 

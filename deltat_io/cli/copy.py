@@ -1,8 +1,6 @@
 """`copy`."""
 
 import warnings
-from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,15 +9,10 @@ import deltat_io
 
 from ..option_values import as_assignments
 from ..output import NAME
-from . import options
+from . import navigation, options
 from .guard import say
 
-_SELECT, _EDIT, _NAV, _SPLIT = "Select", "Edit", "Navigation", "Split"
-
-
-class DateOrder(StrEnum):
-    dmy = "dmy"
-    mdy = "mdy"
+_SELECT, _EDIT, _SPLIT = "Select", "Edit", "Split"
 
 
 def copy(
@@ -66,22 +59,13 @@ def copy(
         str | None,
         options.option(_EDIT, "83P to version 1.00, 1.03 or 1.10; or JSF message 82 to 80.", metavar="VERSION"),
     ] = None,
-    nav: Annotated[
-        Path | None, options.option(_NAV, "Take positions and attitude from an NMEA log or a CSV file.", metavar="LOG")
-    ] = None,
-    clock_offset: Annotated[float | None, options.clock_offset(_NAV)] = None,
-    max_gap: Annotated[
-        float | None,
-        options.option(
-            _NAV,
-            "Never interpolate over more. Default: 5 intervals, within 5s to 30s.",
-            parser=options.duration,
-            metavar="TIME",
-        ),
-    ] = None,
-    date_order: Annotated[
-        DateOrder | None, options.option(_NAV, "Whether 05/06/2024 has the day or the month first.")
-    ] = None,
+    nav: navigation.Nav = None,
+    source: navigation.Sources = None,
+    clock_offset: navigation.ClockOffset = None,
+    max_gap: navigation.MaxGap = None,
+    date_order: navigation.DateOrders = None,
+    nav_date: navigation.NavDate = None,
+    columns: options.Columns = None,
     split_size: Annotated[
         int | None,
         options.option(
@@ -98,8 +82,8 @@ def copy(
     """Join, select, repair, edit and split files. What you do not ask to change stays the same, bit for bit."""
     target = options.target(output, force) if output == options.STANDARD else output
     warnings.filterwarnings("ignore", "not copied")  # Each is an error here.
-    with options.sources(files, float_order) as sources:
-        chosen = options.given(context, "files", "output", "assign", "float_order")
+    chosen = options.given(context, "files", "output", "assign", "float_order")
+    with options.sources(files, float_order, also=chosen) as sources:
         done = deltat_io.copy(sources, target, set=as_assignments(assign), **chosen)
     if done.written:
         many = f"{len(done.written)} {'files' if NAME in output else 'parts'} from {done.written[0]} on"

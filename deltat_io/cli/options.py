@@ -113,13 +113,21 @@ def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Any]:
 
 @contextmanager
 def sources(
-    names: Iterable[str], orders: Sequence[str] | None = None, columns: str | None = None, *, bar: bool = True
+    names: Iterable[str],
+    orders: Sequence[str] | None = None,
+    columns: str | None = None,
+    *,
+    bar: bool = True,
+    also: dict[str, Any] | None = None,
 ) -> Iterator[list[Source]]:
-    """The inputs, under one progress bar."""
+    """The inputs, under one progress bar. The logs among the options in `also` move it too."""
     things = [sys.stdin.buffer if name == STANDARD else name for name in names]
     found = sources_of(things, float_order=float_order(orders), columns=columns)
-    total = sum(source.path.stat().st_size for source in found if source.path and source.path.is_file())
+    logs = [Source(path) for path in (also or {}).get("nav", ())]
+    total = sum(source.path.stat().st_size for source in (*found, *logs) if source.path and source.path.is_file())
     with progress_bar(total or None, shown=bar) as advance:
+        if also and logs:
+            also["nav"] = [replace(log, progress=advance) for log in logs]
         yield [replace(source, progress=advance) for source in found]
 
 

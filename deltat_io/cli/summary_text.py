@@ -89,6 +89,11 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "messages" * (n == 0), f"{count} of type {number} ({body.title if body else 'bytes'})"
     if "sentences" in summary:
         yield "sentences", _counted(summary["sentences"])
+    for n, source in enumerate(summary.get("sources", ())):
+        rate = f"{source['rate']:g} a second" if source["rate"] else "once"
+        gaps = f"gaps: {source['gaps']}, the longest {source['longest_gap']:g} s" if source["gaps"] else "no gap"
+        yield "sources" * (n == 0), f"{source['name']}: {', '.join(source['quantities'])}"
+        yield "", f"  {rate}, {source['start'].replace('T', ' ')} to {source['end'].replace('T', ' ')}, {gaps}"
     places = ", ".join(f"{d['length']} at byte {d['offset']}" for d in summary["damage"][:_SHOWN_DAMAGE])
     more = "; deltat check lists them all" * (summary["damaged_stretches"] > _SHOWN_DAMAGE)
     yield "damage", f"{summary['damaged_bytes']} bytes: {places}{more}" if places else "none"

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import fields, replace
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .. import plugins
-from ..errors import EXPECTED, DataWarning, FormatError, MissingExtraError, explain, require
+from ..errors import EXPECTED, FormatError, MissingExtraError, explain, warn
 from ..files import Outcome, warn_of_failures
 from ..output import NAME, claim, one_each, whole_path
-from ..pipeline import Input, Options, inspected
-from ..stream import FloatOrders, Readable, Source, sources_of
-from ..survey import Installation, as_crs, check_options
+from ..pipeline import Input, Job, Options, cluster, inspected, one_by_one
+from ..stream import FloatOrders, Readable, Source, rereadable, sources_of
+from ..survey import Tally
 from .writers import suffix_of, writer_for
+
+_GRIDS = ".tif"
 
 
 def convert(
@@ -28,122 +29,129 @@ def convert(
     jobs: int = 1,
     scheduler: str | None = None,
     float_order: FloatOrders = None,
+    force: bool = False,
     **options: Any,
 ) -> Outcome:
     """Write the format that the suffix of `output` names. `options` are those of `deltat convert`, with underscores.
 
-    All inputs go to one file, unless `output` has `{name}` in it: then each gets its own, and `jobs` processes or a
-    Dask `scheduler` share the work. A bad input does not stop the others: it is in the outcome's `failed`, with a
-    `DataWarning`. If there is only one input, its error is raised.
+    All inputs go to one file, unless `output` has `{name}` in it: then each gets its own. `jobs` processes or a Dask
+    `scheduler` share such outputs, or the lines of one `.tif`. A bad input does not stop the others: it is in the
+    outcome's `failed`, with a `DataWarning`. If there is only one input, its error is raised. `force` is `overwrite`.
     """
-    sources = sources_of(inputs, float_order=float_order)
-    chosen, pattern = _options(options), os.fspath(output)
-    suffix_of(Path(pattern))
-    if NAME not in pattern and (jobs > 1 or scheduler):
-        raise ValueError(f"one output is written by one process: for work in parallel, put {NAME} in its name")
-    tasks = [(sources, Path(pattern))]
-    if NAME in pattern:
-        tasks = list(zip(([source] for source in sources), one_each([s.name for s in sources], pattern), strict=True))
-    for _, path in tasks:
-        claim(path, overwrite, [source.path for source in sources if source.path])
-
-    if len(sources) == 1 and not scheduler:
-        return _run(*tasks[0], chosen, raises=True)
-    outcomes = (
-        _in_parallel(tasks, chosen, jobs, scheduler)
-        if jobs > 1 or scheduler
-        else (_run(*task, chosen) for task in tasks)
-    )
-    total = Outcome()
-    for outcome in outcomes:
-        total.written += outcome.written
-        total.failed |= outcome.failed
-    warn_of_failures(total, "converted")
-    return total
-
-
-def _options(given: dict[str, Any]) -> Options:
-    mounting = {f.name: given.pop(f.name) for f in fields(Installation) if f.name in given}
-    check_options(given, Installation, Options)
-    options = Options(Installation(**mounting), **given)
-    if options.crs is not None:
-        as_crs(options.crs)
-    return options
-
-
-def _run(sources: Sequence[Source], output: Path, options: Options, *, raises: bool = False) -> Outcome:
-    outcome = Outcome()
-    inputs: list[Input] = []
-    shared = None
-    with ExitStack() as stack:
-        for source in sources:
-            try:
-                candidate = inspected(source, stack)
-                content = writer_for(output, inputs[0] if inputs else candidate, options).check(candidate, options)
-                if inputs and content != shared:
-                    raise FormatError(f"{source.name} has {content}, which cannot share a file with {shared}")
-                shared = content
-                inputs.append(candidate)
-            except EXPECTED as error:
-                if raises:
-                    raise
-                outcome.failed[source.name] = explain(error)
-        try:
-            if inputs:
-                writer = writer_for(output, inputs[0], options)
-                _warn_of_unused(options, writer.takes, output)
-                with whole_path(output) as partial:
-                    writer.write(inputs, partial, options)
-                outcome.written.append(output)
-        except EXPECTED as error:
-            if raises or len(sources) > 1 or isinstance(error, MissingExtraError):
-                raise
-            outcome.failed[sources[0].name] = explain(error)
-    return outcome
-
-
-def _warn_of_unused(options: Options, takes: Sequence[str], output: Path) -> None:
-    def changed(values: Any) -> list[str]:
-        return [f.name for f in fields(values) if getattr(values, f.name) != getattr(type(values)(), f.name)]
-
-    for name in (name for name in changed(options) if name not in takes):
-        names = ", ".join(changed(options.installation)) if name == "installation" else name
-        warnings.warn(f"{output} has no use for {names}", DataWarning, stacklevel=2)
-
-
-def _run_elsewhere(sources: Sequence[Source], output: Path, options: Options) -> tuple[Outcome, list[Warning]]:
-    plugins.load_inherited()
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        outcome = _run(sources, output, options)
-    return outcome, [warning.message for warning in caught if isinstance(warning.message, UserWarning)]
-
-
-def _in_parallel(
-    tasks: Sequence[tuple[list[Source], Path]], options: Options, jobs: int, scheduler: str | None
-) -> Iterator[Outcome]:
-    """Workers get absolute paths, so those of a cluster must see the same files under the same names."""
-    distributed = require("distributed", "dask")
-    if any(source.path is None for (source,), _ in tasks):
-        raise ValueError("work in parallel takes paths, not streams")
-    with ExitStack() as stack:
-        local = {
-            "host": "127.0.0.1",
-            "dashboard_address": None,
-            "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-        }
-        cluster = scheduler or stack.enter_context(
-            distributed.LocalCluster(n_workers=min(jobs, len(tasks)), threads_per_worker=1, **local)
+    chosen, pattern = Options.of(options), os.fspath(output)
+    sources = sources_of(inputs, float_order=float_order, columns=chosen.navigation.columns)
+    is_parallel = (jobs > 1 and len(sources) > 1) or scheduler is not None
+    if suffix_of(Path(pattern)) != _GRIDS and NAME not in pattern and (jobs > 1 or scheduler):
+        raise ValueError(
+            f"only a {_GRIDS} is made by several processes: for other work in parallel, put {NAME} in its name"
         )
-        client = stack.enter_context(distributed.Client(cluster, timeout=10))
-        futures = []
-        for (source,), output in tasks:
-            remote = replace(source, thing=Path(source.thing).resolve(), label=source.name, progress=None)
-            futures.append(client.submit(_run_elsewhere, [remote], output.resolve(), options, pure=False))
-        for future, ((source,), output) in zip(futures, tasks, strict=True):
-            outcome, caught = future.result()
-            for warning in caught:
-                warnings.warn(warning, stacklevel=2)
-            if source.progress and outcome.written:
-                source.progress(Path(source.thing).stat().st_size)
-            yield Outcome([output] * len(outcome.written), outcome.failed)
+    if is_parallel and any(source.path is None for source in sources):
+        raise ValueError("work in parallel takes paths, not streams")
+    paths = one_each([source.name for source in sources], pattern) if NAME in pattern else [Path(pattern)]
+    for path in paths:
+        claim(path, overwrite or force, [*(source.path for source in sources if source.path), *chosen.paths])
+
+    with ExitStack() as stack:
+        sources = [rereadable(source, stack) for source in sources]
+        batch = _Batch(Job.of(chosen, sources), sources, raises=len(sources) == 1)
+        if is_parallel:
+            batch.each = stack.enter_context(cluster(min(jobs, len(sources)), scheduler))
+        if NAME in pattern:
+            batch.to_one_each(paths)
+        else:
+            batch.to_one(paths[0])
+    batch.job.report_track(pattern)
+    warn_of_failures(batch.outcome, "converted")
+    return batch.outcome
+
+
+class _Batch:
+    def __init__(self, job: Job, sources: Sequence[Source], raises: bool) -> None:
+        self.job, self.outcome, self._sources, self._raises = job, Outcome(), sources, raises
+        self.each: Callable[..., Iterator[Any]] = one_by_one
+
+    @property
+    def _is_remote(self) -> bool:
+        return self.each is not one_by_one
+
+    @cached_property
+    def _sent(self) -> list[Source]:
+        """Workers get absolute paths, and move no progress bar."""
+        return [
+            replace(source, thing=source.path.resolve(), label=source.name, progress=None)
+            if source.path and self._is_remote
+            else source
+            for source in self._sources
+        ]
+
+    def _is_good(self, source: Source, result: Any) -> bool:
+        if isinstance(result, Exception):
+            if self._raises or isinstance(result, MissingExtraError):
+                raise result
+            self.outcome.failed[source.name] = explain(result)
+        elif self._is_remote and source.progress and source.path:
+            source.progress(source.path.stat().st_size)
+        return not isinstance(result, Exception)
+
+    def to_one(self, output: Path) -> None:
+        inputs: list[Input] = []
+        shared = None
+        for source, result in zip(self._sources, self.each(_checked, self._sent, self.job, output), strict=True):
+            if inputs and not isinstance(result, Exception) and result[1] != shared:
+                result = FormatError(f"{source.name} has {result[1]}, which cannot share a file with {shared}")
+            if self._is_good(source, result):
+                inputs.append(result[0])
+                shared = result[1]
+        if inputs:
+            with whole_path(output) as partial:
+                _write(inputs, partial, output, self.job, *[self.each] * self._is_remote)
+            self.outcome.written.append(output)
+
+    def to_one_each(self, outputs: Sequence[Path]) -> None:
+        """This process owns every unfinished file, so that none outlasts it."""
+        with ExitStack() as unfinished:
+            guards = [unfinished.enter_context(ExitStack()) for _ in outputs]
+            partials = (
+                guard.enter_context(whole_path(path, is_shared=self._is_remote))
+                for guard, path in zip(guards, outputs, strict=True)
+            )
+            tasks = zip(self._sent, partials, outputs, strict=True)
+            results = self.each(_alone, list(tasks) if self._is_remote else tasks, self.job.afresh())
+            for source, guard, output, result in zip(self._sources, guards, outputs, results, strict=True):
+                try:
+                    with guard:
+                        if isinstance(result, Exception):
+                            raise result
+                except EXPECTED as error:
+                    result = error
+                if self._is_good(source, result):
+                    self.job.tally += result
+                    self.outcome.written.append(output)
+
+
+def _checked(source: Source, job: Job, output: Path) -> tuple[Input, object] | Exception:
+    """An input, and what it would put in the output."""
+    try:
+        file = inspected(source)
+        return file, writer_for(output, file, job.options).check(file, job) or "soundings"
+    except EXPECTED as error:
+        return error
+
+
+def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:
+    (source, partial, output), job = task, job.afresh()
+    if isinstance(checked := _checked(source, job, output), Exception):
+        return checked
+    try:
+        _write([checked[0]], partial, output, job)
+    except EXPECTED as error:
+        return error
+    return job.tally
+
+
+def _write(inputs: Sequence[Input], partial: Path, output: Path, job: Job, *each: Callable[..., Any]) -> None:
+    writer = writer_for(output, inputs[0], job.options)
+    if unused := [name for name in job.options.changed() if name not in writer.takes]:
+        warn(f"{output} has no use for {', '.join(unused)}")
+    writer.write(inputs, partial, job, *each)
+    job.report([file.name for file in inputs], str(output))

@@ -14,7 +14,7 @@ from deltat_schemas.engine import Field
 from deltat_schemas.fields import Time
 
 from ..errors import FormatError
-from ..pipeline import Input, Options
+from ..pipeline import Input, Job, Options
 from ..tables import Table
 
 _NOT_PLAIN = re.compile(
@@ -35,12 +35,13 @@ def first_table(source: Input, options: Options) -> Table:
     return table
 
 
-def check(source: Input, options: Options) -> str:
-    table = first_table(source, options)
+def check(source: Input, job: Job) -> str:
+    table = first_table(source, job.options)
     return f"{table.kind} {table.stored.message_type or 'records'}"
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
+    options = job.options
     first = first_table(inputs[0], options)
     fields = {name: field for name, (_, field) in first.fields.items() if field.kind not in ("samples", "bytes")}
     with path.open("w", encoding="utf-8", newline="") as file:

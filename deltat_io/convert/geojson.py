@@ -3,70 +3,68 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from deltat_schemas.meaning import is_position
+from deltat_schemas.meaning import POSITION
 
 from ..errors import FormatError
-from ..logs import quantities, sensor_records
-from ..pipeline import Input, Options
+from ..files import contents_of
+from ..pipeline import CHUNK_BYTES, TRACKING, Input, Job, Options, Pings, Route
+from ..survey import Array, Track
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""
-_WITH_POSITIONS = (80, 86, 2091, 2090, 3004)
 
 Point = list[float]
 
 
-def check(source: Input, options: Options) -> None:
-    if next(positions(source, options, quiet=True), None) is None:
-        why = (
-            "its positions are projected, and GeoJSON takes degrees"
-            if "projected_box" in source.summary
-            else "it has no position"
+def check(file: Input, job: Job) -> None:
+    if next(positions(file, job.afresh()), None) is None:
+        is_projected = "projected_box" in file.summary
+        why = "its positions are projected, and GeoJSON takes degrees" if is_projected else "it has no position"
+        raise FormatError(f"{file.name} has no track: {why}")
+
+
+def positions(file: Input, job: Job) -> Iterator[Point]:
+    """Longitude and latitude of the pings; or of the best sensor, if they have none and no log is given."""
+    options = job.options
+    pings = _one_channel(file, options)
+    wants_pings = job.track is not None or options.layback is not None or options.navigation.source
+    if pings and (wants_pings or np.isfinite(pings["latitude"]).any()):
+        route = Route(job, file.sensors, pings, for_a_map=False, layback=options.layback)
+        for rows in pings.rows.in_pieces(CHUNK_BYTES):
+            poses = route.poses(pings.take(rows).read(), rows, job.tally, (*POSITION, "heading", "course"))
+            yield from _points(poses)
+        return
+    every = contents_of(replace(file.source, progress=None, is_quiet=True), options.navigation.date_order).series
+    able = [series for series in every if str(options.message_type) in ("None", series.name) or series.sender]
+    track = Track(able, options.navigation.source)
+    if "latitude" in track.chosen:
+        yield from _points(track.chosen["latitude"].series.values)
+        job.tally.counts.update(("remark", text) for text in track.contests(POSITION))
+
+
+def _points(values: Mapping[str, Array]) -> list[Point]:
+    return np.stack([values["longitude"], values["latitude"]], axis=1)[~np.isnan(values["latitude"])].tolist()
+
+
+def _one_channel(file: Input, options: Options) -> Pings | None:
+    """The busiest that has positions, since channels that lag each other would make the track zigzag."""
+    choices = [
+        pings.take(pings["channel"] == channel)
+        for pings in file.pings
+        for channel in np.unique(pings["channel"]).tolist()
+        if options.message_type in (None, pings.rows.message_type or options.message_type)
+        and (
+            pings.rows.message_type is None
+            or (options.subsystem in (None, channel // 256) and options.channel in (None, channel % 256))
         )
-        raise FormatError(f"{source.name} has no track: {why}")
-
-
-def positions(source: Input, options: Options, *, quiet: bool = False) -> Iterator[Point]:
-    """Longitude and latitude: of the pings, or else of the first sensor message that has any, or else from NMEA."""
-    selections: list[dict[str, Any]] = [{"kind": source.format}] if source.format in ("83P", "83B", "837") else []
-    for number in [options.message_type] if options.message_type else _WITH_POSITIONS:
-        if number in source.summary.get("messages", {}):
-            selections.append(
-                source.selectors(options) | {"message_type": number} | _one_channel(source, options, number)
-            )
-    is_found = False
-    for selection in selections:
-        for table in source.tables(quiet=quiet, **selection):
-            places = (
-                np.stack([table["longitude"], table["latitude"]], axis=1) if "latitude" in table else np.empty((0, 2))
-            )
-            real = places[is_position(places[:, 1], places[:, 0])]
-            is_found |= len(real) > 0
-            yield from real.tolist()
-        if is_found:
-            return
-    for values in map(quantities, sensor_records(source.quiet if quiet or selections else source.source)):
-        if values.get("latitude") is not None:
-            yield [values["longitude"], values["latitude"]]  # type: ignore[list-item]
-
-
-def _one_channel(source: Input, options: Options, message_type: int) -> dict[str, int]:
-    """The busiest, since channels that lag each other would make the track zigzag."""
-    listed = [
-        channel
-        for channel in source.summary["channels"]
-        if channel["message_type"] == message_type
-        and options.subsystem in (None, channel["subsystem"])
-        and options.channel in (None, channel["channel"])
     ]
-    busiest: Any = max(listed, key=lambda channel: channel["pings"], default={})
-    return {name: busiest[name] for name in ("subsystem", "channel") if name in busiest}
+    return max(choices, key=lambda pings: (np.isfinite(pings["latitude"]).any(), len(pings)), default=None)
 
 
 def _lines(points: Iterator[Point]) -> Iterator[list[Point]]:
@@ -88,13 +86,15 @@ def _lines(points: Iterator[Point]) -> Iterator[list[Point]]:
         yield line
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
         separator = "\n"
         for source in inputs:
             about = {"file": Path(source.name).name} | {key: source.summary[key] for key in ("format", "start", "end")}
-            for line in _lines(positions(source, options)):
+            if job.track or job.options.layback is not None:
+                about |= job.history([source], (*TRACKING, "layback"))
+            for line in _lines(positions(source, job)):
                 geometry = (
                     {"type": "LineString", "coordinates": line}
                     if len(line) > 1

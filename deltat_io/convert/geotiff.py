@@ -1,81 +1,90 @@
-"""Soundings as a GeoTIFF of the mean depth in each cell."""
+"""A grid of depths, or a mosaic of side scan, as a tiled GeoTIFF with overviews."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+import io
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ..errors import DeltaTError, require
-from ..pipeline import Input, Options, Points, metric_crs, points
-from ..survey import as_crs
+from ..errors import require
+from ..pipeline import MOSAIC, SOUNDING, Input, Job, check_mosaic, check_soundings, gridded, is_mosaic, one_by_one
+from ..survey import TILE, Array, Grid
 
-MOST_CELLS = 25_000_000
-_METRES_A_DEGREE = 111_000
+_BLOCK = 256
+_GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113)
+"""Those of GeoTIFF, and GDAL's for metadata and for no data."""
+
+Blocks = Iterator[tuple[tuple[int, int], Array]]
+"""The row and column of each block that has a value, in the order of the file, and its pixels."""
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Iterable[Any]] = one_by_one) -> None:
+    """GDAL describes the map. It does not write it, since its overviews take time by the bounding box."""
+    tifffile = require("tifffile", "geotiff")
+    require("rasterio", "geotiff")
+    grid, plan = gridded(inputs, job, each, as_mosaic=is_mosaic(inputs[0], job.options))
+    is_height = job.options.z_up and not plan.is_mosaic
+    if plan.is_mosaic:
+        band = "amplitude" + ", relative to the usual at its range" * (job.options.even_gain is not False), ""
+    else:
+        band = "elevation, up is positive" if is_height else "depth, down is positive", "m"
+    history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size"))
+    with tifffile.TiffFile(io.BytesIO(_one_pixel(grid, plan.frame.wkt, band, history))) as described:
+        tags = [tag.astuple() for tag in described.pages[0].tags if tag.code in _GEO_TAGS]
+    shape, blocks = grid.shape, _blocks(grid, -1 if is_height else 1)
+    style = {"dtype": "f4", "tile": (_BLOCK, _BLOCK), "compression": "zlib", "compressionargs": {"level": 1}}
+    with tifffile.TiffWriter(path, bigtiff=len(grid.tiles) * TILE**2 > 1 << 27) as file:
+        for level in itertools.count():
+            halved: dict[tuple[int, int], Array] = {}
+            about = {"subfiletype": 1} if level else {"extratags": tags}
+            file.write(_tiles(blocks, shape, halved), shape=shape, metadata=None, software=False, **style, **about)
+            if level and max(shape) <= _BLOCK:
+                break
+            shape, blocks = (-(-shape[0] // 2), -(-shape[1] // 2)), iter(sorted(halved.items()))
+
+
+def _one_pixel(grid: Grid, wkt: str | None, band: tuple[str, str], history: Mapping[str, str]) -> bytes:
     rasterio = require("rasterio", "geotiff")
-    crs = metric_crs(inputs, options)
-    (west, south, east, north), cell = _extent(points(inputs, options, crs, quiet=True), as_crs(crs).is_geographic)
-    cell = options.cell_size or cell
-    if not 0 < cell < math.inf or (east - west + cell) * (north - south + cell) / cell / cell > MOST_CELLS:
-        needed = _round_up(math.sqrt((east - west) * (north - south) / MOST_CELLS) * 1.1)
-        raise DeltaTError(
-            f"the soundings span {east - west:.6g} by {north - south:.6g}, and a grid may have {MOST_CELLS:,} cells:"
-            f" use a cell size of {needed:g} or more, not {cell:g}. If the span is wrong, see deltat info"
-        )
-    first_column, top_row = math.floor(west / cell), math.floor(north / cell)
-    width, height = math.floor(east / cell) - first_column + 1, top_row - math.floor(south / cell) + 1
-
-    means, counts = np.zeros(width * height, np.float32), np.zeros(width * height, np.uint32)
-    for chunk in points(inputs, options, crs):
-        found = chunk.soundings
-        columns, rows = np.floor(chunk.of(found.x) / cell) - first_column, top_row - np.floor(chunk.of(found.y) / cell)
-        cells, which = np.unique((rows * width + columns).astype(np.int64), return_inverse=True)
-        added, sums = np.bincount(which), np.bincount(which, chunk.of(found.depth))
-        counts[cells] += added.astype(np.uint32)
-        means[cells] += (sums - added * means[cells].astype(float)) / counts[cells]
-    means[counts == 0] = np.nan
-    means *= -1 if options.z_up else 1
-    del counts
-
-    transform = rasterio.Affine(cell, 0, first_column * cell, 0, -cell, (top_row + 1) * cell)
-    profile = {
-        "driver": "GTiff",
-        "count": 1,
-        "dtype": "float32",
-        "nodata": np.nan,
-        "compress": "deflate",
-        "tiled": True,
-    }
-    # Through memory, because GDAL can close a file on a full disk without raising.
+    corner = rasterio.Affine(grid.cell, 0, grid.west * grid.cell, 0, -grid.cell, (grid.north + 1) * grid.cell)
     with rasterio.MemoryFile() as memory:
-        with memory.open(width=width, height=height, crs=as_crs(crs).to_wkt(), transform=transform, **profile) as tif:
-            tif.write(means.reshape(height, width), 1)
-            tif.set_band_description(1, "elevation, up is positive" if options.z_up else "depth, down is positive")
-            tif.set_band_unit(1, "m")
-        path.write_bytes(memory.getbuffer())
+        with memory.open("GTiff", 1, 1, 1, wkt, corner, "float32", np.nan) as tif:
+            tif.update_tags(**history)
+            tif.descriptions, tif.units = zip(band)
+        return memory.read()
 
 
-def _extent(chunks: Iterable[Points], is_geographic: bool) -> tuple[tuple[float, ...], float]:
-    """West, south, east and north; and a cell that is wider than a beam's footprint and the step between pings."""
-    lows, highs, sizes = [], [], []
-    for chunk in chunks:
-        found, table = chunk.soundings, chunk.table
-        x, y = chunk.of(found.x), chunk.of(found.y)
-        lows.append((x.min(), y.min()))
-        highs.append((x.max(), y.max()))
-        step = np.median(table["speed_knots"] * table["ping_interval"]) * 1852 / 3600
-        footprint = np.median(np.abs(chunk.of(found.depth))) * max(0.02, 3 * np.radians(table["angle_increment"].max()))
-        sizes.append(max(1.3 * step, footprint, 0.05))
-    cell = _round_up(float(np.median(sizes)) / (_METRES_A_DEGREE if is_geographic else 1))
-    return (*np.min(lows, axis=0).tolist(), *np.max(highs, axis=0).tolist()), cell
+def _blocks(grid: Grid, sign: int) -> Blocks:
+    keys = {(0, 0)}  # The writer learns the type from the first.
+    for row, column in grid.tiles:
+        tops = np.clip([grid.north - row * TILE, grid.north + 1 - (row + 1) * TILE], 0, grid.shape[0] - 1)
+        lefts = np.clip([column * TILE - grid.west, (column + 1) * TILE - 1 - grid.west], 0, grid.shape[1] - 1)
+        keys.update(itertools.product((tops // _BLOCK).tolist(), (lefts // _BLOCK).tolist()))
+    for row, column in sorted(keys):
+        south, west = grid.north + 1 - (row + 1) * _BLOCK, grid.west + column * _BLOCK
+        yield (row, column), sign * grid.window(south, west, _BLOCK, _BLOCK)
 
 
-def _round_up(size: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(max(size, 1e-12)))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= size)
+def _tiles(blocks: Blocks, shape: tuple[int, int], halved: dict[tuple[int, int], Array]) -> Iterator[Array | None]:
+    """Every tile of one level, with None for an empty one. On the way, `halved` gets the blocks of the next."""
+    (rows, columns), done, half = (-(-side // _BLOCK) for side in shape), 0, _BLOCK // 2
+    for (row, column), pixels in blocks:
+        quarters = np.stack([pixels[top::2, left::2] for top in (0, 1) for left in (0, 1)])
+        counts = np.sum(~np.isnan(quarters), axis=0, dtype=np.float32)
+        parent = halved.setdefault((row // 2, column // 2), np.full_like(pixels, np.nan))
+        part = parent[row % 2 * half :, column % 2 * half :][:half, :half]
+        np.divide(np.nansum(quarters, axis=0), counts, out=part, where=counts > 0)
+        yield from itertools.repeat(None, row * columns + column - done)
+        yield pixels
+        done = row * columns + column + 1
+    yield from itertools.repeat(None, rows * columns - done)
+
+
+def check(file: Input, job: Job) -> str:
+    if is_mosaic(file, job.options):
+        return check_mosaic(file, job)
+    check_soundings(file, job)
+    return "depths"

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
+import json
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import FormatError, require, write_failure
-from ..pipeline import Input, Options, metric_crs, points
-from ..survey import Array, as_crs
+from ..pipeline import SOUNDING, Input, Job, Points, Sounder, each_chunk, map_frame, require_soundings
+from ..survey import Array, Frame, Tally, as_crs
+from ..version import VERSION
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")
 _LEAP_SECONDS = np.array(
@@ -21,47 +24,88 @@ _LEAP_SECONDS = np.array(
 """The months that began with one, since GPS time did."""
 
 
+_HEIGHTS = 'VERT_CS["Height in metres",VERT_DATUM["unknown",2005],UNIT["metre",1],AXIS["Up",UP]]'
+_SOLE_RETURN = 0x11
+
+
 def adjusted_gps_time(utc: Array) -> Array:
-    """Seconds of GPS time less a billion, as LAS keeps them. NaN where the time is absent."""
-    return (utc - _GPS_EPOCH) / np.timedelta64(1, "s") + _LEAP_SECONDS.searchsorted(utc, "right") - 1e9
+    """Seconds of GPS time less a billion, as LAS keeps them. An absent time is the start of GPS."""
+    seconds = (utc - _GPS_EPOCH) / np.timedelta64(1, "s") + _LEAP_SECONDS.searchsorted(utc, "right")
+    return np.nan_to_num(seconds) - 1e9
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options, compress: bool = False) -> None:
-    laspy = require("laspy", "las")
-    crs = metric_crs(inputs, options)
-    chunks = points(inputs, options, crs)
-    first = next(chunks)
-    header = laspy.LasHeader(point_format=6, version="1.4")
-    header.add_crs(as_crs(crs))
+def _wkt(frame: Frame) -> str:
+    """LAS 1.4 takes the WKT of 2001. A reader takes Z to be in the unit of X and Y, unless it is told otherwise."""
+    crs = as_crs(frame.wkt)
+    try:
+        wkt = crs.to_wkt("WKT1_GDAL")
+    except require("pyproj", "las").exceptions.CRSError:
+        wkt = None
+    if not wkt:
+        raise ValueError(f"{crs.name} cannot be written in the WKT of 2001, which LAS takes: choose another CRS")
+    return (
+        wkt
+        if frame.is_geographic or frame.metres == 1
+        else f'COMPD_CS["{crs.name} + height in metres",{wkt},{_HEIGHTS}]'
+    )
+
+
+def _header(laspy: Any, frame: Frame, latitude: Array, longitude: Array) -> Any:
+    header, step = laspy.LasHeader(point_format=6, version="1.4"), 1e-8 if frame.is_geographic else 0.001
+    header.vlrs.append(laspy.vlrs.known.WktCoordinateSystemVlr(_wkt(frame)))
+    header.global_encoding.wkt = True
     header.global_encoding.gps_time_type = laspy.header.GpsTimeType.STANDARD
-    header.generating_software = "deltat-toolkit"
-    step = 1e-8 if as_crs(crs).is_geographic else 0.001
-    header.scales = [step, step, 0.001]
-    header.offsets = [round(first.of(first.soundings.x)[0]), round(first.of(first.soundings.y)[0]), 0]
-    with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:
-        for chunk in itertools.chain([first], chunks):
-            found = chunk.soundings
-            record = laspy.ScaleAwarePointRecord.zeros(int(chunk.kept.sum()), header=header)
-            try:
-                record.x, record.y, record.z = (
-                    chunk.of(found.x),
-                    chunk.of(found.y),
-                    -chunk.of(found.depth).astype(float),
-                )
-            except OverflowError:
+    header.generating_software = f"deltat-toolkit {VERSION}"
+    first = [int(np.isfinite(latitude).argmax())]
+    origin = np.nan_to_num(np.ravel(frame.coordinates(latitude[first], longitude[first])), posinf=0, neginf=0)
+    header.scales, header.offsets = [step, step, 0.001], [*origin.round(), 0]
+    return header
+
+
+def _records(chunk: Iterator[Points], tally: Tally, header: Any, line: int) -> list[Array]:
+    found = []
+    for points in chunk:
+        records = np.zeros(np.count_nonzero(points.kept), header.point_format.dtype())
+        for name, values, scale, offset in zip(
+            "XYZ", (points.x, points.y, -points.piece.depth), header.scales, header.offsets, strict=True
+        ):
+            steps = np.rint((points.of(values) - offset) / scale)
+            if max(steps.max(), -steps.min()) >= 2**31:
+                hint = "If it lies across the 180th meridian, use a CRS that is not cut there, such as its UTM zone"
                 raise FormatError(
-                    f"{chunk.table.stored.name} lies too far from the first sounding for one LAS file"
-                ) from None
-            record.intensity = np.nan_to_num(chunk.intensities())
-            record.gps_time = chunk.of(adjusted_gps_time(found.time))
-            record.return_number[:] = record.number_of_returns[:] = 1
-            record.point_source_id[:] = chunk.line % 65536
-            writer.write_points(record)
+                    f"{points.table.stored.name} lies too far from the first ping for one LAS file. {hint}"
+                )
+            records[name] = steps
+        times = points.swath.times
+        tally.add("without_time", np.isnat(times[points.piece.rows]) & points.kept.any(axis=1))
+        records["intensity"] = np.fmax(points.of_table(points.intensities()), 0)
+        records["gps_time"] = points.of_pings(adjusted_gps_time(times[points.piece.rows]))
+        records["bit_fields"], records["point_source_id"] = _SOLE_RETURN, line % 65536
+        found.append(records)
+    return found
 
 
-def write_compressed(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job, compress: bool = False) -> None:
+    laspy = require("laspy", "las")
+    positions = Sounder.of(job, inputs[0]).route.positions
+    frame = map_frame(job, *positions)
+    header = _header(laspy, frame, *positions)
+    history = json.dumps(job.history(inputs, SOUNDING)).encode()
+    record = laspy.VLR("deltat-toolkit", 1, "What was applied, as JSON", history)
+    header.vlrs.extend([record] * (len(history) < 65536))
+    with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:
+        for line, source in enumerate(inputs, 1):
+            for pieces in each_chunk(source, job, frame, partial(_records, header=header, line=line)):
+                for records in pieces:
+                    writer.write_points(laspy.PackedPointRecord(records, header.point_format))
+        if len(history) >= 65536:  # Hundreds of names need an extended record.
+            writer.write_evlrs(laspy.vlrs.vlrlist.VLRList([record]))
+    require_soundings(inputs, job)
+
+
+def write_compressed(inputs: Sequence[Input], path: Path, job: Job) -> None:
     lazrs = require("lazrs", "las")
     try:
-        write(inputs, path, options, compress=True)
+        write(inputs, path, job, compress=True)
     except lazrs.LazrsError as error:
         raise write_failure(error) from None

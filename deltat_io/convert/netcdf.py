@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import DataWarning, require, write_failure
-from ..pipeline import Input, Options
-from ..tables import COORDINATES, ROW, Shapes, Table, Variable, array_shapes, axis_sizes, variables, widest
+from ..errors import collected_warnings, require, write_failure
+from ..pipeline import Input, Job
+from ..tables import (
+    COORDINATES,
+    ROW,
+    Shapes,
+    Table,
+    Variable,
+    array_shapes,
+    axis_attributes,
+    axis_sizes,
+    variables,
+    widest,
+)
+from ..version import VERSION
 from .fields import first_table, selected_tables
 
 LAYOUT_VERSION = 1
@@ -21,28 +35,31 @@ _PIECE = 1 << 24
 _NO_TIME = np.iinfo(np.int64).min
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
-    netcdf = require("netCDF4", "netcdf")
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
+    netcdf, options = require("netCDF4", "netcdf"), job.options
     example, count = first_table(inputs[0], options), 0
     shapes: Shapes = {}
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
+    with collected_warnings():
         for table in selected_tables(inputs, options, quiet=True):
             shapes, count = widest(shapes, array_shapes(table)), count + len(table)
     described = list(variables(example, shapes))
     step = max(1, _PIECE // max(math.prod(v.row_shape) * v.dtype.itemsize for v in described))
     try:
-        with netcdf.Dataset(path, "w") as file:
+        with _opened(netcdf, path) as file:
             names = ", ".join(Path(source.name).name for source in inputs)
+            flags = "".join(f" --{name.replace('_', '-')} {value}" for name, value in options.changed().items())
             about = {
                 "Conventions": "CF-1.10",
                 "title": f"{example.kind} records of {names}",
                 "source": "deltat-toolkit",
+                "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} deltat-toolkit {VERSION}: convert {names}{flags}",
             }
             file.setncatts(about | {"source_format": example.kind, "deltat_layout_version": LAYOUT_VERSION})
             file.createDimension(ROW, count)
             for axis, size in axis_sizes(described).items():
                 file.createDimension(axis, size)
-                file.createVariable(axis, "i4", (axis,))[:] = np.arange(size)
+                file.createVariable(axis, "i4", (axis,)).setncatts(axis_attributes(axis))
+                file[axis][:] = np.arange(size)
             coordinates = " ".join(name for name in COORDINATES if name in example)
             stored = [_create(file, variable, coordinates, count) for variable in described]
             at = 0
@@ -52,6 +69,12 @@ def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
                     at += len(piece)
     except RuntimeError as error:
         raise write_failure(error) from None
+
+
+def _opened(netcdf: Any, path: Path) -> Any:
+    """On Windows the library garbles a name beyond ASCII, so it is shown none."""
+    with nullcontext() if str(path).isascii() else contextlib.chdir(path.parent):
+        return netcdf.Dataset(path if str(path).isascii() else path.name, "w")
 
 
 def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
@@ -68,7 +91,9 @@ def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list
         attributes["dtype"] = "bool"  # How xarray marks them.
     if coordinates and variable.name not in COORDINATES:
         attributes["coordinates"] = coordinates
-    if variable.row_shape and all(variable.row_shape):
+    if variable.repeats and all(
+        variable.row_shape
+    ):  # Echoes are mostly noise, which takes long to pack and gains little.
         rows = min(count, max(1, (1 << 18) // math.prod(variable.row_shape)))
         options |= {"zlib": True, "complevel": 1, "chunksizes": (rows, *variable.row_shape), "chunk_cache": 1 << 23}
     created = []

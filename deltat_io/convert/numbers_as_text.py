@@ -2,50 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Cells = NDArray[np.uint8]
-"""A row of characters for each value. NULs are padding, and are dropped from the text."""
+Characters = NDArray[np.uint8]
+"""A row for each value. NULs are padding, and are dropped from the text."""
 
-_FOUR_DIGITS = (
-    (np.arange(10_000)[:, np.newaxis] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8).view(np.uint32)[:, 0]
-)
+
+class Cells(NamedTuple):
+    count: int  # type: ignore[assignment]
+    width: int
+    fill: Callable[[Characters], None]
+    is_padded: bool
+
+
+@cache
+def _digits(count: int) -> NDArray[Any]:
+    """The text of each number with that many digits, as one word."""
+    codes = np.arange(10**count)[:, np.newaxis] // 10 ** np.arange(count)[::-1] % 10 + ord("0")
+    return codes.astype(np.uint8).view(f"u{count}")[:, 0]
+
+
+def _put_digits(target: Characters, numbers: NDArray[Any]) -> NDArray[Any]:
+    """Fill the target with the last digits of the numbers. Returns what is left of them."""
+    end = target.shape[1]
+    while end:
+        count = 4 if end >= 4 else 2 if end >= 2 else 1
+        higher = numbers // 10**count
+        target[:, end - count : end].view(f"u{count}")[:, 0] = _digits(count).take(
+            numbers - higher * 10**count, mode="clip"
+        )
+        numbers, end = higher, end - count
+    return numbers
 
 
 def decimal_cells(values: NDArray[Any], decimals: int) -> Cells:
     """With a fixed number of decimals. NaN is an empty cell."""
-    is_absent = np.isnan(values)
-    steps = np.rint(np.where(is_absent, 0, values).astype(np.float64) * 10**decimals).astype(np.int64)
-    rest = size = np.abs(steps)
-    whole_digits = max(1, len(str(size.max(initial=0))) - decimals)
-    groups = np.empty((len(steps), -(-(whole_digits + decimals) // 4)), np.uint32)
-    for place in reversed(range(groups.shape[1])):
-        higher = rest // 10_000
-        groups[:, place], rest = _FOUR_DIGITS[rest - higher * 10_000], higher
-    digits = groups.view(np.uint8)[:, -(whole_digits + decimals) :]
+    scaled = np.rint(np.multiply(values, 10.0**decimals, dtype=float))
+    is_absent = np.isnan(scaled) if np.isnan(scaled.sum()) else None
+    if is_absent is not None:
+        scaled[is_absent] = 0
+    least, most = (scaled.min(), scaled.max()) if len(scaled) else (0, 0)
+    smallest = 0 if least < 0 < most else min(abs(least), abs(most))
+    fewest, whole = (max(1, len(str(int(size))) - decimals) for size in (smallest, max(-least, most)))
+    sign = int(least < 0)
 
-    cells = np.zeros((len(steps), 1 + whole_digits + bool(decimals) + decimals), np.uint8)
-    cells[:, 0] = (steps < 0) * ord("-")
-    cells[:, 1 : 1 + whole_digits] = digits[:, :whole_digits]
-    for place in range(1, whole_digits):
-        cells[:, place] *= size >= 10 ** (whole_digits + decimals - place)
-    if decimals:
-        cells[:, 1 + whole_digits], cells[:, -decimals:] = ord("."), digits[:, whole_digits:]
-    cells[is_absent] = 0
-    return cells
+    def fill(target: Characters) -> None:
+        size = np.abs(scaled).astype(np.intp)
+        whole_part = _put_digits(target[:, sign + whole + 1 :], size) if decimals else size
+        _put_digits(target[:, sign : sign + whole], whole_part)
+        for place in range(whole - fewest):
+            target[:, sign + place] *= whole_part >= 10 ** (whole - 1 - place)
+        if decimals:
+            target[:, sign + whole] = ord(".")
+        if sign:
+            target[:, 0] = ord("-") if most < 0 else (scaled < 0) * ord("-")
+        if is_absent is not None:
+            target[is_absent] = 0
+
+    is_padded = fewest < whole or least < 0 <= most or is_absent is not None
+    return Cells(len(values), sign + whole + bool(decimals) + decimals, fill, is_padded)
 
 
-def text_cells(texts: NDArray[Any]) -> Cells:
-    encoded = texts.astype("S")
-    return encoded.view(np.uint8).reshape(len(encoded), -1)
+def text_cells(texts: NDArray[np.bytes_]) -> Cells:
+    codes = texts.view(np.uint8).reshape(len(texts), texts.itemsize)
+    return Cells(len(texts), texts.itemsize, lambda target: np.copyto(target, codes), not codes[:, -1].all())
 
 
 def lines(columns: Sequence[Cells], separator: bytes) -> NDArray[np.uint8]:
-    between = np.full((len(columns[0]), 1), ord(separator), np.uint8)
-    text = np.concatenate([part for cells in columns for part in (cells, between)], axis=1)
-    text[:, -1] = ord("\n")
-    return text[text != 0]
+    text, at = np.empty((columns[0].count, sum(cells.width + 1 for cells in columns)), np.uint8), 0
+    for cells in columns:
+        cells.fill(text[:, at : at + cells.width])
+        text[:, at + cells.width] = ord("\n" if cells is columns[-1] else separator)
+        at += cells.width + 1
+    characters = text.ravel()
+    return characters[characters != 0] if any(cells.is_padded for cells in columns) else characters

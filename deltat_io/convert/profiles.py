@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from deltat_schemas import ProfilePing
+from deltat_schemas.meaning import Echoes
 
-from ..pipeline import Input, Options
+from ..pipeline import Input, Job
 from ..survey import Detector
 from ..tables import Table, save
 
@@ -28,12 +29,13 @@ def profiles(table: Table, detector: Detector) -> Table:
     return Table.from_arrays(ProfilePing.kind, shared | {"range_samples": ranges, "intensities": strengths})
 
 
-def check(source: Input, options: Options) -> None:
-    source.expect("83B", "83P")
+def check(file: Input, job: Job) -> None:
+    file.expect(Echoes.IMAGE, ProfilePing.kind)
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     with path.open("wb") as file:
         for source in inputs:
-            detector = Detector(options.detection, options.threshold, options.min_range)
-            save(file, (profiles(table, detector) for table in source.tables(kind="83B")))
+            detector = Detector(job.options.detection, job.options.threshold, job.options.min_range)
+            kind = source.expect(Echoes.IMAGE, ProfilePing.kind).rows.kind
+            save(file, (profiles(table, detector) for table in source.tables(kind=kind)))

@@ -1,155 +1,230 @@
-"""JSF sub-bottom as SEG-Y, with IEEE float samples."""
+"""JSF sub-bottom as SEG-Y, with IEEE float samples. It is revision 1 where that can hold the traces, and else 2."""
 
 from __future__ import annotations
 
-import struct
-import warnings
-from collections import Counter
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltat_schemas import scaled_samples
 from deltat_schemas.jsf import SUB_BOTTOM
+from deltat_schemas.meaning import POSITION
 
-from ..errors import DataWarning, FormatError, require
+from ..errors import FormatError, warn
 from ..pipeline import (
+    TRACKING,
+    Channel,
     Input,
-    Options,
-    Trace,
-    channels,
-    choose_subsystem,
-    coordinates,
+    Job,
+    Pings,
+    Route,
     has_projected_positions,
+    in_chunks,
     nothing_usable,
-    place,
-    traces,
-    warn_of_missing,
+    overlapped,
+    places,
+    subsystem_pings,
+    subsystems_of,
 )
+from ..survey import Array, Poses, Tally, calendar
+from ..tables import Table
 
 _IEEE_FLOAT, _UTC = 5, 4
 _LENGTH, _ARC_SECONDS = 1, 2
-_LARGEST_SHORT = 32767
-_EXACT_INTERVAL, _BYTE_ORDER, _REVISION = 3272, 3296, 3500
-"""Offsets of revision 2's fields, which segyio has no names for."""
+_LARGEST_SHORT, _LARGEST_COUNT = 32767, 65535
+_TEXT, _BINARY, _TRACE = 3200, 400, 240
+_MILLISECONDS_AT = {1: (233, "i4"), 2: (173, "i2")}
+"""SEG-Y has no place for them. Revision 2 reserves the free bytes of revision 1, so a field for work on land serves."""
+_QUANTITIES = (*POSITION, "heading", "course", "heave", "depth", "altitude")
+
+Fields = dict[tuple[int, str], Any]
+"""Values by their type and their first byte, which the standard counts from 1."""
 
 
-def check(source: Input, options: Options) -> str:
-    source.expect("JSF", "SEG-Y")
-    return f"subsystem {_channel(source, options)[0]} {coordinates(source)}"
+def check(file: Input, job: Job) -> str:
+    pings, _ = _pings(file, job)
+    _channel(file, pings, job)
+    return f"subsystem {subsystems_of(pings)[0]} in {'metres' if has_projected_positions(file, job) else 'degrees'}"
 
 
-def _channel(source: Input, options: Options) -> tuple[int, int]:
-    subsystem = choose_subsystem(source, options.subsystem, SUB_BOTTOM, "sub-bottom pings")
-    present = [channel for number, channel in channels(source) if number == subsystem]
-    if options.channel not in present and (options.channel is not None or len(present) > 1):
-        raise FormatError(
-            f"{source.name}: choose one of the channels {present} of subsystem {subsystem} with --channel"
-        )
-    return subsystem, present[0] if options.channel is None else options.channel
+def _pings(file: Input, job: Job) -> tuple[Pings, list[str]]:
+    return subsystem_pings(file, job.options.subsystem, SUB_BOTTOM, "sub-bottom pings", "SEG-Y")
 
 
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
-    segyio = require("segyio", "segy")
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        every = (trace for source in inputs for trace in traces(source, *_channel(source, options), quiet=True))
-        shapes = Counter((len(trace.samples), round(trace.sample_interval * 1e9)) for trace in every)
-    if not (longest := max((length for length, _ in shapes), default=0)):
+def _channel(file: Input, pings: Pings, job: Job) -> Channel:
+    present, asked = np.unique(pings["channel"] % 256).tolist(), job.options.channel
+    if asked not in present and (asked is not None or len(present) > 1):
+        subsystem = subsystems_of(pings)[0]
+        raise FormatError(f"{file.name}: choose one of the channels {present} of subsystem {subsystem} with --channel")
+    return Channel(pings, present[0] if asked is None else asked)
+
+
+class _Shape(NamedTuple):
+    samples: int
+    microseconds: float
+    is_projected: bool
+
+    @property
+    def revision(self) -> int:
+        return 2 if self.microseconds % 1 or self.samples > _LARGEST_SHORT else 1
+
+
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
+    chosen = [_pings(file, job) for file in inputs]
+    channels = [_channel(file, pings, job) for file, (pings, _) in zip(inputs, chosen, strict=True)]
+    shape, written = _shape(inputs, channels, job), 0
+    if shape.is_projected and job.options.layback is not None:
+        raise FormatError(f"{inputs[0].name}: its positions are in metres, and a layback needs degrees")
+    with path.open("wb") as file:
+        file.write(_text(shape, job, job.history(inputs, (*TRACKING, "layback"))))
+        first = next(filter(len, channels)).read(np.zeros(1, int)).table
+        file.write(_binary_header(shape, sum(map(len, channels)), _sweep(first)).data)
+        for source, (pings, remarks), channel in zip(inputs, chosen, channels, strict=True):
+            job.tally.counts.update(("remark", remark) for remark in (*remarks, *channel.remarks(source.name)))
+            route = Route(job, source.sensors, pings, for_a_map=False, layback=job.options.layback)
+            work = partial(_traces, channel, route, shape, job.options.real, written)
+            for traces, tally in overlapped(work, in_chunks(np.full(len(channel), shape.samples))):
+                file.write(traces.view(np.uint8).data)
+                job.tally += tally
+                source.advance(len(traces) / len(channel))
+            written += len(channel)
+
+
+def _shape(inputs: Sequence[Input], channels: Sequence[Channel], job: Job) -> _Shape:
+    if not (longest := int(max(channel.counts.max(initial=0) for channel in channels))):
         raise nothing_usable(inputs)
-    microseconds = _interval(shapes)
-
-    spec = segyio.spec()
-    spec.format, spec.samples, spec.tracecount = _IEEE_FLOAT, np.arange(longest) * microseconds / 1000, shapes.total()
-    is_projected, count = has_projected_positions(inputs[0]), 0
-    with segyio.create(path, spec) as file:
-        file.text[0] = segyio.tools.create_text_header(dict(enumerate(_text(microseconds, is_projected, options), 1)))
-        file.bin.update(hdt=round(microseconds), dto=round(microseconds), ntrpr=1, nart=0, mfeet=1, trflag=1, tsort=1)
-        for source in inputs:
-            missing: Counter[str] = Counter()
-            first = count
-            for trace in traces(source, *_channel(source, options)):
-                scaled = scaled_samples(trace)
-                samples = np.abs(scaled) if np.iscomplexobj(scaled) and not options.real else scaled.real
-                fields = _header(trace, count + 1, longest, is_projected)
-                file.header[count] = {getattr(segyio.TraceField, name): value for name, value in fields.items()}
-                file.trace[count] = np.pad(samples, (0, longest - len(samples)))
-                missing.update({"position": place(trace, is_projected) is None, "time": trace.time is None})
-                count += 1
-            warn_of_missing(source, missing, count - first)
-        file.flush()
-    with path.open("r+b") as file:
-        revision = 2 if microseconds % 1 or longest > 65535 else 1
-        second = [(_EXACT_INTERVAL, struct.pack(">d", microseconds)), (_BYTE_ORDER, b"\1\2\3\4")]
-        for offset, data in [(_REVISION, bytes([revision, 0])), *(second if revision == 2 else [])]:
-            file.seek(offset)
-            file.write(data)
-
-
-def _interval(shapes: Counter[tuple[int, int]]) -> float:
-    """In microseconds."""
-    intervals = sorted({nanoseconds / 1000 for _, nanoseconds in shapes})
-    if len(intervals) > 1:
+    nanoseconds = np.unique(np.rint(np.concatenate([channel["sample_interval"] for channel in channels]) * 1e9))
+    if len(nanoseconds) > 1:
+        listed = ", ".join(f"{n / 1000:g}" for n in nanoseconds[:5])
         raise FormatError(
-            f"the sample interval changes ({', '.join(f'{n:g}' for n in intervals[:5])} microseconds), and SEG-Y"
-            " readers assume one. Convert each part alone: deltat copy with --start and --end makes the parts"
+            f"the sample interval changes ({listed} microseconds), and SEG-Y readers assume one."
+            " Convert each part alone: deltat copy with --start and --end makes the parts"
         )
-    if not 1 <= round(exact := intervals[0]) <= _LARGEST_SHORT:
+    if not 1 <= round(exact := float(nanoseconds[0]) / 1000) <= _LARGEST_SHORT:
         raise FormatError(f"a sample interval of {exact:g} microseconds does not fit SEG-Y (1 to {_LARGEST_SHORT})")
     if exact % 1:
-        warnings.warn(
+        warn(
             f"the sample interval is {exact:g} microseconds. SEG-Y revision 2 keeps it exactly, but older readers and"
-            f" segyio will take {round(exact)}, and be {abs(round(exact) / exact - 1):.2%} off in depth",
-            DataWarning,
-            stacklevel=2,
+            f" segyio will take {round(exact)}, and be {abs(round(exact) / exact - 1):.2%} off in depth"
         )
-    return exact
+    if longest > _LARGEST_COUNT:
+        warn(f"the traces have {longest} samples. Over {_LARGEST_COUNT}, only SEG-Y revision 2 can count them")
+    return _Shape(longest, exact, has_projected_positions(inputs[0], job))
 
 
-def _text(microseconds: float, is_projected: bool, options: Options) -> list[str]:
-    return [
+def _text(shape: _Shape, job: Job, history: Mapping[str, str]) -> bytes:
+    place, size = _MILLISECONDS_AT[shape.revision]
+    lines = [
         "Sub-bottom profile, converted from EdgeTech JSF by deltat-toolkit",
-        f"Samples: IEEE floats, weighted; of analytic data, the {'real part' if options.real else 'envelope'}",
-        f"Sample interval: exactly {microseconds} microseconds",
-        f"Position: bytes 73-80, in {'metres' if is_projected else 'seconds of arc'}, with the scalar in bytes 71-72",
+        f"Samples: IEEE floats, weighted; of analytic data, the {'real part' if job.options.real else 'envelope'}",
+        f"Sample interval: exactly {shape.microseconds} microseconds",
+        f"Position: bytes 73-80, in {'metres' if shape.is_projected else 'seconds of arc'}, with the scalar in 71-72",
         "Delay: bytes 109-110 in milliseconds, with the scalar in bytes 215-216",
-        "Time: bytes 157-166 in UTC, with its milliseconds in bytes 233-236",
+        f"Time: bytes 157-166 in UTC, with its milliseconds in bytes {place}-{place + int(size[1]) - 1}",
         "Ping number: bytes 9-12",
+        "Heave, up positive and not applied: bytes 45-48, with the scalar in 69-70",
+    ]
+    lines += [line for name, value in history.items() for line in textwrap.wrap(f"{name}: {value}", 76, max_lines=8)]
+    lines = [*lines, *[""] * 38][:38]
+    lines += ["SEG Y REV1" if shape.revision == 1 else "SEG-Y_REV2.0", "END TEXTUAL HEADER"]
+    return "".join(f"C{number:2} {line:76}" for number, line in enumerate(lines, 1)).encode("cp037", "replace")
+
+
+def _packed(fields: Fields, count: int, size: int, first: int = 1) -> Array:
+    layout: Any = {"names": [str(place) for place, _ in fields], "formats": [f">{kind}" for _, kind in fields]}
+    records: Any = np.zeros(count, layout | {"offsets": [place - first for place, _ in fields], "itemsize": size})
+    for (place, _), values in fields.items():
+        records[str(place)] = values
+    return records
+
+
+def _sweep(table: Table) -> list[Array]:
+    """The chirp's first and last frequency in hertz, its milliseconds and its type. What does not fit is 0."""
+    if "start_frequency" not in table:
+        return [np.zeros(len(table))] * 4
+    fits = np.maximum(table["start_frequency"], table["end_frequency"]) <= _LARGEST_SHORT
+    length = np.rint(table["pulse_length"] * 1000).clip(0, _LARGEST_SHORT)
+    return [
+        table["start_frequency"] * fits,
+        table["end_frequency"] * fits,
+        length,
+        table["start_frequency"] != table["end_frequency"],
     ]
 
 
-def _delay(trace: Trace) -> tuple[int, int]:
+def _binary_header(shape: _Shape, traces: int, sweep: Sequence[Array]) -> Array:
+    count, interval = shape.samples * (shape.samples <= _LARGEST_COUNT), round(shape.microseconds)
+    fields: Fields = {
+        (3213, "i2"): 1,
+        (3217, "i2"): interval,
+        (3219, "i2"): interval,
+        (3221, "u2"): count,
+        (3223, "u2"): count,
+    }
+    fields |= {
+        (3225, "i2"): _IEEE_FLOAT,
+        (3229, "i2"): 1,
+        (3255, "i2"): 1,
+        (3501, "u1"): shape.revision,
+        (3503, "i2"): 1,
+    }
+    fields |= {(3233 + 2 * n, "i2"): values[0] for n, values in enumerate(sweep)}
+    if shape.revision == 2:
+        fields |= {(3269, "i4"): shape.samples, (3273, "f8"): shape.microseconds, (3297, "i4"): 0x01020304}
+        fields |= {(3513, "u8"): traces, (3521, "u8"): _TEXT + _BINARY}
+    return _packed(fields, 1, _BINARY, _TEXT + 1).view(np.uint8)
+
+
+def _delays(table: Table) -> tuple[Array, Array]:
     """In milliseconds, with the coarsest scalar that is exact, or else the finest that fits."""
-    milliseconds = trace.start_sample * trace.sample_interval * 1000
-    fitting = [factor for factor in (1, 10, 100, 1000) if round(milliseconds * factor) <= _LARGEST_SHORT]
-    if not fitting:
-        raise FormatError(f"ping {trace.ping_number}: a delay of {milliseconds:.0f} ms does not fit SEG-Y")
-    factor = next((f for f in fitting if abs(milliseconds * f - round(milliseconds * f)) < 1e-6), fitting[-1])
-    return round(milliseconds * factor), 1 if factor == 1 else -factor
+    milliseconds, factors = table["start_sample"] * table["sample_interval"] * 1000, np.array([1, 10, 100, 1000])
+    scaled = milliseconds[:, np.newaxis] * factors
+    fits = np.rint(scaled) <= _LARGEST_SHORT
+    if not fits[:, 0].all():
+        n = fits[:, 0].argmin()
+        raise FormatError(f"ping {table['ping_number'][n]}: a delay of {milliseconds[n]:.0f} ms does not fit SEG-Y")
+    is_exact = fits & (np.abs(scaled - np.rint(scaled)) < 1e-6)
+    factor = factors[np.where(is_exact.any(axis=1), is_exact.argmax(axis=1), fits.sum(axis=1) - 1)]
+    return np.rint(milliseconds * factor), np.where(factor == 1, 1, -factor)
 
 
-def _header(trace: Trace, number: int, samples: int, is_projected: bool) -> dict[str, Any]:
-    position = place(trace, is_projected) or (0, 0)
-    steps = 1000 if not is_projected else 100 if max(map(abs, position)) < 2**31 / 100 else 10
-    x, y = (round(value * steps * (1 if is_projected else 3600)) for value in position)
-    depth, altitude = trace.get("depth"), trace.altitude
-    fields = dict.fromkeys(["TRACE_SEQUENCE_LINE", "TRACE_SEQUENCE_FILE", "CDP"], number)
-    fields |= {"FieldRecord": trace.ping_number % 2**31, "TraceNumber": 1, "TraceIdentificationCode": 1}
-    fields |= {"SourceX": x, "SourceY": y, "GroupX": x, "GroupY": y, "CDP_X": x, "CDP_Y": y}
-    fields |= {
-        "SourceGroupScalar": -steps,
-        "CoordinateUnits": _LENGTH if is_projected else _ARC_SECONDS,
-    }
-    fields |= {"ElevationScalar": -100, "SourceDepth": round(100 * (depth or 0))}
-    fields["SourceWaterDepth"] = 0 if depth is None or altitude is None else round(100 * (depth + altitude))
-    fields["DelayRecordingTime"], fields["ScalarTraceHeader"] = _delay(trace)
-    fields |= {
-        "TRACE_SAMPLE_COUNT": samples * (samples <= 65535),
-        "TRACE_SAMPLE_INTERVAL": round(trace.sample_interval * 1e6),
-    }
-    if time := trace.time:
-        fields |= {"YearDataRecorded": time.year, "DayOfYear": time.timetuple().tm_yday, "HourOfDay": time.hour}
-        fields |= {"MinuteOfHour": time.minute, "SecondOfMinute": time.second, "TimeBaseCode": _UTC}
-        fields["UnassignedInt1"] = time.microsecond // 1000
-    return fields
+def _traces(channel: Channel, route: Route, shape: _Shape, real: bool, before: int, rows: slice) -> tuple[Array, Tally]:
+    chosen, tally = np.arange(rows.start, rows.stop), Tally()
+    table, scaled = channel.read(chosen)
+    poses = route.poses(table, channel.firsts[chosen], tally, _QUANTITIES)
+    fields = _navigation(poses, table, shape, tally)
+    fields |= dict.fromkeys([(1, "i4"), (5, "i4"), (21, "i4")], before + chosen + 1)
+    fields |= {(9, "i4"): table["ping_number"] % 2**31, (13, "i4"): 1, (29, "i2"): 1}
+    fields |= zip([(109, "i2"), (215, "i2")], _delays(table), strict=True)
+    fields |= {(115, "u2"): shape.samples * (shape.samples <= _LARGEST_COUNT), (117, "i2"): round(shape.microseconds)}
+    fields |= {(127 + 2 * n, "i2"): values for n, values in enumerate(_sweep(table))}
+    traces = _packed(fields, len(chosen), _TRACE + 4 * shape.samples)
+    samples = traces.view(np.uint8).reshape(len(chosen), -1)[:, _TRACE:].view(">f4")
+    samples[:, : scaled.shape[1]] = np.abs(scaled) if np.iscomplexobj(scaled) and not real else scaled.real
+    for row in np.flatnonzero(channel.counts[chosen] < scaled.shape[1]).tolist():
+        samples[row, channel.counts[chosen[row]] :] = 0
+    return traces, tally
+
+
+def _navigation(poses: Poses, table: Table, shape: _Shape, tally: Tally) -> Fields:
+    east, north, is_unplaced = places(
+        poses, lambda name: table[name] if name in table else poses["latitude"], shape.is_projected
+    )
+    steps = np.where(np.maximum(np.abs(east), np.abs(north)) < 2**31 / 100, 100, 10) if shape.is_projected else 1000
+    x, y = (np.rint(axis * steps * (1 if shape.is_projected else 3600)) for axis in (east, north))
+    fields: Fields = {(place, "i4"): axis for first in (73, 81, 181) for place, axis in ((first, x), (first + 4, y))}
+    fields |= {(71, "i2"): -steps, (89, "i2"): _LENGTH if shape.is_projected else _ARC_SECONDS, (69, "i2"): -100}
+    depth, heave = np.nan_to_num(poses["depth"]), np.nan_to_num(poses["heave"])
+    water = np.nan_to_num(depth + poses["altitude"])
+    for place, metres in {41: -depth, 45: heave, 49: depth, 61: water, 65: water}.items():
+        fields[place, "i4"] = np.rint(100 * metres)
+    time = calendar(poses["seconds"])
+    pieces = (time.year, time.day_of_year, time.hour, time.minute, time.second, _UTC * (time.year > 0))
+    fields |= {(157 + 2 * n, "i2"): piece for n, piece in enumerate(pieces)}
+    tally.add(("zeros", "position"), is_unplaced)
+    tally.add(("zeros", "time"), np.isnan(poses["seconds"]))
+    tally.add("without_fish_depth", np.isnan(poses["depth"]) & ~np.isnan(poses["altitude"]))
+    return fields | {_MILLISECONDS_AT[shape.revision]: time.microsecond // 1000}

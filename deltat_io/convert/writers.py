@@ -2,36 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from ..pipeline import Input, Options, check_soundings
+from deltat_schemas.catalog import KINDS
+from deltat_schemas.meaning import Echoes
+
+from ..errors import OptionError
+from ..pipeline import MOSAIC, SOUNDING, TRACKING, Input, Job, Options, check_soundings, is_mosaic
 from . import fields, geojson, geotiff, las, netcdf, profiles, segy, xtf, xyz
 
 
 class Writer(NamedTuple):
-    check: Callable[[Input, Options], object]
+    check: Callable[[Input, Job], object]
     """Raises if it cannot use an input. Inputs can share an output only if it returns the same for them."""
-    write: Callable[[Sequence[Input], Path, Options], None]
+    write: Callable[..., None]
     takes: tuple[str, ...]
     """The options that mean something to it."""
 
 
-_SOUNDING = ("installation", "crs")
+_POINTS = (*SOUNDING, "crs")
 _SELECTORS = ("message_type", "subsystem", "channel", "kind")
-_FIELDS = Writer(fields.check, fields.write, (*_SELECTORS, "headers"))
+_FIELDS = Writer(fields.check, fields.write, (*_SELECTORS, "headers", "columns"))
+_MOSAIC = Writer(geotiff.check, geotiff.write, (*MOSAIC, "crs"))
 
 WRITERS = {
-    ".xyz": Writer(check_soundings, xyz.write_xyz, (*_SOUNDING, "z_up")),
-    ".csv": Writer(check_soundings, xyz.write_csv, (*_SOUNDING, "z_up")),
-    ".las": Writer(check_soundings, las.write, _SOUNDING),
-    ".laz": Writer(check_soundings, las.write_compressed, _SOUNDING),
-    ".tif": Writer(check_soundings, geotiff.write, (*_SOUNDING, "z_up", "cell_size")),
-    ".xtf": Writer(xtf.check, xtf.write, ("subsystem",)),
-    ".sgy": Writer(segy.check, segy.write, ("subsystem", "channel", "real")),
-    ".nc": Writer(fields.check, netcdf.write, _SELECTORS),
-    ".geojson": Writer(geojson.check, geojson.write, ("message_type", "subsystem", "channel")),
+    ".xyz": Writer(check_soundings, xyz.write_xyz, (*_POINTS, "z_up")),
+    ".csv": Writer(check_soundings, xyz.write_csv, (*_POINTS, "z_up", "soundings")),
+    ".las": Writer(check_soundings, las.write, _POINTS),
+    ".laz": Writer(check_soundings, las.write_compressed, _POINTS),
+    ".tif": Writer(geotiff.check, geotiff.write, (*_POINTS, "z_up", "cell_size")),
+    ".xtf": Writer(xtf.check, xtf.write, (*TRACKING, "subsystem")),
+    ".sgy": Writer(segy.check, segy.write, (*TRACKING, "subsystem", "channel", "real", "layback")),
+    ".nc": Writer(fields.check, netcdf.write, (*_SELECTORS, "columns")),
+    ".geojson": Writer(geojson.check, geojson.write, (*TRACKING, "message_type", "subsystem", "channel", "layback")),
     ".83p": Writer(profiles.check, profiles.write, ("detection", "threshold", "min_range")),
 }
 _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
@@ -40,11 +45,14 @@ _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
 def suffix_of(output: Path) -> str:
     suffix = _SPELLINGS.get(output.suffix.lower(), output.suffix.lower())
     if suffix not in WRITERS:
-        raise ValueError(f"{output}: the suffix names the format, and must be one of {', '.join(WRITERS)}")
+        raise OptionError(f"{output}: the suffix names the format, and must be one of {', '.join(WRITERS)}")
     return suffix
 
 
-def writer_for(output: Path, source: Input, options: Options) -> Writer:
-    """A `.csv` holds the soundings of 83P, and the header fields of anything else."""
+def writer_for(output: Path, file: Input, options: Options) -> Writer:
+    """A `.csv` holds soundings if they are all that the file is, or if they are asked for; and else header fields."""
     suffix = suffix_of(output)
-    return _FIELDS if suffix == ".csv" and (options.headers or source.format != "83P") else WRITERS[suffix]
+    if suffix == ".csv":
+        is_all_beams = file.format in KINDS and KINDS[file.format].meaning.echoes is Echoes.BEAMS
+        return WRITERS[suffix] if options.soundings or (is_all_beams and not options.headers) else _FIELDS
+    return _MOSAIC if suffix == ".tif" and is_mosaic(file, options) else WRITERS[suffix]

@@ -2,133 +2,185 @@
 
 from __future__ import annotations
 
-import ctypes
-from collections import Counter
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from deltat_schemas.jsf import SIDE_SCAN
-from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
+from deltat_schemas.meaning import QUANTITIES
 
-from ..errors import require
+from ..errors import require, warn
 from ..pipeline import (
     Input,
-    Options,
-    Trace,
-    amplitudes,
-    choose_subsystem,
-    coordinates,
+    Job,
+    Pair,
+    SideScan,
     has_projected_positions,
-    metres_a_sample,
     nothing_usable,
-    pairs,
-    place,
-    warn_of_missing,
-    warn_of_others,
+    overlapped,
+    places,
+    subsystem_pings,
+    subsystems_of,
 )
+from ..survey import Array, Tally, calendar
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3
 _ALIGNMENT = 64
-_COPIED = {
+_OF_THE_TRACK = {
     "heading": ("SensorHeading",),
     "pitch": ("SensorPitch",),
     "roll": ("SensorRoll",),
+    "heave": ("Heave",),
     "depth": ("SensorDepth",),
     "altitude": ("SensorPrimaryAltitude",),
     "speed_knots": ("SensorSpeed", "ShipSpeed"),
     "course": ("ShipGyro",),
-    "water_temperature": ("WaterTemperature",),
-    "pressure_psi": ("Pressure",),
-    "pipe_km": ("KP",),
-    "yaw": ("Yaw",),
-    "mark_number": ("EventNumber",),
-    "ping_number": ("PingNumber",),
+    "sound_velocity": ("SoundVelocity",),
+}
+_COPIED = {
+    "water_temperature": "WaterTemperature",
+    "pressure_psi": "Pressure",
+    "pipe_km": "KP",
+    "yaw": "Yaw",
+    "mark_number": "EventNumber",
+    "ping_number": "PingNumber",
 }
 
 
-def check(source: Input, options: Options) -> str:
-    source.expect("JSF", "XTF")
-    return f"subsystem {_subsystem(source, options)} {coordinates(source)}"
+def check(file: Input, job: Job) -> str:
+    pings, _ = subsystem_pings(file, job.options.subsystem, SIDE_SCAN, "side scan", "XTF")
+    return f"subsystem {subsystems_of(pings)[0]} in {'metres' if has_projected_positions(file, job) else 'degrees'}"
 
 
-def _subsystem(source: Input, options: Options) -> int:
-    return choose_subsystem(source, options.subsystem, SIDE_SCAN, "side scan")
-
-
-def write(inputs: Sequence[Input], path: Path, options: Options) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     pyxtf = require("pyxtf", "xtf")
-    is_projected = has_projected_positions(inputs[0])
+    is_projected = has_projected_positions(inputs[0], job)
     with path.open("wb") as file:
         for source in inputs:
-            subsystem, total = _subsystem(source, options), 0
-            missing: Counter[str] = Counter()
-            if options.subsystem is None:
-                warn_of_others(source, subsystem, SIDE_SCAN)
-            for port, starboard in pairs(source, subsystem):
-                either: Trace = port or starboard
+            scan = SideScan(source, job, "XTF")
+            for remark in scan.remarks:
+                warn(remark)
+            for packets, kilohertz, tally, count in overlapped(
+                partial(_chunk, pyxtf, scan, is_projected), scan.chunks()
+            ):
                 if not file.tell():
-                    file.write(_file_header(pyxtf, either, is_projected))
-                file.write(_ping(pyxtf, port, starboard, is_projected))
-                values = {
-                    "port side": port,
-                    "starboard side": starboard,
-                    "position": place(either, is_projected),
-                }
-                missing.update(
-                    name for name, v in (values | {n: either[n] for n in ("time", "heading")}).items() if v is None
-                )
-                total += 1
-            warn_of_missing(source, missing, total)
+                    file.write(_file_header(pyxtf, kilohertz, is_projected, job.history(inputs)))
+                file.writelines(packet.data for packet in packets)
+                job.tally += tally
+                source.advance(count / len(scan))
         if not file.tell():
             raise nothing_usable(inputs)
 
 
-def _kilohertz(trace: Trace) -> float:
-    return (trace.get("start_frequency", 0) + trace.get("end_frequency", 0)) / 2000
-
-
-def _file_header(pyxtf: Any, trace: Trace, is_projected: bool) -> bytes:
+def _file_header(pyxtf: Any, kilohertz: float, is_projected: bool, history: Mapping[str, str]) -> bytes:
     header = pyxtf.XTFFileHeader()
     header.RecordingProgramName, header.SonarName = b"deltat", b"EdgeTech"
+    header.NoteString = f"{history['software']}: {history['inputs']}".encode("ascii", "replace")[:63]
     header.NavUnits, header.NumberOfSonarChannels = _METRES if is_projected else _DEGREES, 2
     for number, side in enumerate((pyxtf.XTFChannelType.port, pyxtf.XTFChannelType.stbd)):
         channel = header.ChanInfo[number]
         channel.TypeOfChannel, channel.SubChannelNumber, channel.ChannelName = side.value, number, side.name.encode()
         channel.BytesPerSample, channel.SampleFormat, channel.UniPolar = 4, _IEEE_FLOAT, 1
-        channel.CorrectionFlags, channel.Frequency = 1, _kilohertz(trace)  # 1 is slant range.
+        channel.CorrectionFlags, channel.Frequency = 1, kilohertz  # 1 is slant range.
     return header.to_bytes()
 
 
-def _ping(pyxtf: Any, port: Trace | None, starboard: Trace | None, is_projected: bool) -> bytes:
-    trace: Trace = port or starboard
-    ping = pyxtf.XTFPingHeader()
-    if time := trace.time:
-        ping.Year, ping.Month, ping.Day, ping.Hour, ping.Minute, ping.Second, _, ping.JulianDay, _ = time.timetuple()
-        ping.HSeconds = time.microsecond // 10_000
-    for name, fields in _COPIED.items():
-        for field in fields if trace.get(name) is not None else ():
-            setattr(ping, field, trace[name])
-    ping.Heave = -(trace.heave or 0)  # XTF has up as positive.
-    ping.SoundVelocity = trace.get("sound_velocity") or NOMINAL_SOUND_VELOCITY
-    ping.CableOut, ping.CableOutHundredths = divmod(round(100 * (trace.get("cable_out") or 0)), 100)
-    # Viewers move the fish back by the layback, which a position that is already the fish's must not have again.
-    ping.Layback = 0 if trace.get("position_interpolated") else trace.get("layback") or 0
-    ping.SensorXcoordinate, ping.SensorYcoordinate = place(trace, is_projected) or (0, 0)
-    ping.ShipXcoordinate, ping.ShipYcoordinate = ping.SensorXcoordinate, ping.SensorYcoordinate
+def _blank(structure: Any, count: int) -> Array:
+    """That many of one of pyxtf's headers, with its defaults."""
+    return np.frombuffer(bytearray(bytes(structure()) * count), _layout(structure))
 
-    parts = []
-    for number, side in enumerate((port, starboard)):
-        known = side or trace
-        samples = amplitudes(known) * (side is not None)
-        samples = samples if len(samples) else np.zeros(1)  # A count of 0 means "see the file header".
-        channel = pyxtf.XTFPingChanHeader()
-        channel.ChannelNumber, channel.NumSamples, channel.Frequency = number, len(samples), round(_kilohertz(known))
-        channel.SlantRange = len(samples) * metres_a_sample(known)
-        channel.TimeDuration = len(samples) * known.sample_interval
-        parts += [channel.to_bytes(), samples[:: 1 if number else -1].astype("<f4").tobytes()]
-    size = ctypes.sizeof(ping) + sum(map(len, parts))
-    ping.NumChansToFollow, ping.NumBytesThisRecord = 2, size + -size % _ALIGNMENT
-    return b"".join([bytes(ping), *parts, bytes(-size % _ALIGNMENT)])
+
+@cache
+def _layout(structure: Any) -> np.dtype[Any]:
+    """NumPy's own reading of a ctypes structure leaves out the fields that it inherits."""
+    declared = (field for base in reversed(structure.__mro__) for field in vars(base).get("_fields_", ()))
+    return np.dtype([(name, np.dtype(kind)) for name, kind in declared])
+
+
+def _chunk(pyxtf: Any, scan: SideScan, is_projected: bool, rows: slice) -> tuple[list[Array], float, Tally, int]:
+    pair = scan.read(rows, tally := Tally(), QUANTITIES)
+    pings = _ping_headers(pyxtf, pair, is_projected, tally)
+    channels = [_channel_headers(pyxtf, pair, number) for number in range(2)]
+    shapes = np.stack(
+        [*(channel["NumSamples"] for channel in channels), *(_of_side(pair, n, "start_sample") for n in range(2))]
+    )
+    breaks = [0, *(np.flatnonzero(np.diff(shapes.astype(int)).any(axis=0)) + 1).tolist(), len(pings)]
+    packets = [_packets(pair, pings, channels, slice(*ends)) for ends in itertools.pairwise(breaks)]
+    return packets, float(_kilohertz(pair.column)[0]), tally, len(pings)
+
+
+def _kilohertz(column: Callable[[str], Array]) -> Array:
+    return np.nan_to_num(column("start_frequency") + column("end_frequency")) / 2000
+
+
+def _ping_headers(pyxtf: Any, pair: Pair, is_projected: bool, tally: Tally) -> Array:
+    poses, pings = pair.poses, _blank(pyxtf.XTFPingHeader, len(pair.has[0]))
+    moments = calendar(poses["seconds"])
+    for field, values in zip(("Year", "Month", "Day", "JulianDay", "Hour", "Minute", "Second"), moments, strict=False):
+        pings[field] = values
+    pings["HSeconds"] = moments.microsecond // 10_000
+    for name, fields in _OF_THE_TRACK.items():
+        for field in fields:
+            pings[field] = np.nan_to_num(poses[name])
+    for name, field in _COPIED.items():
+        pings[field] = np.nan_to_num(pair.column(name))
+    pings["CableOut"], pings["CableOutHundredths"] = np.divmod(
+        np.rint(100 * np.nan_to_num(pair.column("cable_out"))), 100
+    )
+    # Viewers move the fish back by the layback, which a position that is already the fish's must not have again.
+    is_ships = (pair.column("position_interpolated") != 1) | poses["from_log"]
+    pings["Layback"] = np.nan_to_num(pair.column("layback")) * is_ships
+    east, north, is_unplaced = places(poses, pair.column, is_projected)
+    pings["SensorXcoordinate"] = pings["ShipXcoordinate"] = east
+    pings["SensorYcoordinate"] = pings["ShipYcoordinate"] = north
+    pings["NumChansToFollow"] = 2
+    lacking = {"port side": ~pair.has[0], "starboard side": ~pair.has[1], "position": is_unplaced}
+    for what, rows in (lacking | {"time": np.isnan(poses["seconds"]), "heading": np.isnan(poses["heading"])}).items():
+        tally.add(("zeros", what), rows)
+    return pings
+
+
+def _of_side(pair: Pair, number: int, name: str) -> Array:
+    """A side that is missing takes the other's."""
+    values = np.full(len(pair.has[0]), np.nan)
+    for n in (1 - number, number):
+        counts = pair.sides[n].counts
+        values[pair.has[n]] = counts if name == "sample_count" else pair.traces[n].column(name)
+    return values
+
+
+def _channel_headers(pyxtf: Any, pair: Pair, number: int) -> Array:
+    channels, column = _blank(pyxtf.XTFPingChanHeader, len(pair.has[0])), partial(_of_side, pair, number)
+    counts = (column("start_sample") + column("sample_count")).clip(1)  # A count of 0 means "see the file header".
+    channels["ChannelNumber"], channels["NumSamples"], channels["Frequency"] = (
+        number,
+        counts,
+        np.rint(_kilohertz(column)),
+    )
+    # Readers work out the range from SecondsPerPing, so it is the length of the trace and not the time between pings.
+    channels["TimeDuration"] = channels["SecondsPerPing"] = seconds = counts * column("sample_interval")
+    channels["SlantRange"] = seconds * pair.poses["sound_velocity"] / 2
+    return channels
+
+
+def _packets(pair: Pair, pings: Array, channels: Sequence[Array], rows: slice) -> Array:
+    """Of pings whose sides all have one length and one window offset, which is filled with zeros."""
+    layout: list[Any] = [("ping", pings.dtype)]
+    for n, channel in enumerate(channels):
+        layout += [(f"channel{n}", channel.dtype), (f"samples{n}", "<f4", (int(channel["NumSamples"][rows.start]),))]
+    packets = np.zeros(rows.stop - rows.start, [*layout, ("padding", "u1", (-np.dtype(layout).itemsize % _ALIGNMENT,))])
+    packets["ping"] = pings[rows]
+    packets["ping"]["NumBytesThisRecord"] = packets.itemsize
+    for n, (has, side) in enumerate(zip(pair.has, pair.sides, strict=True)):
+        packets[f"channel{n}"], first = channels[n][rows], int(has[: rows.start].sum())
+        if count := int(has[rows].sum()):
+            start, near_to_far = side.starts[first], packets[f"samples{n}"][:, :: 1 if n else -1]
+            own = slice(None) if count == len(packets) else has[rows]
+            near_to_far[own, start : start + side.counts[first]] = side.amplitudes[
+                first : first + count, : side.counts[first]
+            ]
+    return packets.view(np.uint8)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from deltat_schemas.engine import Offsets
 from deltat_schemas.fields import SURPLUS, AsciiPosition, Bit, FlagWithRoom, Float, LooseFloat
-from deltat_schemas.meaning import Role
+from deltat_schemas.meaning import OVER_GROUND, POSITION, Role
 
-from ..stream import Batch, FloatOrders, Origin, Readable, Source, scan
+from ..logs import WRONG_CLOCK, Collector, channel_numbers
+from ..stream import Batch, FloatOrders, Readable, Source, scan
+from ..survey import Contents, jumps
 from ..tables import Table, groups
-from .summary import channel_numbers
 
 DAMAGE = "damage"
 
@@ -62,17 +63,21 @@ class Doubt(NamedTuple):
 
 def check(source: Readable, *, float_order: FloatOrders = None) -> list[Finding]:
     """All that `deltat check --all` lists. Each has an `offset`, a `length`, a `message` and `is_damage`."""
-    return [finding for found, _ in findings(Source.of(source, float_order=float_order)) for finding in found]
+    batches = findings(Source.of(source, float_order=float_order))
+    return sorted((finding for found, _ in batches for finding in found), key=lambda finding: finding.offset)
 
 
 def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Finding], dict[str, int]]]:
     """For each batch, its findings in order, and their number by topic. At most `most` of one doubt are listed."""
     last: dict[tuple[Any, str], NDArray[Any]] = {}
     seen: dict[str, int] = {}
+    sensors = Collector(source.name, of_pings=(*POSITION, *OVER_GROUND), with_places=True)
     for batch in scan(source):
+        tables = list(groups(batch, source.origin))
+        sensors.add(batch, tables)
         found = [Finding(offset, length, None, DAMAGE, f"{length} bytes") for offset, length in batch.damage]
         seen[DAMAGE] = seen.get(DAMAGE, 0) + len(found)
-        for places, (topic, rows, values) in _doubts(batch, source.origin, last):
+        for places, (topic, rows, values) in _doubts(batch, tables, last):
             chosen = np.flatnonzero(rows)
             for row in chosen[: None if most is None else max(0, most - seen.get(topic, 0))].tolist():
                 place, detail = int(places[row]), "" if values is None else str(values[row])
@@ -80,11 +85,31 @@ def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Fin
                 found.append(Finding(batch.offset + start, end - start, batch.first + place, topic, detail))
             seen[topic] = seen.get(topic, 0) + len(chosen)
         yield sorted(found, key=lambda finding: finding.offset), seen
+    found = []
+    for finding in _of_the_track(sensors.contents()):
+        seen[finding.topic] = seen.get(finding.topic, 0) + 1
+        found += [finding] * (most is None or seen[finding.topic] <= most)
+    if found:
+        yield found, seen
 
 
-def _doubts(batch: Batch, origin: Origin, last: dict[Any, NDArray[Any]]) -> Iterator[tuple[Offsets, Doubt]]:
+def _of_the_track(contents: Contents) -> Iterator[Finding]:
+    if abs(error := contents.clock_error or 0) > WRONG_CLOCK:
+        detail = f"it is {abs(error):.1f} s {'ahead' if error > 0 else 'behind'}"
+        yield Finding(*contents.clock_place, "the recording clock disagrees with the GPS sentences", detail)
+    for series in contents.series:
+        if series.places is not None and "latitude" in series.values:
+            for row, metres, seconds in zip(*jumps(series), strict=True):
+                detail = f"{metres:.0f} m in {seconds:.1f} s, in {series.title}"
+                offset, length, record = series.places[row].tolist()
+                yield Finding(offset, length, record, "position jumps further than the speed explains", detail)
+
+
+def _doubts(
+    batch: Batch, tables: Sequence[tuple[Offsets, Table]], last: dict[Any, NDArray[Any]]
+) -> Iterator[tuple[Offsets, Doubt]]:
     in_a_table = np.zeros(len(batch), bool)
-    for places, table in groups(batch, origin):
+    for places, table in tables:
         in_a_table[places] = True
         for doubt in (*_odd_lengths(table), *_odd_values(table), *_odd_steps(table, last)):
             yield places, doubt

@@ -23,7 +23,7 @@ from .choice import Choice
 from .edits import Edit
 from .parts import Splitter, part_path
 
-Piece = tuple[Any, float, bool]
+_Piece = tuple[Any, float, bool]
 """Bytes to write, the time of their record in seconds, and whether that continues a ping."""
 
 
@@ -58,7 +58,7 @@ class Copier:
                 file.write(data)
         return paths
 
-    def _pieces(self, sources: Sequence[Source]) -> Iterator[Piece]:
+    def _pieces(self, sources: Sequence[Source]) -> Iterator[_Piece]:
         first: tuple[str, Any] | None = None
         join = Joiner()
         for source in sources:
@@ -91,7 +91,7 @@ class Copier:
                 if was_big != is_big and first != name and not any(edit.sets(key) for edit in self.edits):
                     raise FormatError(f"{first} and {name} differ in {key}: to join them, add --set {key}=little")
 
-    def _of_batch(self, batch: Batch, origin: Origin) -> Iterator[Piece]:
+    def _of_batch(self, batch: Batch, origin: Origin) -> Iterator[_Piece]:
         name = origin.name
         keep = self.choice.by_header(batch, name)
         times, continues = np.full(len(batch), np.nan), np.zeros(len(batch), bool)
@@ -126,7 +126,7 @@ class Copier:
 
     def _in_order(
         self, batch: Batch, kept: Offsets, times: Any, continues: Any, replaced: dict[int, Any]
-    ) -> Iterator[Piece]:
+    ) -> Iterator[_Piece]:
         data, starts, ends = batch.data.data, batch.starts[kept], batch.ends[kept]
         if replaced or self.splitter:
             rows = zip(

@@ -17,14 +17,16 @@ from construct import ConstructError
 from deltat_schemas.catalog import suffixes
 
 from ..errors import EXPECTED, OptionError, explain, warn
-from ..option_values import as_assignments, as_duration, as_list, as_size
+from ..option_values import as_assignments, as_duration, as_list, as_size, check_names_of
 from ..output import CONVERTED_SUFFIXES, NAME, Writable, claim, one_each
 from ..stream import FloatOrders, Readable, Source, sources_of
+from ..survey import Tally, report_track
 from ..tables import as_datetime64
 from .choice import Choice
 from .copier import Copier
 from .edits import Edit, SetFields
-from .merge import MergeNavigation, read_track
+from .merge import MergeNavigation
+from .navigation import Navigation
 from .parts import Splitter
 from .versions import VERSIONS, To80, ToVersion
 
@@ -62,7 +64,6 @@ def copy(
     force: bool = False,
     overwrite: bool = False,
     float_order: FloatOrders = None,
-    nav: Any = None,
     **navigation: Any,
 ) -> Copied:
     """Join, select, repair, edit and split files, as `deltat copy` does. All else stays the same, bit for bit.
@@ -77,32 +78,36 @@ def copy(
     splitter = Splitter((split_size and as_size(split_size)) or None, (split_time and as_duration(split_time)) or None)
     _check_output(output, is_split=bool(splitter))
     sources = sources_of(inputs, float_order=float_order)
-    if not nav and any(navigation.values()):
-        raise OptionError("--clock-offset, --max-gap and --date-order go with --nav")
-    track = read_track(nav, navigation.get("date_order")) if nav else None
-    protected = [source.path for source in (*sources, *map(Source.of, as_list(nav))) if source.path]
-    total = Copied()
+    check_names_of(navigation, vars(Navigation()))
+    logs = Navigation.taken_from(navigation)
+    if not logs.nav and logs != Navigation(nav=logs.nav, columns=logs.columns):
+        raise OptionError("--source, --clock-offset, --max-gap, --date-order and --nav-date go with --nav")
+    protected = [source.path for source in (*sources, *logs.sources) if source.path]
+    if isinstance(output, str | os.PathLike) and NAME not in os.fspath(output) and not splitter:
+        claim(Path(output), force or overwrite, protected)  # Before a long log is read.
+    track, total, tally = logs.track(sources), Copied(), Tally()
 
     def write(some: list[Source], target: Writable) -> None:
         edits: list[Edit] = deepcopy(conversion)
-        edits += (
-            [MergeNavigation(track, navigation.get("clock_offset") or 0, navigation.get("max_gap"))] if track else []
-        )
+        edits += [MergeNavigation(track, tally)] if track else []
         edits += [SetFields(values)] if values else []
         copier = Copier(choice, edits, keep_damage, deepcopy(splitter))
         total.written += copier.run(some, target, lambda path: claim(path, force or overwrite, protected))
         total.read, total.kept = total.read + copier.read, total.kept + copier.kept
 
-    if not (isinstance(output, str | os.PathLike) and NAME in os.fspath(output)):
-        write(sources, output)
-        return total
-    for source, path in zip(sources, one_each([source.name for source in sources], os.fspath(output)), strict=True):
+    outputs: list[tuple[list[Source], Writable]] = [(sources, output)]
+    if isinstance(output, str | os.PathLike) and NAME in os.fspath(output):
+        paths = one_each([source.name for source in sources], os.fspath(output))
+        outputs = [([source], path) for source, path in zip(sources, paths, strict=True)]
+    for some, target in outputs:
         try:
-            write([source], path)
+            write(some, target)
         except EXPECTED as error:
-            if len(sources) == 1:
+            if len(outputs) == 1:
                 raise
-            total.failed[source.name] = explain(error)
+            total.failed[some[0].name] = explain(error)
+    if track and tally.counts:
+        report_track(track, tally, "the output")
     warn_of_failures(total, "copied")
     return total
 

@@ -2,110 +2,66 @@
 
 from __future__ import annotations
 
-import os
-import warnings
-from collections import Counter
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from deltat_schemas import JsfMessage, NmeaSentence, Tss1
+from deltat_schemas.engine import Columns, Field, all_of
+from deltat_schemas.fields import Scaled, Together, When
+from deltat_schemas.meaning import Role
 
-from ..errors import DataWarning, DeltaTError, FormatError
-from ..logs import DAY, sensor_records, track_of_csv, track_of_log
-from ..stream import Source, scan
-from ..survey import Track
+from ..survey import Array, Tally, Track, as_seconds, require_values
 from ..tables import Table
 from .edits import Edit
 
-LARGEST_CSV = 1 << 28
-_PINGS = {("83P", None), ("83B", None), ("837", None), ("JSF", 80), ("JSF", 82)}
-_SHARING = {"pitch": "roll", "roll": "pitch"}
-"""In JSF they have one validity bit, so one alone would make up a 0 for the other."""
-_FASTEST = 25.5
-"""Knots that an Imagenex record can hold."""
-
-
-def read_track(path: str | os.PathLike[str], date_order: str | None = None) -> Track:
-    """From an NMEA log, from the NMEA messages of a JSF file, or from a CSV file."""
-    source = Source(path)
-    try:  # Not a probe's lines: they hold no navigation, and a row of numbers in a CSV can look like one.
-        is_log = any(len(batch.rows(schema)) for batch in scan(source) for schema in (JsfMessage, NmeaSentence, Tss1))
-    except FormatError:
-        is_log = False
-    if is_log:
-        track = track_of_log(sensor_records(source), source.name)
-    elif Path(path).stat().st_size > LARGEST_CSV:
-        raise FormatError(f"{path} is over {LARGEST_CSV >> 20} MiB, the most that a CSV of navigation may be")
-    else:
-        track = track_of_csv(Path(path).read_bytes(), source.name, date_order)
-    if not track.names:
-        raise FormatError(f"{path} has no valid fix and no attitude that comes with a time")
-    return track
-
-
-def _text(seconds: float) -> str:
-    return str(np.datetime64(round(seconds), "s"))
-
 
 class MergeNavigation(Edit):
-    """The pings' clock is `clock_offset` seconds ahead of the track's. A ping off the track keeps its values."""
+    """A ping off the track keeps its values. `tally` counts them, for whoever reports on the whole job."""
 
-    def __init__(self, track: Track, clock_offset: float = 0.0, max_gap: float | None = None) -> None:
-        self._track, self._clock_offset, self._max_gap = track, clock_offset, max_gap
-        self._pings, self._is_any_written = 0, False
-        self._missed: Counter[str] = Counter()
-        self._span = [np.inf, -np.inf]
-        self._midnight = 0 if track.is_dated else None
-        """What the track's times count from. For one with no date, the first ping decides."""
+    def __init__(self, track: Track, tally: Tally) -> None:
+        self._track, self._total, self._tally = track, tally, Tally()
 
     def apply(self, table: Table) -> Table | None:
-        if (table.kind, table.stored.message_type) not in _PINGS:
+        meaning = table.meaning
+        if meaning.role is not Role.PING or not table.has_time or not meaning.quantities:
             return None
-        seconds = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s") - self._clock_offset
-        if len(known := seconds[~np.isnan(seconds)]):
-            self._span = [min(self._span[0], known.min()), max(self._span[1], known.max())]
-            if self._midnight is None:
-                self._midnight = DAY * round((known[0] - sum(self._track.span) / 2) / DAY)
-        self._pings += len(table)
-        for name in self._track.names:
-            if name in table:
-                values = self._track.at(name, seconds - (self._midnight or 0), self._max_gap)
-                self._missed[name] += len(table) - self._write(table, name, values)
+        seconds = as_seconds(meaning.instants(table))
+        self._tally.add_pings(seconds)
+        values = {name: self._track.values(name, seconds) for name in self._track.chosen if name in meaning.quantities}
+        for name in self._track.chosen.keys() - values.keys():
+            self._tally.add(("no place", (table.stored.what, name)), len(table))
+        for name in values:
+            is_written = _write(table, name, values)
+            self._tally.add(("taken", name), is_written)
+            self._tally.add(("missed", name), ~is_written)
         return table
 
-    def _write(self, table: Table, name: str, values: NDArray[Any]) -> int:
-        """In the format's own sign and place. Returns how many pings took a value."""
-        rows = ~np.isnan(values)
-        if table.kind == "JSF":
-            values = -values if name == "heave" else values
-            if name == "latitude":  # The flag would say that the layback is already in this position.
-                table["position_interpolated"][rows] = False
-            if (partner := _SHARING.get(name)) and partner not in self._track.names:
-                rows &= ~np.isnan(table[partner])
-        elif name == "speed_knots":
-            rows &= values <= _FASTEST
-        is_latest = table["version"] >= 10 if table.kind == "83P" else False
-        if table.kind == "83P" and name == "heave":
-            rows &= is_latest
-        if f"external_{name}" in table:
-            np.copyto(table[f"external_{name}"], values, where=rows & is_latest)
-        np.copyto(table[name], values, where=rows & ~is_latest if f"external_{name}" in table else rows)
-        self._is_any_written |= bool(rows.any())
-        return int(rows.sum())
-
     def finish(self) -> None:
-        if not self._is_any_written:
-            pings = " to ".join(map(_text, self._span)) if np.isfinite(self._span[0]) else "no time at all"
-            track = " to ".join(_text(end + (self._midnight or 0)) for end in self._track.span)
-            raise DeltaTError(
-                f"{self._track.name} gives no ping a value: it has {', '.join(self._track.names)} for"
-                f" {track}, and the pings span {pings}. If the sonar's"
-                " clock was not on UTC, give --clock-offset with a unit, such as 2h"
-            )
-        for count in sorted(set(self._missed.values()) - {0}):
-            names = ", ".join(name for name, missed in self._missed.items() if missed == count)
-            reason = f"they lie outside {self._track.name} or in a gap of it, or cannot hold the value"
-            warnings.warn(f"{count} of {self._pings} pings keep their old {names}: {reason}", DataWarning, stacklevel=2)
+        require_values(self._track, self._tally, "the output")
+        self._total += self._tally
+
+
+def _write(table: Table, name: str, every: Mapping[str, Array]) -> NDArray[np.bool_]:
+    """In the format's own sign, and in the best of its fields that a record has. Returns which pings took a value."""
+    meaning = table.meaning
+    values = every[name] * (meaning.heave_sign if name == "heave" else 1)
+    is_left = ~np.isnan(values)
+    for key in dict.fromkeys([meaning.preferred.get(name, name), name]):
+        part, field = table.fields[key]
+        rows = is_left & _can_hold(part, field, values)
+        for partner in (p for condition in field.when if isinstance(condition, Together) for p in condition.partners):
+            # They have one validity bit, so one alone would make up a 0 for the other.
+            rows &= ~np.isnan(table[partner]) | ~np.isnan(every.get(partner, np.nan))
+        np.copyto(table[key], values, where=rows)
+        is_left &= ~rows
+    is_written = ~np.isnan(values) & ~is_left
+    if name == "latitude" and meaning.towed:  # The flag would say that the layback is already in this position.
+        table[meaning.towed.applied][is_written] = False
+    return is_written
+
+
+def _can_hold(part: Columns, field: Field, values: Array) -> Array:
+    has_field = part.evaluate(all_of(*(condition.condition for condition in field.when if isinstance(condition, When))))
+    low, high = field.range_in(part) if isinstance(field, Scaled) else (-np.inf, np.inf)
+    return has_field & (values >= low) & (values <= high)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,15 @@ from numpy.typing import NDArray
 from deltat_schemas.catalog import KINDS, format_of
 from deltat_schemas.json_values import plain
 from deltat_schemas.meaning import Echoes, Role, is_position
+from deltat_schemas.sensors import sentence_of
 
-from ..stream import Batch, FloatOrders, Origin, Readable, Source, scan
+from ..logs import Collector, channel_numbers
+from ..stream import Batch, FloatOrders, Readable, Source, scan
+from ..survey import Contents, Series, as_times, group_of, time_text
 from ..tables import Table, groups
 
 _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
-
-
-def channel_numbers(table: Table) -> NDArray[np.int64]:
-    """For each record, its subsystem times 256 plus its channel; or 0, in a format without them."""
-    return table["subsystem"] * 256 + table["channel"] if table.stored.schema.bodies else np.zeros(len(table), int)
 
 
 class _Span:
@@ -92,14 +90,15 @@ class _Summary:
     def count(self, name: str, values: NDArray[Any]) -> None:
         self.counts[name].update(values.tolist())
 
-    def add(self, batch: Batch, origin: Origin) -> None:
+    def add(self, batch: Batch, tables: Iterable[Table]) -> None:
         self.count("kinds", np.array([schema.kind for schema in batch.schemas])[batch.kinds])
         if (header := batch.headers()) is not None:
             self.count("versions", header["protocol_version"])
             self.count("messages", header["message_type"])
         elif batch.is_text:
-            self._add_lines(batch)
-        for _, table in groups(batch, origin):
+            sentences = (found.match["address"] for found in batch.lines if "address" in found.match.re.groupindex)
+            self.counts["sentences"].update(map(sentence_of, sentences))
+        for table in tables:
             self._add_table(table)
 
     def _add_table(self, table: Table) -> None:
@@ -129,15 +128,12 @@ class _Summary:
         for half, rows in (("east", longitude[real] >= 0), ("west", longitude[real] < 0)):
             self.spans[half].add(longitude[real][rows])
 
-    def _add_lines(self, batch: Batch) -> None:
-        records = list(batch.records())
-        self.is_utc |= any("sentence" in record for record in records)
-        self.counts["sentences"].update(record.sentence for record in records if "sentence" in record)
-        bodies = [body for record in records if isinstance(body := record.get("body", record), Mapping)]
-        times = [body["time"].replace(tzinfo=None) for body in bodies if body.get("time")]
-        self.spans["time"].add(np.array(times, "datetime64[us]"))
-        fixes = [(body["latitude"], body["longitude"]) for body in bodies if "longitude" in body]
-        self._add_positions(*np.array(fixes, float).reshape(-1, 2).T)
+    def add_log(self, contents: Contents) -> None:
+        self.is_utc = True
+        if contents.span:
+            self.spans["time"].add(as_times(np.array(contents.span)))
+        for series in (series for series in contents.series if "latitude" in series.values):
+            self._add_positions(series.values["latitude"], series.values["longitude"])
 
     def _box(self) -> dict[str, float] | None:
         if not self.spans["latitude"].ends:
@@ -184,19 +180,52 @@ def _format_name(schema: Any) -> str:
 
 def info(source: Readable, *, float_order: FloatOrders = None) -> dict[str, Any]:
     """What `deltat info --json` prints: time, place, ping rate, settings, channels and damage."""
-    return json.loads(json.dumps(summarise(Source.of(source, float_order=float_order))))
+    source = Source.of(source, float_order=float_order)
+    return json.loads(json.dumps(summarise(source, scan(source))[0]))
 
 
-def summarise(source: Source) -> dict[str, Any]:
-    """A summary that JSON can hold. `docs/commands.md` lists its keys."""
+def _described(series: Series) -> dict[str, Any]:
+    curve = series.curve(max(series.values, key=lambda name: len(series.curve(name).times)))
+    gaps = np.diff(curve.times)[curve.gaps()]
+    start, end = (time_text(seconds, series.is_dated) for seconds in series.span)
+    return {
+        "name": series.title,
+        "quantities": list(dict.fromkeys(map(group_of, series.values))),
+        "readings": len(curve.times),
+        "rate": round(1 / curve.interval, 3) if curve.interval else None,
+        "start": start,
+        "end": end,
+        "gaps": len(gaps),
+        "longest_gap": round(float(gaps.max(initial=0)), 3),
+    }
+
+
+def summarise(
+    source: Source, batches: Iterable[Batch], watch: Callable[[Table], None] = lambda table: None
+) -> tuple[dict[str, Any], Contents]:
+    """A summary, whose keys `docs/commands.md` lists, and the file's sensors. `watch` is shown each table."""
     summary, size, damaged, stretches = _Summary(), 0, 0, 0
     listed: list[dict[str, int]] = []
-    for batch in scan(source):
+    sensors, is_log = Collector(source.name), False
+    for batch in batches:
         size += len(batch.data)
         damaged += sum(damage.length for damage in batch.damage)
         stretches += len(batch.damage)
         listed += [damage._asdict() for damage in batch.damage[: _LISTED_DAMAGE - len(listed)]]
         if len(batch):
-            summary.add(batch, source.origin)
-    damage = {"damaged_bytes": damaged, "damaged_stretches": stretches, "damage": listed}
-    return {"file": source.name, "bytes": size, **summary.report(), **damage}
+            tables, is_log = list(groups(batch, source.origin)), batch.is_text
+            summary.add(batch, (table for _, table in tables))
+            sensors.add(batch, tables if batch.schemas[0].bodies else ())
+            for _, table in tables:
+                watch(table)
+    contents = sensors.contents()
+    if is_log:
+        summary.add_log(contents)
+    report = {"file": source.name, "bytes": size, **summary.report()}
+    by_own_clock = (
+        series if series.stamps is None else series.on(series.stamps)
+        for series in contents.series
+        if contents.has_times
+    )
+    report |= {"sources": list(map(_described, by_own_clock))} if is_log or "messages" in report else {}
+    return report | {"damaged_bytes": damaged, "damaged_stretches": stretches, "damage": listed}, contents

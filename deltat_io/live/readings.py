@@ -6,12 +6,17 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from deltat_schemas import Record
+from deltat_schemas import RawShot, Record
 
-from ..logs import quantities
+from ..logs import readings_of
 
 _SLOW = {"sound_velocity": 10}
 """Probes report seldom and water changes slowly, so their readings last this many times as long."""
+
+
+def _values(record: Record) -> dict[str, Any]:
+    _, meaning, body = readings_of(record)
+    return {name: body[name] for name in meaning.quantities if name in RawShot.meaning.quantities}
 
 
 class Readings:
@@ -22,7 +27,7 @@ class Readings:
         self._latest: dict[str, tuple[Any, datetime]] = {}
 
     def update(self, record: Record, arrival: datetime) -> None:
-        self._latest |= {name: (value, arrival) for name, value in quantities(record).items()}
+        self._latest |= {name: (value, arrival) for name, value in _values(record).items()}
 
     def at(self, moment: datetime) -> Mapping[str, Any]:
         return {

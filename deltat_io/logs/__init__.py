@@ -1,7 +1,27 @@
 """Text that people bring: sensor logs, CSV tracks, casts and tide gauges."""
 
-from .csv_track import track_of_csv
-from .sensor_log import DAY, seconds_of_day, track_of_log
-from .sensors import quantities, sensor_records
+from .casts import read_casts
+from .csv_track import LARGEST_CSV, csv_contents, has_track_header
+from .recorded import Collector, channel_numbers
+from .sensor_log import readings_of, seconds_of_day
+from .sheet import read_text
+from .spellings import is_number, number
+from .tides import read_tide
+from .timing import WRONG_CLOCK, correction
 
-__all__ = ["DAY", "quantities", "seconds_of_day", "sensor_records", "track_of_csv", "track_of_log"]
+__all__ = [
+    "LARGEST_CSV",
+    "WRONG_CLOCK",
+    "Collector",
+    "channel_numbers",
+    "correction",
+    "csv_contents",
+    "has_track_header",
+    "is_number",
+    "number",
+    "read_casts",
+    "read_text",
+    "read_tide",
+    "readings_of",
+    "seconds_of_day",
+]

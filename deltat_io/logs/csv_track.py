@@ -1,24 +1,29 @@
-"""A track from a CSV file, as people save one."""
+"""The source in a CSV file: one that people made, or one of ours."""
 
 from __future__ import annotations
 
-import csv
-import io
+import math
 import re
-import warnings
-from collections.abc import Iterator
-from typing import NamedTuple
+from array import array
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from ..errors import DataWarning, FormatError
-from ..survey import Track
-from ..text import decoded
+import numpy as np
+
+from deltat_schemas.catalog import KINDS
+from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, Meaning, Role
+
+from ..errors import FormatError, warn
+from ..survey import Array, Contents, Series, as_seconds, as_times
 from . import spellings
-from .sensor_log import on_nearest_day
+from .sheet import Header, Sheet, check_zone, name_and_unit, squeezed
+from .timing import with_dates
 
-_HEADER_WITHIN = 200
-"""Lines of titles and notes that may come before the header."""
+LARGEST_CSV = 1 << 28
 _NAMES = {
-    "time": "time timestamp datetime utc timeutc utctime datetimeutc utcdatetime timestamputc unixtime epoch",
+    "time": "time timestamp datetime utc timeutc utctime datetimeutc utcdatetime timestamputc unixtime epoch timeofday",
     "date": "date dateutc utcdate day",
     "latitude": "latitude lat gpslat gpslatitude",
     "longitude": "longitude lon long lng gpslon gpslong gpslongitude",
@@ -28,31 +33,34 @@ _NAMES = {
     "pitch": "pitch",
     "roll": "roll",
     "heave": "heave",
+    "depth": "depth vehicledepth sensordepth",
+    "altitude": "altitude",
+    "sound_velocity": "soundvelocity soundspeed sv speedofsound",
     "status": "status quality fix fixquality valid",
     "north_south": "ns",
     "east_west": "ew",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
-_DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "dd", "wgs84"], 1.0) | {"rad": 57.29577951308232}
-_UNITS = dict.fromkeys(["latitude", "longitude", "heading", "course", "pitch", "roll"], _DEGREES) | {
-    "heave": {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
-    "speed_knots": dict.fromkeys(["", "kn", "kt", "kts", "knots"], 1.0) | {"ms": 3600 / 1852, "kmh": 1 / 1.852},
+_DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "degt", "degreestrue", "degreetrue", "dd", "wgs84"], 1.0)
+_DEGREES |= dict.fromkeys(["rad", "radians"], 57.29577951308232)
+_UNITS = {
+    "latitude": _DEGREES | dict.fromkeys(["n", "degn", "degreesnorth", "degreenorth"], 1.0),
+    "longitude": _DEGREES | dict.fromkeys(["e", "dege", "degreeseast", "degreeeast"], 1.0),
+    **dict.fromkeys(["heading", "course", "pitch", "roll"], _DEGREES),
+    "speed_knots": dict.fromkeys(["", "kn", "kt", "kts", "knot", "knots"], 1.0)
+    | {"ms": 3600 / 1852, "ms1": 3600 / 1852, "kmh": 1 / 1.852},
+    **dict.fromkeys(["heave", "depth", "altitude"], spellings.LENGTHS),
+    "sound_velocity": spellings.VELOCITIES,
 }
-_LARGEST = {
-    "latitude": 90,
-    "longitude": 360,
-    "heading": 360,
-    "course": 360,
-    "pitch": 90,
-    "roll": 180,
-    "heave": 100,
-    "speed_knots": 500,
-}
+_LARGEST = {"latitude": 90, "pitch": 90, "roll": 180, "heave": 100, "speed_knots": 500, "sound_velocity": 2000}
+_LARGEST |= {"longitude": 360, "heading": 360, "course": 360, "depth": 12_000, "altitude": 12_000}
 _POSITION = {"latitude": ("ns", "north_south"), "longitude": ("ew", "east_west")}
 _LOOKS_LIKE_A_POSITION = re.compile(r"lat(?!ency)|lon(?!ger)|easting|northing", re.IGNORECASE)
-_IS_PATTERN = re.compile(r"[ymdhsft]{4,}z?|iso(8601)?")
-"""Such as dd/mm/yyyy, after the name of a column of times."""
 _VOID = ("v", "n", "no", "0", "0.0", "0,0", "void", "invalid", "no fix", "nofix", "false")
+_MEANT_AS = {"depth": "the vehicle's own depth below the surface", "altitude": "the height above the seabed"}
+"""Columns whose names often mean something else."""
+_SIGNATURE = 8
+"""Columns with the names of one schema's fields, by which a file is known as ours."""
 
 
 class _Column(NamedTuple):
@@ -61,41 +69,25 @@ class _Column(NamedTuple):
     factor: float = 1.0
 
 
-def _squeezed(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", text.lower())
-
-
 def _role_and_unit(title: str) -> tuple[str | None, str]:
     """`Heave (cm)`, `heave_cm` and `Heave [cm]` are all heave, in cm."""
-    name, unit = re.fullmatch(r"(.*?)(?:[(\[](.*))?", title.strip(), re.DOTALL).groups("")  # type: ignore[union-attr]
-    if _squeezed(name) not in _ROLES and (parts := re.fullmatch(r"(.*?)[_ ]+([^_ ]+)", name.strip())):
-        role = _ROLES.get(_squeezed(parts[1]))
-        return (role, _squeezed(parts[2])) if _squeezed(parts[2]) in _UNITS.get(role or "", ()) else (None, "")
-    role, unit = _ROLES.get(_squeezed(name)), _squeezed(unit)
-    return role, "" if (role, unit) in (("latitude", "n"), ("longitude", "e")) else unit
+    name, unit = name_and_unit(title)
+    if squeezed(name) not in _ROLES and (parts := re.fullmatch(r"(.*?)[_ ]+([^_ ]+)", name)):
+        role, suffix = _ROLES.get(squeezed(parts[1])), squeezed(parts[2])
+        return (role, suffix) if suffix in _UNITS.get(role or "", ()) else (None, "")
+    return _ROLES.get(squeezed(name)), unit
 
 
-def _rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield reader.line_num, [cell.strip().strip("\x1a") for cell in cells]
-    except csv.Error as error:
-        raise FormatError(f"{name}: line {reader.line_num}: not CSV ({error})") from None
+def _is_header(titles: list[str], delimiter: str) -> bool:
+    roles = {_role_and_unit(title)[0] for title in titles}
+    has_time = bool(roles & {"time", "date"}) or "arrival" in titles
+    return has_time and bool(roles & _UNITS.keys()) and not (delimiter == " " and None in roles)
 
 
-def _header(text: str, name: str) -> tuple[int, str, list[str]]:
-    for number, line in enumerate(io.StringIO(text[: 1 << 20], newline=None).readlines()[:_HEADER_WITHIN], 1):
-        for delimiter in ";\t,| ":
-            titles = next(_rows(line[:10_000].strip("\n"), delimiter, name), (0, []))[1]
-            roles = {_role_and_unit(title)[0] for title in titles}
-            is_prose = delimiter == " " and None in roles
-            if roles & {"time", "date"} and roles & _UNITS.keys() and not is_prose:
-                return number, delimiter, titles
-    raise FormatError(
-        f"{name} is neither an NMEA log nor a CSV file with a header that names a time column and one of latitude,"
-        " longitude, heading, course, speed_knots, pitch, roll or heave. A workbook must be saved as CSV first"
-    )
+def has_track_header(head: str) -> bool:
+    with suppress(FormatError):
+        return Sheet(head, "").first_row(_is_header) is not None
+    return False
 
 
 def _columns(titles: list[str], name: str) -> dict[str, _Column]:
@@ -106,91 +98,126 @@ def _columns(titles: list[str], name: str) -> dict[str, _Column]:
             raise FormatError(
                 f"{name}: the columns {columns[role].title!r} and {title!r} both give the {role}: remove one"
             )
-        if role == "speed_knots" and _squeezed(title) == "speed":
-            warnings.warn(
-                f"{name}: {title!r} has no unit, and is not used: name it speed_knots", DataWarning, stacklevel=2
-            )
+        if role in ("time", "date"):
+            check_zone(title, unit, name, f"name it {role}, and allow for its zone with --clock-offset")
+        if role == "speed_knots" and squeezed(title) == "speed":
+            warn(f"{name}: {title!r} has no unit, and is not used: name it speed_knots")
         elif role in _UNITS and unit not in _UNITS[role]:
             hint = "; south and west need a minus or their letter in each cell" * (role in _POSITION)
-            units = ", ".join(filter(None, _UNITS[role]))
-            raise FormatError(f"{name}: the unit of {title!r} is not one of {units}{hint}")
-        elif (
-            role in ("time", "date")
-            and unit not in ("", "utc", "gmt", "z", "s", "ms")
-            and not _IS_PATTERN.fullmatch(unit)
-        ):
             raise FormatError(
-                f"{name}: {title!r} is not in UTC: name it {role}, and allow for its zone with --clock-offset"
+                f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, _UNITS[role]))}{hint}"
             )
         elif role:
             columns[role] = _Column(place, title, _UNITS[role][unit] if role in _UNITS else 1)
     if ("latitude" in columns) != ("longitude" in columns):
         raise FormatError(f"{name} has only one of the columns latitude and longitude")
     if "latitude" not in columns and (odd := list(filter(_LOOKS_LIKE_A_POSITION.search, titles))):
-        text = f"{name}: no position is taken from {', '.join(odd)}: that needs degrees, named latitude and longitude"
-        warnings.warn(text, DataWarning, stacklevel=2)
+        warn(f"{name}: no position is taken from {', '.join(odd)}: that needs degrees, named latitude and longitude")
     elif unknown := [title for title in titles if title and _role_and_unit(title)[0] is None]:
-        text = f"{name}: these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(_UNITS)}"
-        warnings.warn(text, DataWarning, stacklevel=2)
+        warn(f"{name}: these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(_UNITS)}")
     return columns
 
 
-def track_of_csv(data: bytes, name: str, date_order: str | None = None) -> Track:
-    text = decoded(data)
-    header_line, delimiter, titles = _header(text, name)
-    columns = _columns(titles, name)
-    body = "".join(io.StringIO(text, newline=None).readlines()[header_line:])
-    last_if_unended = None if body.endswith("\n") else body.count("\n") + 1
-    when = [columns[role] for role in ("date", "time") if role in columns]
+def csv_contents(text: str, name: str, date_order: str | None = None) -> Contents:
+    sheet = Sheet(text, name)
+    if not (header := sheet.first_row(_is_header)):
+        raise FormatError(
+            f"{name} is neither a sensor log nor a CSV file with a header that names a time column and one of"
+            f" {', '.join(_UNITS)}. A workbook must be saved as CSV first"
+        )
+    header = sheet.with_units(header)
+    first = dict(zip(header.titles, next(sheet.rows(header), (0, []))[1], strict=False))
+    ours = _our_schema(first)
+    series = _of_ours(sheet, header, ours, date_order) if ours else _of_theirs(sheet, header, date_order)
+    return Contents(name, [series] * bool(series.values))
 
-    def rows() -> Iterator[tuple[str, list[str], str]]:
-        for number, cells in _rows(body, delimiter, name):
-            if any(cells) and not cells[0].startswith("#") and cells != titles:
-                place = f"{name}: line {header_line + number}"
-                if any(cells[len(titles) :]):
-                    hint = "; is a comma both the separator and the decimal mark?" * (delimiter == ",")
-                    raise FormatError(f"{place} has {len(cells)} cells under a header of {len(titles)}{hint}")
-                if len(cells) < len(titles) and number == last_if_unended:
-                    raise FormatError(f"{place} is cut short, so its last value may be too: remove it")
-                cells += [""] * (len(titles) - len(cells))
-                yield place, cells, " ".join(cells[column.place] for column in when)
 
-    date_order = date_order or next(filter(None, (spellings.date_order(stamp) for _, _, stamp in rows())), None)
-    track, last = Track(name), None
-    for place, cells, stamp in rows():
+def _series(sheet: Sheet, stamps: Mapping[int, str], values: dict[str, Array], date_order: str | None) -> Series:
+    seconds, is_dated = sheet.times(stamps, date_order)
+    seconds = seconds if is_dated else with_dates(seconds, np.full(len(seconds), np.nan))[0]
+    steps = {name: _step(column) for name, column in values.items()}
+    return Series("CSV", (sheet.name,), seconds, values, steps, is_dated)
+
+
+def _step(values: Array) -> float:
+    some = values[np.isfinite(values)][:1000]
+    return next((10.0**-n for n in range(9) if np.allclose(some.round(n), some, rtol=0, atol=1e-11)), 0.0)
+
+
+def _of_theirs(sheet: Sheet, header: Header, date_order: str | None) -> Series:
+    columns = _columns(header.titles, sheet.name)
+    when = [columns[role].place for role in ("date", "time") if role in columns]
+    stamps, numbers = {}, {role: array("d") for role in columns if role in _UNITS}
+    for number, cells in sheet.rows(header):
+        stamps[number] = " ".join(cells[place] for place in when)
+        is_void = "status" in columns and cells[columns["status"].place].lower() in _VOID
+        for role, column in numbers.items():
+            value = _number(role, cells, columns, f"{sheet.name}: line {number}")
+            column.append(math.nan if is_void and role in (*POSITION, *OVER_GROUND) else value)
+    values = Meaning(quantities=tuple(numbers)).navigation(lambda role: np.array(numbers[role]))
+    series = _series(sheet, stamps, values, date_order)
+    for role in _MEANT_AS.keys() & series.values.keys():
+        taken = f"the column {columns[role].title!r} is taken as {_MEANT_AS[role]}"
+        if squeezed(name_and_unit(columns[role].title)[0]) == role:
+            series.remarks.append(f"{sheet.name}: {taken}. If it is not, give --source {role}=none")
+    return series
+
+
+def _number(role: str, cells: list[str], columns: dict[str, _Column], place: str) -> float:
+    column = columns[role]
+    if (cell := cells[column.place]).lower() in spellings.ABSENT:
+        return math.nan
+    try:
+        if role in _POSITION:
+            hemispheres, beside = _POSITION[role]
+            value = spellings.coordinate(
+                f"{cell} {cells[columns[beside].place] if beside in columns else ''}", hemispheres
+            )
+        else:
+            value = spellings.velocity(cell) if role == "sound_velocity" else spellings.number(cell)
+        if abs(value * column.factor) > _LARGEST[role]:
+            hint = "; write degrees and minutes apart, as in 44 33.0 N" * (role in _POSITION)
+            raise ValueError(f"is beyond {_LARGEST[role]}{hint}")
+    except ValueError as error:
+        raise FormatError(f"{place}: {column.title} {cell[:60]!r} {error}") from None
+    return value * column.factor
+
+
+def _our_schema(row: Mapping[str, str]) -> Any:
+    """The schema whose fields `deltat convert` wrote here. Each has its own signs."""
+    for schema in KINDS.values():
+        bodies = [body for code, body in schema.bodies.items() if str(code) == row.get(schema.selector, "").strip("'")]
+        own = row.keys() & schema.layout.visible.keys()
+        is_whole = row.keys() - {"arrival"} == {key for key, f in schema.layout.visible.items() if f.kind != "samples"}
+        if bodies or (not schema.bodies and (is_whole or len(own - set(QUANTITIES)) >= _SIGNATURE)):
+            return [*bodies, schema][0]
+    return None
+
+
+def _of_ours(sheet: Sheet, header: Header, schema: Any, date_order: str | None) -> Series:
+    places = {title: place for place, title in enumerate(header.titles)}
+    when = [places[name] for name in ("time", "time_of_day", "arrival") if name in places][:1]
+    rows = {number: cells for number, cells in sheet.rows(header) if when and cells[when[0]]}
+
+    def column(name: str) -> Array:
+        cells = (cells[places[name]] if name in places else "" for cells in rows.values())
         try:
-            seconds, is_dated = spellings.moment(stamp, date_order)
-            if last is not None and is_dated != track.is_dated:
-                raise ValueError("has a date where other rows have none, or the reverse")
+            return np.array([spellings.number(cell) if cell else np.nan for cell in cells])
         except ValueError as error:
-            raise FormatError(f"{place}: the time {stamp[:60]!r} {error}") from None
-        last = seconds if is_dated else on_nearest_day(seconds, last)
-        track.is_dated = is_dated
-        track.add(last, _values(cells, columns, place))
-    return track
+            raise FormatError(f"{sheet.name}: a cell of {name} {error}") from None
+
+    values = schema.meaning.navigation(column)
+    if "sound_velocity" in values and schema.layout.fields["sound_velocity"].fallback:  # It stands for no reading.
+        values["sound_velocity"][values["sound_velocity"] == schema.layout.fields["sound_velocity"].fallback] = np.nan
+    series = _series(sheet, {number: cells[when[0]] for number, cells in rows.items()}, values, date_order)
+    times = as_times(series.times)
+    instants = schema.meaning.instants(_Lazy(lambda name: times if name == "time" else column(name)))
+    return replace(series, times=as_seconds(instants), is_of_pings=schema.meaning.role is Role.PING)
 
 
-def _number(role: str, cell: str, cells: list[str], columns: dict[str, _Column]) -> float:
-    if role not in _POSITION:
-        return spellings.number(cell)
-    hemispheres, beside = _POSITION[role]
-    return spellings.coordinate(f"{cell} {cells[columns[beside].place] if beside in columns else ''}", hemispheres)
+class _Lazy(dict[str, Array]):
+    def __init__(self, column: Callable[[str], Array]) -> None:
+        self._column = column
 
-
-def _values(cells: list[str], columns: dict[str, _Column], place: str) -> dict[str, float]:
-    values = {}
-    for role, column in columns.items():
-        if role in _UNITS and (cell := cells[column.place]).lower() not in spellings.ABSENT:
-            try:
-                values[role] = column.factor * _number(role, cell, cells, columns)
-                if abs(values[role]) > _LARGEST[role]:
-                    hint = "; write degrees and minutes apart, as in 44 33.0 N" * (role in _POSITION)
-                    raise ValueError(f"is beyond {_LARGEST[role]}{hint}")
-            except ValueError as error:
-                raise FormatError(f"{place}: {column.title} {cell[:60]!r} {error}") from None
-    is_void = "status" in columns and cells[columns["status"].place].lower() in _VOID
-    position = values.get("latitude"), values.get("longitude")
-    if is_void or None in position or position == (0, 0):
-        unusable = ("latitude", "longitude", "course", "speed_knots") if is_void else ("latitude", "longitude")
-        return {role: value for role, value in values.items() if role not in unusable}
-    return values
+    def __missing__(self, name: str) -> Array:
+        return self._column(name)

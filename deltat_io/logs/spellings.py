@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
 
 from deltat_schemas.fields import MONTHS
@@ -11,7 +13,12 @@ _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)"
 _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?$"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)(.*)")
+LENGTHS = dict.fromkeys(["", "m", "metre", "metres", "meter", "meters"], 1.0) | {"cm": 0.01, "mm": 0.001}
+LENGTHS |= dict.fromkeys(["ft", "feet"], 0.3048)
+VELOCITIES = dict.fromkeys(["", "ms", "ms1", "msec", "mps"], 1.0) | dict.fromkeys(["fts", "ftsec", "fps"], 0.3048)
+"""Factors by the unit, without its punctuation."""
 ABSENT = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "nat")
 
 
@@ -20,11 +27,23 @@ def _tidy(text: str) -> str:
 
 
 def number(text: str) -> float:
-    """No quantity here reaches a thousand, so a comma is always a decimal one."""
+    """A comma is a decimal one."""
     found = re.fullmatch(rf"([-+]?) ?({_NUMBER}(?:e[-+]?\d{{1,2}})?) ?(?:°|deg|m|kn|kts?)?", _tidy(text))
     if not found:
         raise ValueError("is not a number")
     return float(found[1] + found[2].replace(",", "."))
+
+
+def is_number(text: str) -> bool:
+    with suppress(ValueError):
+        return math.isfinite(velocity(text))
+    return False
+
+
+def velocity(text: str) -> float:
+    """A sound velocity reaches a thousand, so a spreadsheet may group its digits."""
+    grouped = re.fullmatch(r"([14-5])[,. '](\d{3})([.,]\d*)?", _tidy(text))
+    return number("".join(grouped.groups("")) if grouped else text)
 
 
 def coordinate(text: str, hemispheres: str) -> float:
@@ -54,6 +73,10 @@ def date_order(text: str) -> str | None:
 
 def moment(text: str, order: str | None) -> tuple[float, bool]:
     """Seconds since 1970 in UTC, and true; or for a time with no date, seconds since midnight, and false."""
+    if _ISO.match(text):
+        with suppress(ValueError):
+            parsed = datetime.fromisoformat(text)
+            return parsed.replace(tzinfo=parsed.tzinfo or UTC).timestamp(), True
     tidy = _tidy(text)
     if compact := _COMPACT.fullmatch(tidy) if not re.fullmatch(r"\d{1,13}([.,]\d*)?", tidy) else None:
         tidy = "{}-{}-{} {}:{}:{}{}".format(*compact.groups())

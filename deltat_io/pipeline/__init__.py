@@ -1,42 +1,59 @@
 """From input files to soundings, traces and grids, chunk by chunk: what the writers and pictures draw on."""
 
-from .inputs import Input, Options, inspected
-from .points import Points, check_soundings, metric_crs, points
-from .traces import (
-    Trace,
-    amplitudes,
-    channels,
-    choose_subsystem,
-    coordinates,
+from .arrays import as_arrays, soundings
+from .channels import (
+    Channel,
+    Pair,
+    SideScan,
     has_projected_positions,
-    metres_a_sample,
+    in_chunks,
     nothing_usable,
-    pairs,
-    place,
-    traces,
-    warn_of_missing,
-    warn_of_others,
+    places,
+    subsystem_pings,
+    subsystems_of,
 )
+from .cluster import cluster
+from .inputs import CHUNK_BYTES, Input, Pings, inspected
+from .job import Job
+from .maps import altitudes, check_mosaic, gridded, is_mosaic, one_by_one
+from .options import MOSAIC, SOUNDING, TRACKING, Options
+from .route import Route
+from .swaths import Points, Sounder, check_soundings, each_chunk, map_frame, require_soundings
+from .threads import overlapped
 
 __all__ = [
+    "CHUNK_BYTES",
+    "MOSAIC",
+    "SOUNDING",
+    "TRACKING",
+    "Channel",
     "Input",
+    "Job",
     "Options",
+    "Pair",
+    "Pings",
     "Points",
-    "Trace",
-    "amplitudes",
-    "channels",
+    "Route",
+    "SideScan",
+    "Sounder",
+    "altitudes",
+    "as_arrays",
+    "check_mosaic",
     "check_soundings",
-    "choose_subsystem",
-    "coordinates",
+    "cluster",
+    "each_chunk",
+    "gridded",
     "has_projected_positions",
+    "in_chunks",
     "inspected",
-    "metres_a_sample",
-    "metric_crs",
+    "is_mosaic",
+    "map_frame",
     "nothing_usable",
-    "pairs",
-    "place",
-    "points",
-    "traces",
-    "warn_of_missing",
-    "warn_of_others",
+    "one_by_one",
+    "overlapped",
+    "places",
+    "require_soundings",
+    "soundings",
+    "subsystem_pings",
+    "subsystems_of",
 ]

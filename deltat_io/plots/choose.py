@@ -2,52 +2,60 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
-from deltat_schemas.jsf import SUB_BOTTOM
+import numpy as np
 
-from ..pipeline import Input, channels
+from deltat_schemas.jsf import SUB_BOTTOM
+from deltat_schemas.meaning import Echoes
+
+from ..errors import OptionError
+from ..pipeline import MOSAIC, SOUNDING, TRACKING, Input, Job, Options, Sounder, subsystems_of
 from ..stream import Readable
-from ..survey import Installation
 from .common import opened
 from .imagenex import depth_map, fan, ping_profile
-from .jsf import section, waterfall
+from .jsf import WATERFALL, mosaic, section, waterfall
 from .motion import motion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICTURES: dict[str, Callable[..., Figure]] = {
-    "map": depth_map,
-    "profile": ping_profile,
-    "fan": fan,
-    "waterfall": waterfall,
-    "section": section,
-    "motion": motion,
+PICTURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
+    "map": (depth_map, SOUNDING),
+    "profile": (ping_profile, (*SOUNDING, "ping_number")),
+    "fan": (fan, ("ping_number",)),
+    "waterfall": (waterfall, WATERFALL),
+    "mosaic": (mosaic, (*MOSAIC, "crs")),
+    "section": (section, ("subsystem", "channel")),
+    "motion": (motion, TRACKING),
 }
+"""What draws each, and its options."""
 
 
-def _suited(file: Input, options: dict[str, Any]) -> str:
-    if file.format == "83P":
-        if not any(file.summary.get("beams", ())):
+def _suited(file: Input, job: Job, given: Collection[str]) -> str:
+    beams, traces = file.with_echoes(Echoes.BEAMS), file.with_echoes(Echoes.TRACE)
+    subsystems = {n for pings in traces for n in subsystems_of(pings) if job.options.subsystem in (None, n)}
+    if beams and not (subsystems and set(given) <= {*WATERFALL, *MOSAIC, "channel"}):
+        if not any(beams[0].columns.get("beams", [1])):
             return "motion"
-        return "map" if file.summary["bounding_box"] and "ping_number" not in options else "profile"
-    subsystems = {options["subsystem"]} if "subsystem" in options else {number for number, _ in channels(file)}
-    if subsystems and file.format == "JSF":
-        return "section" if subsystems <= set(SUB_BOTTOM) else "waterfall"
-    return "fan" if file.format == "83B" else "motion"
+        is_placed = not np.isnan(Sounder.of(job, file).route.positions[0]).all()
+        return "map" if is_placed and "ping_number" not in given else "profile"
+    if traces:
+        is_on_a_map = not {"layback", "cell_size", "crs"}.isdisjoint(given)
+        is_sub_bottom = (subsystems or {job.options.subsystem or 0}) <= set(SUB_BOTTOM)
+        return "section" if is_sub_bottom else "mosaic" if is_on_a_map else "waterfall"
+    return "fan" if file.with_echoes(Echoes.IMAGE) else "motion"
 
 
 def plot(source: Readable, picture: str | None = None, **options: Any) -> Figure:
-    """The picture that suits the format, or the one named: map, profile, fan, waterfall, section or motion."""
+    """The picture that suits the format, or the one named: map, profile, fan, waterfall, mosaic, section or motion."""
     if picture not in (None, *PICTURES):
-        raise ValueError(f"the picture is one of {', '.join(PICTURES)}, not {picture!r}")
-    with opened(source) as file:
-        picture = picture or _suited(file, options)
-        takes = set(inspect.signature(PICTURES[picture]).parameters)
-        takes |= set(inspect.signature(Installation).parameters) if "installation" in takes else set()
-        if unused := options.keys() - takes:
+        raise OptionError(f"the picture is one of {', '.join(PICTURES)}, not {picture!r}")
+    given = [name for name, value in options.items() if value is not None]
+    with opened(source, {name: options[name] for name in given if name in Options.names()}) as subject:
+        picture = picture or _suited(*subject, given)
+        draw, takes = PICTURES[picture]
+        if unused := set(given) - set(takes):
             raise ValueError(f"the picture named {picture} has no use for {', '.join(sorted(unused))}")
-        return PICTURES[picture](file, **options)
+        return draw(subject, options["ping_number"]) if "ping_number" in given else draw(subject)

@@ -3,31 +3,47 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from deltat_schemas.engine import Offsets
+
 from ..errors import FormatError, require
-from ..pipeline import Input, inspected
-from ..stream import Readable, Source
-from ..tables import Table, joined
+from ..pipeline import Input, Job, Options, Pings, inspected
+from ..stream import Readable, Source, rereadable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-T = TypeVar("T")
-R = TypeVar("R")
+
+class Subject(NamedTuple):
+    """A file that has been opened for a picture."""
+
+    file: Input
+    job: Job
 
 
 @contextmanager
-def opened(source: Readable | Input) -> Iterator[Input]:
+def opened(
+    source: Readable | Subject, options: Mapping[str, Any], takes: Collection[str] | None = None
+) -> Iterator[Subject]:
+    """What the picture assumed or left out is said at the end."""
     require("matplotlib", "plot")
+    if isinstance(source, Subject):
+        yield source
+        return
+    chosen = Options.of({name: value for name, value in options.items() if value is not None}, takes)
     with ExitStack() as stack:
-        yield source if isinstance(source, Input) else inspected(Source.of(source), stack)
+        file = inspected(rereadable(Source.of(source, columns=chosen.navigation.columns), stack))
+        job = Job.of(chosen, [file.source])
+        yield Subject(file, job)
+        job.report([file.name], "the picture")
+        job.report_track("the picture")
 
 
 def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
@@ -42,39 +58,18 @@ def _as_png(made: Figure) -> bytes:
     return picture.getvalue()
 
 
-def thinned(items: Iterable[T], most: int, reduce: Callable[[T], R]) -> list[R]:
-    """Every item reduced, or every second, fourth... so that at most `most` are ever held."""
-    kept: list[R] = []
-    step = 1
-    for n, item in enumerate(items):
-        if n % step == 0 and len(kept) == most:
-            kept, step = kept[::2], 2 * step
-        if n % step == 0:
-            kept.append(reduce(item))
-    return kept
+def one_ping(file: Input, pings: Pings, ping_number: int | None) -> Offsets:
+    """The rows of that ping; by default, of the one in the middle of the file."""
+    row = len(pings) // 2 if ping_number is None else int((pings["ping_number"] == ping_number).argmax())
+    if ping_number not in (None, pings["ping_number"][row]):
+        raise FormatError(f"{file.name} has no ping with the number {ping_number}")
+    is_same = (pings["ping_number"] == pings["ping_number"][row]) & (pings["seconds"] == pings["seconds"][row])
+    return np.union1d([row], np.flatnonzero(is_same & (pings["channel"] != pings["channel"][row])))
 
 
-def thinned_table(source: Input, count: int, most: int, **selectors: Any) -> Table:
-    """At most `most` of the `count` rows, evenly spaced."""
-    step, seen, parts = max(1, -(-count // most)), 0, []
-    for table in source.tables(**selectors):
-        parts.append(joined([table[-seen % step :: step].stored]))
-        seen += len(table)
-    if not parts:
-        raise FormatError(f"{source.name} has no record to draw")
-    return Table(joined(parts))
-
-
-def one_ping(source: Input, kind: str, ping_number: int | None) -> Table:
-    """That ping; by default, the one in the middle of the file."""
-    source.expect(kind, "this picture")
-    before = source.summary["kinds"][kind] // 2
-    for table in source.tables(kind=kind):
-        rows = np.arange(len(table)) == before if ping_number is None else table["ping_number"] == ping_number
-        if rows.any():
-            return table[[int(rows.argmax())]]
-        before -= len(table)
-    raise FormatError(f"{source.name} has no ping with the number {ping_number}")
+def thinned(count: int, most: int) -> Offsets:
+    """At most that many places, evenly spaced."""
+    return np.arange(0, count, max(1, -(-count // most)))
 
 
 def contrast(values: Any, low: float = 1, high: float = 99) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Pictures of 83P and 83B."""
+"""Pictures of soundings, and of a beamformed image."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deltat_schemas import beam_angles
-from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY, Echoes
 
 from ..errors import FormatError
+from ..pipeline import SOUNDING, Input, Job, Sounder, as_arrays
 from ..stream import Readable
-from ..survey import Installation, locate, report
-from .common import contrast, figure, one_ping, opened, thinned_table
+from .common import Subject, contrast, figure, one_ping, opened, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,13 +21,14 @@ _MOST_PINGS = 2000
 _ACROSS = "Across the track (m), port to starboard"
 
 
-def depth_map(source: Readable, **installation: Any) -> Figure:
-    """The soundings of an 83P file from above, with the track. The options are those of `soundings`."""
-    with opened(source) as file:
-        file.expect("83P", "a depth map")
-        table = thinned_table(file, file.summary["kinds"]["83P"], _MOST_PINGS, kind="83P")
-    found = locate(table, Installation.of(installation))
-    report(found.shortfalls(), file.name)
+def depth_map(source: Readable | Subject, **options: Any) -> Figure:
+    """The soundings of a file from above, with the track. The options are those of `soundings`."""
+    with opened(source, options, SOUNDING) as (file, job):
+        sounder = _sounder(file, job, "a depth map")
+        channels = np.unique(sounder.pings["channel"])
+        sides = [np.flatnonzero(sounder.pings["channel"] == channel) for channel in channels]
+        rows = np.sort(np.concatenate([side[thinned(len(side), _MOST_PINGS // len(sides))] for side in sides]))
+        found = as_arrays(sounder, sounder.pings.take(rows).read(), rows)
     kept = np.isfinite(found.latitude)
     if not kept.any():
         raise FormatError(f"{file.name} has no sounding with a position, so no map: try the picture named profile")
@@ -52,8 +53,11 @@ def depth_map(source: Readable, **installation: Any) -> Figure:
         **style,
         **contrast(depths, 0.2, 99.8),
     )
-    on_track = ~found.without_position
-    track = unwrapped(table["longitude"][on_track]), table["latitude"][on_track]
+    on_track = sides[0][thinned(len(sides[0]), _MOST_PINGS)]
+    steps = np.diff(sounder.pings["seconds"][on_track], prepend=np.inf)
+    pauses = np.flatnonzero(steps > 60 + 5 * np.median(steps))
+    north, east = (np.insert(axis[on_track], pauses, np.nan) for axis in sounder.route.positions)
+    track = unwrapped(east), north
     axes.plot(*track, color="crimson", linewidth=1.2, marker="o", markevery=[0], label="Track, from the dot")
     axes.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
     axes.set_aspect(1 / max(np.cos(np.radians(latitude)), 0.01), "datalim")
@@ -64,32 +68,38 @@ def depth_map(source: Readable, **installation: Any) -> Figure:
     return picture
 
 
-def ping_profile(source: Readable, ping_number: int | None = None, **installation: Any) -> Figure:
-    """One 83P ping, seen from astern. By default, the one in the middle of the file."""
-    with opened(source) as file:
-        table = one_ping(file, "83P", ping_number)
-    found = locate(table, Installation.of(installation))
+def _sounder(file: Input, job: Job, picture: str) -> Sounder:
+    job.check_water(file.expect(Echoes.BEAMS, picture)["seconds"])
+    return Sounder.of(job, file)
+
+
+def ping_profile(source: Readable | Subject, ping_number: int | None = None, **options: Any) -> Figure:
+    """The soundings of one ping, seen from astern. By default, the one in the middle of the file."""
+    with opened(source, options, SOUNDING) as (file, job):
+        sounder = _sounder(file, job, "this picture")
+        rows = one_ping(file, sounder.pings, ping_number)
+        table = sounder.pings.take(rows).read()
+        found = as_arrays(sounder, table, rows)
     picture = figure(file, f"ping {table['ping_number'][0]}", (9, 4.2))
     axes = picture.add_subplot()
-    has_intensities = table["has_intensities"][0] == 1
-    colours = table["intensities"][0] if has_intensities else found.depth[0]
-    dots = axes.scatter(
-        found.across[0], found.depth[0], c=colours, s=9, cmap="viridis" if has_intensities else "viridis_r"
-    )
+    intensities = table.meaning.intensities(table)  # type: ignore[misc]
+    has_intensities = bool(intensities.size) and not np.isnan(intensities).any()
+    colours, scale = (intensities, "viridis") if has_intensities else (found.depth, "viridis_r")
+    dots = axes.scatter(found.across.ravel(), found.depth.ravel(), c=colours.ravel(), s=9, cmap=scale)
     axes.plot(0, 0, "v", color="crimson")
     axes.set(xlabel=_ACROSS, ylabel="Depth (m)")
     axes.set_aspect("equal", "datalim")
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
-    picture.colorbar(dots, label="Intensity (normalised amplitude)" if has_intensities else "Depth (m)")
+    picture.colorbar(dots, label="Intensity, as stored" if has_intensities else "Depth (m)")
     return picture
 
 
-def fan(source: Readable, ping_number: int | None = None) -> Figure:
+def fan(source: Readable | Subject, ping_number: int | None = None) -> Figure:
     """One 83B ping, seen from astern, with the head's tilt and without the boat's roll."""
-    with opened(source) as file:
-        table = one_ping(file, "83B", ping_number)
-    ping: Any = table[0]
+    with opened(source, {}) as (file, _):
+        pings = file.expect(Echoes.IMAGE, "this picture")
+        ping = pings.take(one_ping(file, pings, ping_number)).read()[0]
     if not ping.beams or not ping.range_resolution:
         raise FormatError(f"{file.name}: ping {ping.ping_number} has no beams, or no range resolution")
     centres = beam_angles(ping) + ping.tilt

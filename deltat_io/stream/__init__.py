@@ -5,7 +5,7 @@ from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
 from .line_framer import LineFramer
 from .scanning import CHUNK, DamageReport, reported, scan, starts_with_a_record
-from .source import FloatOrders, Origin, Readable, Source, sources_of
+from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
 from .writer import RecordWriter
 
@@ -24,6 +24,7 @@ __all__ = [
     "evidence",
     "forced_orders",
     "reported",
+    "rereadable",
     "runs",
     "scan",
     "sources_of",

@@ -5,8 +5,10 @@ from __future__ import annotations
 import io
 import os
 import stat
+import tempfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -152,3 +154,13 @@ def _in_folder(source: Source) -> list[Source]:
         *others, last = (suffix.upper() if suffix[1].isdigit() else suffix for suffix in suffixes())
         raise DeltaTError(f"{source.name} is a folder with no {', '.join(others)} or {last} file in it")
     return [replace(source, thing=str(path)) for path in sorted(inside)]
+
+
+def rereadable(source: Source, stack: ExitStack) -> Source:
+    """A stream is copied to a temporary file, which lasts as long as `stack`."""
+    if source.origin.thing is not None or (source.path and not source.path.exists()):
+        return source
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
+    with copy.open("wb") as file:
+        file.writelines(chunk.data for chunk, _ in replace(source, progress=None).chunks(1 << 22))
+    return replace(source, thing=copy, label=source.name)

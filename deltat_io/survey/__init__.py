@@ -1,20 +1,80 @@
 """Arithmetic on arrays, with no I/O: one step of processing a module."""
 
+from .choosing import NONE
 from .detection import FILTERS, Detector
-from .soundings import TILT_AXES, Array, Installation, Soundings, as_crs, check_options, locate, report, soundings
+from .georeference import Frame, Placer, as_crs, moved, utm_zone
+from .grid import MOST_CELLS, TILE, Grid, round_up
+from .jumps import jumps
+from .layback import Wake
+from .mosaic import STEP, paint
+from .orientation import Installation, require_finite
+from .poses import Navigator, Poses, Tally, report_track, require_values
+from .rays import Cast
+from .series import (
+    DAY,
+    GROUPS,
+    Array,
+    Contents,
+    Curve,
+    Series,
+    as_seconds,
+    as_times,
+    between_fixes,
+    calendar,
+    group_of,
+    time_text,
+)
+from .sidescan import Side, first_echo, resampled, usual_strength
+from .swath import SOUNDING_QUANTITIES, Piece, Processing, Swath
 from .track import Track
+from .water import Tide, require_casts
 
 __all__ = [
+    "DAY",
     "FILTERS",
-    "TILT_AXES",
+    "GROUPS",
+    "MOST_CELLS",
+    "NONE",
+    "SOUNDING_QUANTITIES",
+    "STEP",
+    "TILE",
     "Array",
+    "Cast",
+    "Contents",
+    "Curve",
     "Detector",
+    "Frame",
+    "Grid",
     "Installation",
-    "Soundings",
+    "Navigator",
+    "Piece",
+    "Placer",
+    "Poses",
+    "Processing",
+    "Series",
+    "Side",
+    "Swath",
+    "Tally",
+    "Tide",
     "Track",
+    "Wake",
     "as_crs",
-    "check_options",
-    "locate",
-    "report",
-    "soundings",
+    "as_seconds",
+    "as_times",
+    "between_fixes",
+    "calendar",
+    "first_echo",
+    "group_of",
+    "jumps",
+    "moved",
+    "paint",
+    "report_track",
+    "require_casts",
+    "require_finite",
+    "require_values",
+    "resampled",
+    "round_up",
+    "time_text",
+    "usual_strength",
+    "utm_zone",
 ]

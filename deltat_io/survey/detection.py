@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .soundings import Array
+from .series import Array
 
 FILTERS = ("first_return", "maximum_return", "bottom_following")
 _ECHO = 8
@@ -25,8 +25,7 @@ _GATE, _NARROWEST_GATE = 0.2, 10
 
 class Detector:
     def __init__(self, filter: str, threshold: int, min_range: float) -> None:
-        if filter not in FILTERS:
-            raise ValueError(f"the detection is one of {', '.join(FILTERS)}, not {filter!r}")
+
         self._filter, self._threshold, self._min_range = filter, threshold, min_range
         self._trends: deque[Array] = deque(maxlen=_MEMORY)
         self._geometry: object = None

@@ -52,6 +52,8 @@ class Variable:
     derive: Callable[[BaseTable], NDArray[Any]] | None = None
     member: str | None = None
     """Of a structured array."""
+    repeats: bool = False
+    """Whether most rows are like the one before."""
 
     def values(self, table: BaseTable) -> NDArray[Any]:
         """For some rows of the dataset, padded to the shape that all of its rows have."""
@@ -119,7 +121,9 @@ def variables(table: BaseTable, shapes: Shapes) -> Iterator[Variable]:
             yield Variable("slant_ranges", axes, shape, np.dtype(np.float32), described, name, slant_ranges)
         if axes[0] == "beam" and name != "intensities":
             described = {"units": "degree", "long_name": "Angle of each beam from the head's axis; port is negative"}
-            yield Variable("beam_angles", axes[:1], shape[:1], np.dtype(float), described, name, beam_angles)
+            yield Variable(
+                "beam_angles", axes[:1], shape[:1], np.dtype(float), described, name, beam_angles, repeats=True
+            )
         if name == "samples" and "weighting_factor" in table:
             scaled = np.dtype(np.complex64 if len(shape) > 1 else np.float32)
             described = {"long_name": "The samples times 2^-N"}
@@ -134,6 +138,10 @@ def _type(field: Field) -> np.dtype[Any]:
 
 def axis_sizes(described: Iterable[Variable]) -> dict[str, int]:
     return {axis: size for v in described for axis, size in zip(v.axes, v.row_shape, strict=True)}
+
+
+def axis_attributes(axis: str) -> dict[str, str]:
+    return {"long_name": f"{axis.replace('_', ' ')} number, from 0"}
 
 
 def attributes(field: Field) -> dict[str, Any]:
@@ -158,7 +166,9 @@ def dataset(table: BaseTable, shapes: Shapes, data: Callable[[Variable], Any]) -
     made = {v.name: xr.Variable((ROW, *v.axes), data(v), v.attributes) for v in described}
     coordinates = {name: made.pop(name) for name in COORDINATES if name in made}
     # Numbered, so that files of different widths can be aligned.
-    coordinates |= {axis: np.arange(size) for axis, size in axis_sizes(described).items()}
+    coordinates |= {
+        axis: (axis, np.arange(size), axis_attributes(axis)) for axis, size in axis_sizes(described).items()
+    }
     return xr.Dataset(made, coordinates, {"source_format": table.kind})
 
 

@@ -145,6 +145,6 @@ def test_paths_with_spaces_and_accents(deltat, folder, command):
     deltat(*command.split())
     deltat(verb, odd / f"línea 1 {source}", "-o", odd / f"sortie é {output}", *options)
     assert sorted(contents(odd)) == [f"línea 1 {source}", f"sortie é {output}"]
-    is_named_inside = output.endswith((".nc", ".geojson", ".png"))
+    is_named_inside = output.endswith((".nc", ".geojson", ".png", ".las", ".laz", ".tif"))
     size, expected = (odd / f"sortie é {output}").stat().st_size, (folder / output).stat().st_size
     assert size == pytest.approx(expected, rel=0.2 * is_named_inside, abs=0)

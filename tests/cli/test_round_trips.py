@@ -7,9 +7,8 @@ import pytest
 from vendor_tables import IMAGENEX, JSF, differing, fields_of, patched
 
 from deltat_io import DataWarning, FormatError, load, read
-from deltat_io.files.merge import read_track
+from deltat_io.files.navigation import read_track
 from deltat_io.files.records import build_record
-from deltat_io.logs.csv_track import track_of_csv
 from deltat_schemas import JsfMessage, NmeaSentence, ProfilePing, scaled_samples
 
 V0, V3, V10 = (IMAGENEX[f"83P {name}"].data for name in ("1.00", "1.03 with intensities", "1.10 with intensities"))
@@ -80,7 +79,7 @@ def tss1(heave, roll):
 @pytest.mark.parametrize("sentence", ["RMC", "GGA"])
 def test_across_midnight_north_and_the_180th_meridian(deltat, tmp_path, kind, sentence):
     log = (
-        fix(-1, 179.9998)
+        fix(-1, 179.9998, sentence)
         + heading(358)
         + tss1(0.1, 2)
         + tss1(0.2, 4)
@@ -99,7 +98,7 @@ def test_across_midnight_north_and_the_180th_meridian(deltat, tmp_path, kind, se
 
 def test_never_across_a_long_gap_or_from_a_void_fix(deltat, tmp_path):
     (tmp_path / "nav.log").write_bytes(
-        fix(0, 1, "RMC") + fix(1, 99, quality=0) + fix(2, 1.0002) + fix(3, 1.0003) + fix(60, 2) + fix(61, 2)
+        fix(0, 1) + fix(1, 99, quality=0) + fix(2, 1.0002) + fix(3, 1.0003) + fix(60, 2) + fix(61, 2)
     )
     data = pings("83P", -1, 1, 30, 60, 62)
     result = copied(deltat, data, "--nav", "nav.log")
@@ -112,7 +111,7 @@ def test_never_across_a_long_gap_or_from_a_void_fix(deltat, tmp_path):
 
 
 def test_a_clock_that_is_not_on_utc(deltat, tmp_path):
-    (tmp_path / "nav.log").write_bytes(fix(0, 1, "RMC") + fix(1, 2))
+    (tmp_path / "nav.log").write_bytes(fix(0, 1, "RMC") + fix(1, 2, "RMC"))
     assert (
         "give --clock-offset"
         in deltat("copy", "-", "-o", "a", "--nav", "nav.log", stdin=pings("83P", 7200.5), status=1).stderr
@@ -157,21 +156,19 @@ def respelt(header, first, second):
     ids=range(9),
 )
 def test_a_csv_as_people_save_it(data):
-    track, middle = track_of_csv(data, "nav.csv"), np.array([datetime(2024, 6, 13, 9, 30, 1, tzinfo=UTC).timestamp()])
-    assert [track.at(name, middle, None)[0] for name in ("latitude", "longitude", "heading")] == pytest.approx(
-        [-10.625, -20.5, 2]
-    )
+    middle = read_track(data).at(datetime(2024, 6, 13, 9, 30, 1, tzinfo=UTC))
+    assert [middle[name] for name in ("latitude", "longitude", "heading")] == pytest.approx([-10.625, -20.5, 2])
 
 
 def test_a_column_that_is_not_used_is_named():
     with pytest.warns(DataWarning, match="not used: headng"):
-        track_of_csv(CSV.replace("heading", "headng").encode(), "nav.csv")
+        read_track(CSV.replace("heading", "headng").encode())
 
 
 def test_a_csv_whose_rows_start_like_those_of_a_probe(tmp_path):
     rows = "".join(f"-10.5,-20.25,2024-06-13 09:30:0{n}\n" for n in range(5))
     (tmp_path / "nav.csv").write_text(f"lat,lon,time\n{rows}")
-    assert read_track(tmp_path / "nav.csv").series("latitude")[1].tolist() == [-10.5] * 5
+    assert read_track(tmp_path / "nav.csv").at("2024-06-13T09:30:02")["latitude"] == -10.5
 
 
 @pytest.mark.parametrize(
@@ -194,7 +191,7 @@ def test_a_csv_whose_rows_start_like_those_of_a_probe(tmp_path):
 )
 def test_a_bad_csv_is_explained(text, complaint):
     with pytest.raises(FormatError, match=complaint):
-        track_of_csv(text.encode(), "nav.csv")
+        read_track(text.encode())
 
 
 def test_a_csv_through_the_command(deltat, tmp_path):
@@ -212,10 +209,10 @@ def test_hemisphere_and_validity_columns():
         "9:30:01,1,N,1,E,NO FIX",
         "9:30:02,1,N,1,E,0.0",
     ]
-    track = track_of_csv("\n".join(rows).encode(), "nav.csv")
-    assert [track.series(name)[1].tolist() for name in ("latitude", "longitude")] == [[-33.9], [-70.6]]
+    found = read_track("\n".join(rows).encode()).at(["2024-06-13T09:30:00", "2024-06-13T09:30:01"])
+    np.testing.assert_allclose([found["latitude"], found["longitude"]], [[-33.9, np.nan], [-70.6, np.nan]])
     with pytest.warns(DataWarning, match="no position is taken from Lat_S, Lon_W"):
-        track_of_csv(CSV.replace("latitude,longitude", "Lat_S,Lon_W").encode(), "nav.csv")
+        read_track(CSV.replace("latitude,longitude", "Lat_S,Lon_W").encode())
 
 
 def test_merging_into_jsf_leaves_the_layback_to_be_applied_and_makes_up_no_roll(deltat, tmp_path):

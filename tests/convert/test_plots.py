@@ -48,7 +48,7 @@ def test_motion_for_every_format(demo, suffix, panels):
 
 
 def test_thinning_keeps_even_steps():
-    assert thinned(range(100), 10, str) == [str(n) for n in range(0, 100, 16)]
+    assert thinned(100, 8).tolist() == list(range(0, 100, 13))
 
 
 def test_the_command(deltat, demo, tmp_path):

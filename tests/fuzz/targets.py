@@ -18,12 +18,14 @@ from deltat_io import FormatError
 from deltat_io.files import jsonl
 from deltat_io.files.records import build_record
 from deltat_io.live.ini import parse_ini
-from deltat_io.logs.csv_track import track_of_csv
-from deltat_io.logs.sensor_log import track_of_log
+from deltat_io.logs.casts import parse_casts
+from deltat_io.logs.tides import parse_tide
 from deltat_io.stream.framer import Framer
 from deltat_io.stream.scanning import scan
 from deltat_io.stream.source import Source
+from deltat_io.survey.rays import trace
 from deltat_io.tables.selection import groups
+from deltat_io.text import decoded
 from deltat_schemas import Framed, RecordError, catalog
 from deltat_schemas.json_values import from_json
 from deltat_schemas.sensors.sentences import SENTENCES
@@ -96,7 +98,7 @@ def lines(data):
     for schema in catalog.LINES:
         schema_target(schema)(data)
     records = [record for record in read_whole(data) if catalog.KINDS[record.kind] in catalog.LINES]
-    track_of_log(records, "fuzz")
+    track(data)
     for body in (record.body for record in records if isinstance(record.get("body"), dict)):
         assert body.get("time") is None or body.time.tzinfo is UTC
         assert abs(body.get("latitude") or 0) <= 90
@@ -107,13 +109,26 @@ def json_lines(data):
         jsonl.build(io.BytesIO(data), io.BytesIO())
 
 
-def csv(data):
+def track(data):
+    with contextlib.suppress(FormatError), warnings.catch_warnings(action="ignore", category=deltat_io.DamageWarning):
+        found = deltat_io.read_track(data)
+        for name, choice in found.chosen.items():
+            curve = choice.series.curve(name)
+            assert np.isfinite(curve.at(curve.times)).all()
+
+
+def cast(data):
     with contextlib.suppress(FormatError):
-        track = track_of_csv(data, "fuzz")
-        for name in track.names:
-            times, values = track.series(name)
-            assert np.isfinite(values).all()
-            assert np.isfinite(track.at(name, times, None)).all()
+        for found in parse_casts(decoded(data), "fuzz"):
+            assert (np.diff(found.depths) > 0).all()
+            sideways, depth = trace(found, np.ones(1), np.full(1, 3e-4), np.zeros(1, bool), np.full(1, 0.1))
+            assert 120 < np.hypot(sideways, depth - 1)[0] <= 175
+
+
+def tide(data):
+    with contextlib.suppress(FormatError):
+        found = parse_tide(decoded(data), "fuzz")
+        assert (np.abs(found.at(found.levels.times)) <= 20).all()
 
 
 def ini(data):
@@ -134,6 +149,20 @@ _CSV = [
     b"time,latitude,longitude,heading\n2024-06-13T09:30:00Z,-10.5,-20.25,358\n1718271002,-10.75,-20.75,6\n",
     "Title\nDate;Time;Lat;Lon;Heave (cm);Status\n13.06.2024;9:30:00,5 AM;10°30' S;W 20 15 00;3,5;A\n".encode(),
 ]
+_STAMPED = [
+    b"2024-06-13T09:30:00.25Z $HEHDT,84.44,T*23\n2024-06-13T09:30:01Z :00FFCA -0003F-0325  0319\n",
+    b'"$HEHDT,84.44,T*23",1718271000.5\r\n\\s:gyro,c:1718271001*00\\$HEHDT,84.44,T*23\r\n# a note\r\n',
+    f"13/06/2024,12:35:19.5,$GPRMC{_FIX}13/06/2024,12:35:20,$PSXN,20,1,0,2,0\r\n".encode("utf-16"),
+]
+_CASTS = [
+    b"[SVP_VERSION_2]\nx.svp\nSection 2024-165 09:30:00 44:00:00 -063:00:00\n0.5 1500.1\n10 1490\n30.5 1480.2\n",
+    b"( SoundVelocity  1.0 0 202406130930 44 -63 -1 0 0 x P 3 )\n0.00 1500.00\n12.5 1491\n12000 1675.8\n",
+    b"Depth (ft);Temp;Sound velocity (ft/s)\n0,0;12,5;4921,3\n30;11;4900\n",
+]
+_TIDES = [
+    b"--------\n2024/06/13 09:00:00 1.25\n2024/06/13 09:06:00 1.30\n",
+    b'"Date","Time (GMT)","Predicted (ft)","Verified (ft)"\n"2024/06/13","09:00","4.1","4.2"\n',
+]
 
 TARGETS = {
     "framer": (framer, [a + b[:-9] + b"junk" + a for a, b in pairwise(_SMALL)]),
@@ -147,6 +176,9 @@ TARGETS = {
     },
     "lines": (lines, _LINES),
     "jsonl": (json_lines, [jsonl.record_line(next(deltat_io.read(data))) for data in _SMALL + _LINES[-4:]]),
-    "csv": (csv, _CSV),
+    "stamped": (lines, _STAMPED),
+    "csv": (track, _CSV),
+    "cast": (cast, _CASTS),
+    "tide": (tide, _TIDES),
     "ini": (ini, [b"[A]\r\nIPAddress_Sonar1=127.0.0.1\r\nRemotePort_Output1=4040\r\nProfileTiltAngle=-1,5 ; x\r\n"]),
 }

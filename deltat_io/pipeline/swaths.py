@@ -1,0 +1,138 @@
+"""The soundings of files, chunk by chunk: what the point and grid writers and the pictures share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from deltat_schemas.meaning import POSITION, Echoes
+
+from ..errors import FormatError
+from ..survey import SOUNDING_QUANTITIES, Array, Contents, Frame, Piece, Swath, Tally, require_values, utm_zone
+from ..tables import Table
+from .channels import choose_subsystem, others_remark
+from .inputs import CHUNK_BYTES, Input, Pings
+from .job import Job
+from .route import Route
+from .threads import overlapped
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Points:
+    """Arrays of pings by beams. `kept` marks the soundings that have a detection and a position."""
+
+    table: Table
+    swath: Swath
+    piece: Piece
+    x: Array
+    y: Array
+    intensities: Callable[[], Array]
+    """Of the whole table, with NaN for a ping that has none."""
+
+    @cached_property
+    def kept(self) -> Array:
+        return ~np.isnan(self.x)
+
+    def of(self, values: Array) -> Array:
+        """For each sounding, from a value for each beam of the piece."""
+        return values[self.kept]
+
+    def of_table(self, values: Array) -> Array:
+        """For each sounding, from a value for each ping of the table, or for each of its beams."""
+        own = values[self.piece.rows]
+        return own[self.kept] if own.ndim == 2 else self.of_pings(own)
+
+    def of_pings(self, values: Array) -> Array:
+        """For each sounding, from a value for each ping of the piece."""
+        return np.repeat(values, np.count_nonzero(self.kept, axis=1))
+
+
+class Sounder:
+    """Turns the pings of one file into soundings."""
+
+    def __init__(self, job: Job, sensors: Contents, pings: Pings) -> None:
+        self.job, self.pings = job, pings
+        self.route = Route(job, sensors, pings, for_a_map=True, layback=job.options.layback)
+
+    @classmethod
+    def of(cls, job: Job, file: Input) -> Sounder:
+        pings = file.expect(Echoes.BEAMS, "a sounding")
+        if pings.rows.message_type is not None:
+            pings = pings.take(
+                pings["channel"] // 256 == choose_subsystem(file.name, pings, job.options.subsystem, None, "soundings")
+            )
+        return cls(job, file.sensors, pings)
+
+    def swath(self, table: Table, rows: Any, tally: Tally) -> Swath:
+        poses, meaning = self.route.poses(table, rows, tally, SOUNDING_QUANTITIES), table.meaning
+        if from_heave := self.job.options.depth_from is not None:
+            poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
+            poses["heave"] = np.zeros(len(table))
+        is_submerged = from_heave or self.route.navigator.gives("depth")
+        assert meaning.beams is not None
+        return Swath(meaning.beams(table), poses, self.job.processing, tally, is_submerged=is_submerged)
+
+    def points(self, rows: Any, frame: Frame, tally: Tally) -> Iterator[Points]:
+        table = self.pings.take(rows).read()
+        swath = self.swath(table, rows, tally)
+        assert table.meaning.intensities is not None
+        placer, intensities = swath.placer(frame), cache(partial(table.meaning.intensities, table))
+        for piece in (swath.piece(part, tally) for part in swath.slices()):
+            x, y = placer.place(piece.rows, piece.along, piece.across)
+            points = Points(table, swath, piece, x, y, intensities)
+            if count := np.count_nonzero(points.kept):
+                tally.add("soundings", count)
+                yield points
+
+
+def require_positions(file: Input, job: Job, route: Route, pings: Pings) -> NoReturn:
+    """Say why no ping has one."""
+    if job.track and "latitude" in job.track.chosen:
+        route.navigator.filled(pings["seconds"], {}, tally := Tally(), POSITION)
+        require_values(job.track, tally, "a map")
+    raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
+
+
+def check_soundings(file: Input, job: Job) -> None:
+    sounder = Sounder.of(job, file)
+    if np.isnan(sounder.route.positions[0]).all():
+        require_positions(file, job, sounder.route, sounder.pings)
+    job.check_water(sounder.pings["seconds"])
+
+
+def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Tally], R]) -> Iterator[R]:
+    """What `work` makes of the points of each chunk, in order. It runs on several threads."""
+    sounder = Sounder.of(job, file)
+    job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
+    if len(sounder.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options.subsystem is None:
+        job.tally.counts["remark", others_remark(file.name, every, sounder.pings, None)] += 1
+
+    def chunk(rows: slice) -> tuple[R, Tally, float]:
+        tally = Tally()
+        return work(sounder.points(rows, frame, tally), tally), tally, (rows.stop - rows.start) / len(sounder.pings)
+
+    for result, tally, share in overlapped(chunk, sounder.pings.rows.in_pieces(CHUNK_BYTES)):
+        job.tally += tally
+        file.advance(share)
+        yield result
+
+
+def require_soundings(inputs: Sequence[Input], job: Job) -> None:
+    if not job.tally.counts["soundings"]:
+        job.report(names := [file.name for file in inputs], "a sounding")
+        raise FormatError(
+            f"{', '.join(names)}: no ping has a detection, a position and a heading, so there is no sounding"
+        )
+
+
+def map_frame(job: Job, latitude: Array, longitude: Array) -> Frame:
+    """The CRS that was asked for, or else the UTM zone of these positions."""
+    known = ~np.isnan(latitude)
+    crs = utm_zone(latitude[known], longitude[known]) if job.options.crs is None else job.options.crs
+    return Frame.of(crs, middle=float(longitude[known][0] + 180) % 360 - 180)
