@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from deltat_io.cli import app
-from deltat_io.demo.survey import FILES
+from deltat_io.demo import BAY, FILES
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -24,6 +24,15 @@ def demo(tmp_path_factory):
     for name, make in FILES.items():
         make(folder / name)
     return {name.partition(".")[2]: folder / name for name in FILES}
+
+
+@pytest.fixture(scope="session")
+def bay(tmp_path_factory):
+    """The folder of the demo's raw survey."""
+    folder = tmp_path_factory.mktemp("bay")
+    for name, make in BAY.items():
+        make(folder / name)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..demo import FILES
+from ..demo import BAY, FILES
 from ..errors import DeltaTError
 from ..files import info, read, write
 from ..output import claim
@@ -20,6 +20,7 @@ def demo(
 ) -> None:
     """Write a synthetic survey in each file format, read it back, and prove the round trip."""
     paths = [claim(folder / name, force) for name in FILES]
+    in_the_bay = [claim(folder / "bay" / name, force) for name in BAY]
     folder.mkdir(parents=True, exist_ok=True)
     for path in paths:
         FILES[path.name](path)
@@ -29,4 +30,8 @@ def demo(
             raise DeltaTError(f"{path} does not build back to the same bytes")
         print(summary_text(info(path)))
         print(f"  {'round trip':<16}{count} records parsed and built back to identical bytes\n")
+    (folder / "bay").mkdir(exist_ok=True)
+    for path in in_the_bay:
+        BAY[path.name](path)
+    print(f"{folder / 'bay'}\n  a survey to process: {', '.join(BAY)}\n")
     print(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")

@@ -23,27 +23,29 @@ _SUB_BOTTOM_SAMPLES = 800
 def messages(pose: Pose) -> Iterator[dict[str, Any]]:
     random = np.random.default_rng(1)
     altitude = world.seabed_depth(pose.east, pose.north) - _TOW_DEPTH
-    yield _message(182, 0, 0, {"system_type": "2xxx_sib", "subsystems": 2, "serial_devices": 2})
+    yield message(182, 0, 0, {"system_type": "2xxx_sib", "subsystems": 2, "serial_devices": 2})
     for n, time in enumerate(pose.time.tolist()):
         attitude = {"heading": pose.heading[n], "pitch": pose.pitch[n], "roll": pose.roll[n], "heave": -pose.heave[n]}
-        yield _message(2020, 101, 1, {"time": time, **attitude})
+        yield message(2020, 101, 1, {"time": time, **attitude})
         if n % 5 == 0:
             text = NmeaSentence.build(sensors.gps(pose, n)[0]).decode().strip()
-            yield _message(2002, 100, 2, {"time": time, "source": "discover", "text": text})
+            yield message(2002, 100, 2, {"time": time, "source": "discover", "text": text})
         ping = attitude | {name: getattr(pose, name)[n] for name in ("time", "latitude", "longitude", "course")}
         ping |= {"speed_knots": pose.speed_knots, "depth": _TOW_DEPTH, "altitude": altitude[n]}
         ping |= {"sound_velocity": world.SOUND_VELOCITY, "position_interpolated": True}
-        for channel, side in enumerate((-1, 1)):
-            trace = _weighted(_side_scan(pose, n, side, random), 65535)
-            yield _message(80, 20, channel, ping | _SIDE_SCAN | trace | {"ping_number": n + 1})
+        yield from side_scan(pose, n, ping, random)
         if n % 2 == 0:
             trace = _weighted(_sub_bottom(pose.north[n], altitude[n], random), 32767)
-            yield _message(
-                80, 0, 0, ping | _SUB_BOTTOM | trace | {"ping_number": n // 2 + 1, "data_format": "analytic"}
-            )
+            yield message(80, 0, 0, ping | _SUB_BOTTOM | trace | {"ping_number": n // 2 + 1, "data_format": "analytic"})
 
 
-def _message(message_type: int, subsystem: int, channel: int, body: dict[str, Any]) -> dict[str, Any]:
+def side_scan(pose: Pose, n: int, ping: dict[str, Any], random: np.random.Generator) -> Iterator[dict[str, Any]]:
+    for channel, side in enumerate((-1, 1)):
+        trace = _weighted(_side(pose, n, side, ping["depth"], random), 65535)
+        yield message(80, 20, channel, ping | _SIDE_SCAN | trace | {"ping_number": n + 1})
+
+
+def message(message_type: int, subsystem: int, channel: int, body: dict[str, Any]) -> dict[str, Any]:
     return {"kind": "JSF", "message_type": message_type, "subsystem": subsystem, "channel": channel, "body": body}
 
 
@@ -52,12 +54,12 @@ def _weighted(values: Array, largest: int) -> dict[str, Any]:
     return {"weighting_factor": weighting, "samples": np.round(values * 2.0**weighting)}
 
 
-def _side_scan(pose: Pose, n: int, side: int, random: np.random.Generator) -> Array:
+def _side(pose: Pose, n: int, side: int, depth: float, random: np.random.Generator) -> Array:
     metres_a_sample = _SIDE_SCAN["sample_interval"] * world.SOUND_VELOCITY / 2
     across = np.arange(0.02, _SIDE_SCAN_SAMPLES * metres_a_sample, metres_a_sample / 2)
     course = np.radians(pose.course[n])
     east, north = pose.east[n] + side * across * np.cos(course), pose.north[n] - side * across * np.sin(course)
-    below = world.seabed_depth(east, north) - _TOW_DEPTH
+    below = world.seabed_depth(east, north) - depth
     sight = np.arctan2(across, below)
     is_lit = sight >= np.maximum.accumulate(sight)
     facing = np.cos(sight + np.arctan(np.gradient(below, across))).clip(0.02)

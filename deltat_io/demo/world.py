@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,23 +81,33 @@ def boat(seconds: Array, start: np.datetime64 = START) -> Pose:
     )
 
 
-def trace_beams(pose: Pose, angles: Array) -> tuple[Array, Array]:
-    """Range to the seabed, and the echo's strength from 0 to 1, for each pose and each angle from the head's axis."""
+def directions(pose: Pose, angles: Array) -> tuple[Array, Array, Array]:
+    """East, north and down, for each pose and each angle from the head's axis."""
     pitch, heading = (np.radians(angle)[:, np.newaxis] for angle in (pose.pitch, pose.heading))
     swung = np.radians(angles - pose.roll[:, np.newaxis])
     forward, starboard, down = np.cos(swung) * np.sin(pitch), np.sin(swung), np.cos(swung) * np.cos(pitch)
-    down = np.maximum(down, 0.05)
-    per_metre_east = (forward * np.sin(heading) + starboard * np.cos(heading)) / down
-    per_metre_north = (forward * np.cos(heading) - starboard * np.sin(heading)) / down
-    steps = [array.astype(np.float32) for array in (per_metre_east, per_metre_north)]
-    east, north, heave = (array[:, np.newaxis].astype(np.float32) for array in (pose.east, pose.north, pose.heave))
+    sine, cosine = np.sin(heading), np.cos(heading)
+    return forward * sine + starboard * cosine, forward * cosine - starboard * sine, np.maximum(down, 0.05)
+
+
+def descend(start: Sequence[Array], direction: Sequence[Array]) -> tuple[Array, Array]:
+    """How far down straight rays meet the seabed, and the echo's strength from 0 to 1. They start east, north, up."""
+    steps = [(level / direction[2]).astype(np.float32) for level in direction[:2]]
+    east, north, height = (array.astype(np.float32) for array in start)
 
     def place(drop: Array) -> tuple[Array, Array]:
         return east + drop * steps[0], north + drop * steps[1]
 
     # Walk down each beam until it meets the seabed, and then halve the step.
-    drop = np.full(down.shape, 12, np.float32)
+    drop = np.full(direction[2].shape, 12, np.float32)
     for step in [0.7] * 15 + [0.7 / 2**n for n in range(1, 9)]:
         deeper = drop + np.float32(step)
-        drop = np.where(deeper - heave < seabed_depth(*place(deeper)), deeper, drop)
-    return drop / down, reflectivity(*place(drop)) * (0.45 + 0.55 * down)
+        drop = np.where(deeper - height < seabed_depth(*place(deeper)), deeper, drop)
+    return drop, reflectivity(*place(drop)) * (0.45 + 0.55 * direction[2])
+
+
+def trace_beams(pose: Pose, angles: Array) -> tuple[Array, Array]:
+    """Range to the seabed and the echo's strength, in water that has one sound velocity and no tide."""
+    direction = directions(pose, angles)
+    drop, strength = descend([array[:, np.newaxis] for array in (pose.east, pose.north, pose.heave)], direction)
+    return drop / direction[2], strength
