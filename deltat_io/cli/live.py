@@ -1,13 +1,14 @@
 """`listen`, `head` and `sensor`."""
 
 import itertools
+import re
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 from construct import ConstructError
@@ -20,9 +21,19 @@ from deltat_schemas.catalog import PORT
 from deltat_schemas.engine import SOURCE
 
 from ..files import record_line, value_from_text
-from ..live import MOUNTING, Head, Ini, Link, Recorder, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini
+from ..live import (
+    MOUNTING,
+    Head,
+    Ini,
+    Link,
+    Recorder,
+    SerialSensor,
+    TcpBeamformer,
+    UdpBeamformer,
+    read_ini,
+    shared_taps,
+)
 from ..option_values import as_assignments
-from ..output import claim
 from . import options
 from .addresses import address
 from .guard import say
@@ -30,8 +41,14 @@ from .guard import say
 Count = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many records. Otherwise: Ctrl-C.")]
 Recording = Annotated[
     str | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Record the bytes here. Without it, JSON Lines are printed."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Record the bytes here; {time} in the name is when the file began. Without it, JSON Lines are printed.",
+    ),
 ]
+Append = Annotated[bool, options.flag("--append", "Go on with a recording that exists.")]
 RotateSize = Annotated[
     int | None, typer.Option(parser=options.size, metavar="SIZE", help="Begin a new file at this size: 500MB.")
 ]
@@ -42,7 +59,8 @@ IniFile = Annotated[
     Path | None, typer.Option("--ini", metavar="FILE", help="Take addresses and the tilt from a DeltaT.INI.")
 ]
 Retries = Annotated[
-    int, typer.Option(min=-1, metavar="N", help="After a fault on a connection, try again this often; -1 for ever.")
+    int,
+    typer.Option(min=-1, metavar="N", help="After a fault on a connection, try again this often; -1 waits for ever."),
 ]
 _ANSWER_WITHIN = 5.0
 
@@ -71,21 +89,28 @@ def _settings(texts: list[str] | None, fields: Mapping[str, Any], ini: Ini) -> d
     return ({} if ini.tilt is None else {"tilt": ini.tilt}) | values
 
 
-@contextmanager
-def _recording(
-    output: str | None, force: bool, size: int | None, seconds: float | None
-) -> Iterator[Callable[[bytes], Any] | None]:
-    if (size or seconds) and output in (None, options.STANDARD):
-        raise typer.BadParameter("rotation needs a file to record to: add -o FILE")
-    if output is None:
-        yield None
-    elif output == options.STANDARD:
-        options.target(output, force)
-        yield _print
-    else:
-        path = Path(output) if size or seconds else claim(Path(output), force)
-        with Recorder(path, rotate_bytes=size, rotate_seconds=seconds, overwrite=force) as recorder:
-            yield recorder.write
+class _Keeping(NamedTuple):
+    """How files are recorded."""
+
+    force: bool
+    append: bool
+    size: int | None
+    seconds: float | None
+
+    @contextmanager
+    def to(self, output: str | None) -> Iterator[Callable[[Any], Any] | None]:
+        """Gives what takes records or bytes."""
+        if (self.size or self.seconds or self.append) and output in (None, options.STANDARD):
+            raise typer.BadParameter("rotation and --append need a file to record to: add -o FILE")
+        if output is None:
+            yield None
+        elif output == options.STANDARD:
+            options.target(output, self.force)
+            yield lambda data: _print(data if isinstance(data, bytes) else data[SOURCE])
+        else:
+            rotation: dict[str, Any] = {"rotate_bytes": self.size, "rotate_seconds": self.seconds}
+            with Recorder(output, overwrite=self.force, append=self.append, **rotation) as recorder:
+                yield recorder.write
 
 
 def _print(data: bytes) -> None:
@@ -93,8 +118,17 @@ def _print(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def _writer(record_bytes: Callable[[bytes], Any] | None) -> Callable[[Record], Any]:
-    return lambda record: record_bytes(record[SOURCE]) if record_bytes else _print(record_line(record))
+def _print_line(record: Record) -> None:
+    _print(record_line(record))
+
+
+def _summary(link: Link, began: float) -> None:
+    say(f"{link.name}: {_status(link, began)}")
+    if link.counts.without:
+        say(f"{link.name}: shots without {', '.join(f'{what}: {n}' for what, n in link.counts.without.items())}")
+    if isinstance(link, UdpBeamformer) and len(link.senders) > 1:
+        for sender, counts in link.senders.items():
+            say(f"  from {sender}: {counts.records} records, {counts.lost} lost")
 
 
 def _status(link: Link, began: float, last: Record | None = None) -> str:
@@ -129,8 +163,8 @@ def _stopping(link: Link) -> Iterator[None]:
 def _run(link: Link, count: int | None, write: Callable[[Record], Any], prints: bool) -> None:
     began, last = time.monotonic(), None
     with _stopping(link), link, ExitStack() as display:
-        say(f"{link.name}: {'listening' if isinstance(link, UdpBeamformer) else 'open'}; Ctrl-C stops")
-        display.callback(lambda: say(f"{link.name}: {_status(link, began)}"))
+        say(f"{link.name}: {'listening' if link.name.startswith('udp:') else 'open'}; Ctrl-C stops")
+        display.callback(_summary, link, began)
         if sys.stderr.isatty() and not (prints and sys.stdout.isatty()):
             line = Live(
                 console=Console(stderr=True),
@@ -165,13 +199,14 @@ def listen(
     retries: Retries = 3,
     rotate_size: RotateSize = None,
     rotate_time: RotateTime = None,
+    append: Append = False,
     force: options.Force = False,
     float_order: options.FloatOrderTexts = None,
 ) -> None:
     """Receive or record what DeltaT.exe sends, and control it.
 
     With --set, and always over TCP, a command sets *every* control of DeltaT.exe: those that you leave out get their
-    defaults, the sound velocity too.
+    defaults, the sound velocity too. {sender} in the output's name gives each head on a UDP port its own file.
     """
     known, (scheme, host, port) = read_ini(ini) if ini else Ini(), address(url, ("udp", "tcp"))
     host = host or (known.output_host if scheme == "udp" else None)
@@ -193,8 +228,8 @@ def listen(
             link = TcpBeamformer(
                 host, port, control=control, timeout=timeout or _ANSWER_WITHIN, retries=tries, float_order=order
             )
-    with _recording(output, force, rotate_size, rotate_time) as record_bytes:
-        _run(link, count, _writer(record_bytes), prints=output is None)
+    with _Keeping(force, append, rotate_size, rotate_time).to(output) as write:
+        _run(link, count, write or _print_line, prints=output is None)
 
 
 def head(
@@ -203,10 +238,22 @@ def head(
     ] = "",
     count: Count = None,
     output: Recording = None,
-    assign: Annotated[list[str] | None, _set_option("SwitchCommand; there are also tilt and transducer_up")] = None,
+    assign: Annotated[
+        list[str] | None, _set_option("SwitchCommand; also tilt, transducer_up and sound_velocity")
+    ] = None,
     sensor: Annotated[
         list[str] | None,
-        typer.Option(metavar="PORT[@BAUD]", help="Stamp shots from this GPS, motion sensor or probe. Repeat for more."),
+        typer.Option(
+            metavar="PORT[@BAUD]",
+            help="Stamp shots from this GPS, motion sensor or probe; or from udp://HOST:PORT. Repeat for more.",
+        ),
+    ] = None,
+    source: Annotated[
+        list[str] | None,
+        typer.Option(metavar="WHAT=NAME", help="Take a quantity from this sentence or port, such as heading=HEHDT."),
+    ] = None,
+    sensor_log: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also record the sensors' lines, each with its time of arrival.")
     ] = None,
     columns: options.Columns = None,
     max_age: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="An older fix is not used.")] = 2.0,
@@ -216,40 +263,45 @@ def head(
     retries: Retries = 3,
     rotate_size: RotateSize = None,
     rotate_time: RotateTime = None,
+    append: Append = False,
     force: options.Force = False,
 ) -> None:
     """Drive the sonar head directly, and record .837. The default settings are for a 260 kHz head."""
     known, (_, host, port) = read_ini(ini) if ini else Ini(), address(where)
     if not (host := host or known.sonar_host):
         raise typer.BadParameter("name the head's address, or a DeltaT.INI that has it with --ini")
-    sensors = [_sensor(text, columns) for text in sensor or ()]
+    if sensor_log and (not sensor or Path(sensor_log).resolve() == Path(output or ".").resolve()):
+        raise typer.BadParameter("--sensor-log needs a --sensor, and a file of its own")
+    sensors: list[SerialSensor] = []  # They are opened only once the settings have been accepted.
     with _refused_as_usage(ini):
-        fields = SwitchCommand.layout.visible | {name: RawShot.layout.visible[name] for name in MOUNTING}
-        tries = None if retries < 0 else retries
+        of_shots = {name: RawShot.layout.visible[name] for name in (*MOUNTING, "sound_velocity")}
         link = Head(
             host,
             port or PORT,
             sensors=sensors,
+            source=as_assignments(source, "QUANTITY=NAME"),
             max_age=max_age,
             interval=interval,
             timeout=timeout or _ANSWER_WITHIN,
-            retries=tries,
+            retries=None if retries < 0 else retries,
         )
-        link.configure(**_settings(assign, fields, known))
-    with _recording(output, force, rotate_size, rotate_time) as record_bytes, ExitStack() as ports:
-        for attached in sensors:
-            ports.enter_context(attached)
-        _run(link, count, _writer(record_bytes), prints=output is None)
-
-
-def _sensor(text: str, columns: str | None) -> SerialSensor:
-    port, _, baud = text.rpartition("@") if text.rpartition("@")[2].isdigit() and "@" in text else (text, "", "4800")
-    return SerialSensor(port, int(baud), columns=columns)
+        link.configure(**_settings(assign, SwitchCommand.layout.visible | of_shots, known))
+    keeping = _Keeping(force, append, rotate_size, rotate_time)
+    with keeping.to(output) as write, ExitStack() as ports:
+        log = ports.enter_context(keeping.to(sensor_log)) if sensor_log else None
+        taps = shared_taps(log, len(sensor or ())) if log else itertools.repeat(None)
+        for text, tap in zip(sensor or (), taps, strict=False):
+            name, _, baud = text.rpartition("@") if re.search(r"@\d+$", text) else (text, "", "4800")
+            sensors.append(ports.enter_context(SerialSensor(name, int(baud), columns=columns, tap=tap, stamp=True)))
+        _run(link, count, write or _print_line, prints=output is None)
 
 
 def sensor(
     port: Annotated[
-        str, typer.Argument(metavar="PORT", help="Such as COM3 or /dev/ttyUSB0, or a pyserial URL.", show_default=False)
+        str,
+        typer.Argument(
+            metavar="PORT", help="COM3, /dev/ttyUSB0, a pyserial URL, or udp://HOST:PORT.", show_default=False
+        ),
     ],
     baud: Annotated[
         int, typer.Option(min=1, metavar="N", help="A GPS mostly uses 4800, TSS1 38400 and an OCTANS 115200.")
@@ -260,9 +312,13 @@ def sensor(
     timeout: Annotated[float | None, _timeout("Give up after this long without a record.")] = None,
     rotate_size: RotateSize = None,
     rotate_time: RotateTime = None,
+    stamp: Annotated[
+        bool, options.flag("--stamp", "Record each line with its time of arrival, so that it can be merged with pings.")
+    ] = False,
+    append: Append = False,
     force: options.Force = False,
 ) -> None:
-    """Read a GPS, a motion sensor or a sound velocity probe on a serial port."""
-    with _recording(output, force, rotate_size, rotate_time) as tap:
-        link = SerialSensor(port, baud, columns=columns, timeout=timeout, tap=tap)
-        _run(link, count, (lambda _: None) if tap else _writer(None), prints=output is None)
+    """Read a GPS, a motion sensor or a sound velocity probe, on a serial port or in datagrams."""
+    with _Keeping(force, append, rotate_size, rotate_time).to(output) as tap:
+        link = SerialSensor(port, baud, columns=columns, timeout=timeout, tap=tap, stamp=stamp)
+        _run(link, count, (lambda _: None) if tap else _print_line, prints=output is None)

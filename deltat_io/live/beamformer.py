@@ -5,26 +5,26 @@ from __future__ import annotations
 import socket
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 from deltat_schemas import ExternalControl, FieldError, Record
 from deltat_schemas.catalog import PORT
 
-from ..errors import LinkError
+from ..errors import LinkError, warn
 from ..stream import FloatOrders
 from .beamformer_protocol import BeamformerProtocol
-from .link import POLL, PushedLink, now, stamped
+from .link import SENDER, PushedLink, now, stamped
 from .tcp import AskingLink
-
-_RECEIVE_BUFFER = 1 << 23
-LARGEST_DATAGRAM = 65535
+from .udp import LARGEST_DATAGRAM, listening, url_of
 
 
 class UdpBeamformer(PushedLink):
     """Receives what DeltaT.exe sends to `host`, an address of this computer. Port 0 picks a free one: see `address`.
 
     With `control`, each message is answered with those `ExternalControl` settings. With `sender`, datagrams from any
-    other host are strays. Waiting `timeout` seconds for a record raises a `TimeoutError`.
+    other host are strays. Waiting `timeout` seconds for a record raises a `TimeoutError`. `senders` has the counts of
+    each `HOST:PORT` that has sent.
     """
 
     def __init__(
@@ -40,6 +40,7 @@ class UdpBeamformer(PushedLink):
         self._protocol = BeamformerProtocol(float_order)
         super().__init__(f"udp://{host}:{port}", timeout, self._protocol.counts)
         self.address, self._sender = (host, port), sender
+        self.senders, self._has_several = self._protocol.senders, False
         self._senders: set[Any] = set()
         self._socket: socket.socket | None = None
         if control is not None:
@@ -50,20 +51,13 @@ class UdpBeamformer(PushedLink):
         self._protocol.configure(**settings)
 
     def _open(self) -> None:
+        self._socket = listening(*self.address)
+        self.address, self.name = self._socket.getsockname()[:2], url_of(self._socket)
         try:
-            family, *_, address = socket.getaddrinfo(*self.address, type=socket.SOCK_DGRAM)[0]
             if self._sender:
-                self._senders = {found[4][0] for found in socket.getaddrinfo(self._sender, None, family)}
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
-            with suppress(OSError):  # Some systems refuse a size that others would cut down.
-                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
-            self._socket.settimeout(POLL)
-            self._socket.bind(address)
+                self._senders = {found[4][0] for found in socket.getaddrinfo(self._sender, None, self._socket.family)}
         except OSError as error:
-            hint = "It must be a free port at an address of this computer"
-            raise LinkError(f"{self.name}: cannot listen there: {error.strerror or error}. {hint}") from None
-        self.address = self._socket.getsockname()[:2]
-        self.name = "udp://{}:{}".format(*self.address)
+            raise LinkError(f"the sender {self._sender} is unknown: {error.strerror or error}") from None
         self._start()
 
     def _close(self) -> None:
@@ -80,14 +74,20 @@ class UdpBeamformer(PushedLink):
         if (self._senders and origin[0] not in self._senders) or not self._protocol.is_message(datagram):
             self.counts.skipped += 1
             return
-        self._push(datagram)
+        self._push(datagram, "{}:{}".format(*origin))
         if command := self._protocol.command:
             with suppress(OSError):  # The next message gets another answer.
                 self._socket.sendto(command, origin)
 
-    def _decode(self, data: bytes) -> list[Record]:
-        record = self._protocol.receive_datagram(data)
-        return [] if record is None else [record]
+    def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
+        if (record := self._protocol.receive_datagram(data, sender)) is None:
+            return []
+        if len(self.senders) > 1 and not self._has_several:
+            self._has_several = True
+            hint = "In the name of a recording, {sender} gives each its own file"
+            warn(f"{self.name} has several senders, which are counted apart: {', '.join(self.senders)}. {hint}")
+        record[SENDER] = sender
+        return [record]
 
     def _hint(self) -> str:
         if self.counts.skipped:

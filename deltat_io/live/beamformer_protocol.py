@@ -13,6 +13,8 @@ from .link import Counts
 
 SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)
 _OPAQUE = tuple(kind.encode() for kind in UNPUBLISHED)
+_MOST_SENDERS = 64
+"""Any more are counted as one."""
 _LATE = 64
 """A ping number at most this far back is a late datagram. One further back is a restart."""
 
@@ -28,10 +30,11 @@ class BeamformerProtocol:
         self.counts = Counts()
         self.settings: dict[str, Any] = {}
         self.command: bytes | None = None
-        self._orders = RunningOrders(float_order)
+        self.senders: dict[str, Counts] = {}
+        self._orders, self._float_order = {"": RunningOrders(float_order)}, float_order
         self._framer = Framer(SENT)
-        self._sequences: dict[str, tuple[int, set[int]]] = {}
-        """For each kind, the highest ping number, and the recent ones that may yet come."""
+        self._sequences: dict[tuple[str, str], tuple[int, set[int]]] = {}
+        """For each sender and kind, the highest ping number, and the recent ones that may yet come."""
 
     def configure(self, /, **settings: Any) -> None:
         """Change fields of `ExternalControl`. A command carries them all: those never given have their defaults."""
@@ -43,15 +46,19 @@ class BeamformerProtocol:
         """Only such a datagram may be answered."""
         return _schema(datagram) is not None or (datagram.startswith(_OPAQUE) and len(datagram) > 3)
 
-    def receive_datagram(self, datagram: bytes) -> Record | None:
-        """Its record; or None for a stray, which is counted."""
-        if schema := _schema(datagram):
-            return self._decode(schema, datagram)
-        if self.is_message(datagram):
-            values = {"kind": datagram[:3].decode(), "data": datagram}
-            return record_class("Datagram", tuple(values))(values | {SOURCE: datagram})
-        self.counts.skipped += 1
-        return None
+    def receive_datagram(self, datagram: bytes, sender: str = "") -> Record | None:
+        """Its record; or None for a stray, which is counted. Each `sender` has ping numbers of its own."""
+        if not ((schema := _schema(datagram)) or self.is_message(datagram)):
+            self.counts.skipped += 1
+            return None
+        if sender := "others" if sender not in self.senders and len(self.senders) >= _MOST_SENDERS else sender:
+            if sender not in self.senders:
+                self.senders[sender], self._orders[sender] = Counts(), RunningOrders(self._float_order)
+            self.senders[sender].records += 1
+        if schema:
+            return self._decode(schema, datagram, sender)
+        values = {"kind": datagram[:3].decode(), "data": datagram}
+        return record_class("Datagram", tuple(values))(values | {SOURCE: datagram})
 
     def receive_stream(self, data: bytes) -> list[Record]:
         """The records that these bytes of a TCP stream complete."""
@@ -63,17 +70,20 @@ class BeamformerProtocol:
         """Forget a partial record, as a new connection must."""
         self._framer = Framer(SENT)
 
-    def _decode(self, schema: Framed[Any], data: bytes) -> Record:
-        record = schema.decode_framed(data, self._orders.settings(schema, data))
+    def _decode(self, schema: Framed[Any], data: bytes, sender: str = "") -> Record:
+        record = schema.decode_framed(data, self._orders[sender].settings(schema, data))
         if "ping_number" in record:
-            self._count(record.kind, record.ping_number)
+            lost = self._newly_lost((sender, record.kind), record.ping_number)
+            for counts in filter(None, (self.counts, self.senders.get(sender))):
+                counts.lost += lost
         return record
 
-    def _count(self, kind: str, number: int) -> None:
+    def _newly_lost(self, kind: tuple[str, str], number: int) -> int:
         newest, awaited = self._sequences.get(kind, (number, set()))
         if number < newest - _LATE:
             newest, awaited = number, set()
-        self.counts.lost += max(0, number - newest - 1) - (number in awaited)
+        lost = max(0, number - newest - 1) - (number in awaited)
         awaited = awaited.union(range(max(newest + 1, number - _LATE), number))
         newest = max(newest, number)
         self._sequences[kind] = newest, {missed for missed in awaited if missed != number and missed >= newest - _LATE}
+        return lost

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from deltat_schemas import FieldError, HeadReply, RawShot, Record, RecordError, SwitchCommand
 from deltat_schemas.engine import SOURCE
 from deltat_schemas.imagenex import PAYLOAD, with_reply
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
-from ..errors import DataWarning, LinkError
+from ..errors import LinkError, warn
 from .link import Counts
 
 REPLY_SIZE = HeadReply.sizeof()
 MOUNTING = ("tilt", "transducer_up")
 """Settings that are no part of the command. They go into each shot, and into the nadir offset."""
 FAULTS = ("switch_error", "sensor_timeout", "overrun")
-
-_ATTITUDE = ("pitch", "roll", "heading")
+OWN_ATTITUDE = ("pitch", "roll", "heading")
 
 
 def nadir_offset(tilt: float, roll: float, transducer_up: bool) -> float:
@@ -32,6 +31,7 @@ class HeadProtocol:
     """Turns 8 or 16 exchanges into one `RawShot`. `settings` are fields of `SwitchCommand`, `tilt` and `transducer_up`.
 
     Call `begin`; then, until `shot` is set, send `command()` and pass what comes to `receive` until that returns true.
+    With an external trigger, call `pulsed` after the first reply.
     After a `LinkError` or a timeout, connect anew and `begin` again: the unfinished ping is dropped.
     """
 
@@ -47,6 +47,8 @@ class HeadProtocol:
         self._readings: dict[str, Any] = {}
         self._unfit: set[str] = set()
         self._commands: list[bytes] = []
+        self.trigger_to_reply: timedelta | None = None
+        """If this ping waits for a trigger: about how long after its pulse the first reply comes."""
         self.configure(**settings)
 
     def configure(self, /, **settings: Any) -> None:
@@ -74,8 +76,18 @@ class HeadProtocol:
             self._commands = [SwitchCommand.build(command | {"packet_number": n}) for n in range(packets)]
         self._stamp = {"time": time, "tilt": tilt, "transducer_up": transducer_up}
         self._stamp |= {"frequency": command.frequency, "pulse_length": command.pulse_length}
+        echo = timedelta(seconds=2 * (command.range or 0) / NOMINAL_SOUND_VELOCITY + command.switch_delay)
+        self.trigger_to_reply = echo if command.trigger_enabled else None
         self.counts.lost += self._is_asked and self.shot is None
         self.shot, self._replies, self._buffer, self._is_asked = None, [], b"", False
+
+    def pulsed(self, time: datetime, readings: Mapping[str, Any] | None = None) -> None:
+        """Give the ping that is under way the time and readings of its pulse, in place of those of `begin`."""
+        self._stamp["time"], self._readings = time, dict(readings or {})
+
+    @property
+    def missed_trigger(self) -> bool:
+        return self.trigger_to_reply is not None and bool(self._replies) and not self._replies[0].trigger_found
 
     def command(self) -> bytes:
         self._is_asked = True
@@ -96,7 +108,11 @@ class HeadProtocol:
         try:
             reply = HeadReply.parse(data)
         except RecordError:
-            raise LinkError(f"the answer, which starts {data[:12]!r}, is not that of a DeltaT head") from None
+            reply = None
+        if (reply is None or len(data) > REPLY_SIZE) and data[:3] == b"IUX" and data[6:7] and not data[6] & 0xF:
+            raise LinkError("the head has firmware 0, whose single reply of 8013 bytes is not supported")
+        if reply is None:
+            raise LinkError(f"the answer, which starts {data[:12]!r}, is not that of a DeltaT head")
         if len(data) > REPLY_SIZE:
             raise LinkError(f"the head sent {len(data)} bytes, where one reply is {REPLY_SIZE}")
         if reply.packet_number != len(self._replies):
@@ -113,7 +129,7 @@ class HeadProtocol:
         values["switches_accepted"] = all(reply.switches_accepted for reply in self._replies)
         values["ping_interval"] = min(max((values["time"] - before).total_seconds(), 0), 65.535) if before else 0
         values |= {"gain_db": first.gain_db, "heave": None, "echo": b"".join(reply.echo for reply in self._replies)}
-        own = {} if values["sensor_timeout"] else {name: first[name] for name in _ATTITUDE}
+        own = {} if values["sensor_timeout"] else {name: first[name] for name in OWN_ATTITUDE}
         readings = own | self._readings
         try:
             data = RawShot.build(values | readings)
@@ -127,5 +143,5 @@ class HeadProtocol:
         except FieldError as error:
             if name not in self._unfit:
                 self._unfit.add(name)
-                warnings.warn(f"{error}; such readings are left out of the shots", DataWarning, stacklevel=2)
+                warn(f"{error}; such readings are left out of the shots")
             return False

@@ -5,21 +5,23 @@ from __future__ import annotations
 import queue
 import threading
 import time
-import warnings
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import Self
 
 from deltat_schemas import Record
 from deltat_schemas.engine import ARRIVAL
 
-from ..errors import DataWarning, LinkError, LinkTimeout
+from ..errors import LinkError, LinkTimeout, warn
 
 POLL = 0.05
 """The longest that any wait blocks, in seconds, so that `stop` and Ctrl-C take effect on every platform."""
 BACKLOG = 1 << 28
 """Bytes that may wait for a slow consumer: about two hours of 83P."""
+SENDER = "_sender"
+"""In a record that came over UDP: its sender, as `HOST:PORT`."""
 
 
 @dataclass
@@ -32,6 +34,8 @@ class Counts:
     overflowed: int = 0
     """Messages that came but found the backlog full."""
     reconnections: int = 0
+    without: Counter[str] = field(default_factory=Counter)
+    """Of the head: how many shots lack each quantity, or a trigger."""
 
 
 def now() -> datetime:
@@ -91,6 +95,10 @@ class Link:
         until = time.monotonic() + seconds
         while not self._is_stopped and (left := until - time.monotonic()) > 0:
             time.sleep(min(left, POLL))
+            self._while_waiting()
+
+    def _while_waiting(self) -> None:
+        pass
 
     def _open(self) -> None:
         pass
@@ -108,7 +116,7 @@ class PushedLink(Link):
 
     def __init__(self, name: str, timeout: float | None, counts: Counts | None = None) -> None:
         super().__init__(name, timeout, counts)
-        self._queue: queue.SimpleQueue[tuple[Any, datetime]] = queue.SimpleQueue()
+        self._queue: queue.SimpleQueue[tuple[bytes, datetime, str]] = queue.SimpleQueue()
         self._pushed = self._taken = self._overflows_told = 0  # Each has one thread that writes it.
         self._ready: list[Record] = []
         self._thread: threading.Thread | None = None
@@ -129,24 +137,23 @@ class PushedLink(Link):
         except Exception as error:
             self._failure = error
 
-    def _push(self, data: bytes) -> None:
+    def _push(self, data: bytes, sender: str = "") -> None:
         if self._pushed - self._taken + len(data) > BACKLOG:
             self.counts.overflowed += 1
         else:
             self._pushed += len(data)
-            self._queue.put((data, now()))
+            self._queue.put((data, now(), sender))
 
     def _take(self, wait: float) -> bool:
         try:
-            data, arrival = self._queue.get(timeout=wait)
+            data, arrival, sender = self._queue.get(timeout=wait)
         except queue.Empty:
             return False
         self._taken += len(data)
         if self.counts.overflowed > self._overflows_told and (not self._overflows_told or self._queue.empty()):
             self._overflows_told = self.counts.overflowed
-            text = f"{self.name}: the consumer is too slow, and {self._overflows_told} messages have been dropped"
-            warnings.warn(text, DataWarning, stacklevel=4)
-        self._ready += [stamped(record, arrival) for record in self._decode(data)]
+            warn(f"{self.name}: the consumer is too slow, and {self._overflows_told} messages have been dropped")
+        self._ready += [stamped(record, arrival) for record in self._decode(data, arrival, sender)]
         return True
 
     def poll(self) -> list[Record]:
@@ -173,7 +180,7 @@ class PushedLink(Link):
         """In the thread: wait up to `POLL` seconds, and `_push` what comes."""
         raise NotImplementedError
 
-    def _decode(self, data: bytes) -> list[Record]:
+    def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
         raise NotImplementedError
 
     def _hint(self) -> str:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import socket
 import time
-import warnings
 from collections.abc import Callable
 
 from deltat_schemas import Record
 
-from ..errors import DataWarning, LinkError, LinkTimeout
+from ..errors import LinkError, LinkTimeout, warn
 from .link import POLL, Counts, Link
 
 _LONGEST_PAUSE = 2.0
@@ -20,25 +19,31 @@ class _Stopped(Exception):
 
 
 class AskingLink(Link):
-    """`timeout` is for one answer. A fault is tried again `retries` times, and then raised; None tries for ever."""
+    """`timeout` is for one answer. A fault is tried again `retries` times, and then raised.
+
+    None tries for ever, and also waits for a server that has yet to start.
+    """
 
     def __init__(self, host: str, port: int, timeout: float, retries: int | None, counts: Counts) -> None:
         super().__init__(f"{host}:{port}", timeout, counts)
         self._address, self._retries, self._answer_within = (host, port), retries, timeout
         self._socket: socket.socket | None = None
+        self._has_connected = False
 
     def _open(self) -> None:
         try:
             self._connect()
         except OSError as error:
-            raise LinkError(f"{self.name}: cannot connect: {error.strerror or error}") from None
+            if self._retries is not None:
+                raise LinkError(f"{self.name}: cannot connect: {error.strerror or error}") from None
 
     def _connect(self) -> socket.socket:
         if self._socket is None:
             self._socket = socket.create_connection(self._address, self.timeout)
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._socket.settimeout(POLL)
-            self.counts.reconnections += self._is_open
+            self.counts.reconnections += self._is_open and self._has_connected
+            self._has_connected = True
         return self._socket
 
     def _close(self) -> None:
@@ -58,6 +63,7 @@ class AskingLink(Link):
             except TimeoutError:
                 if self._is_stopped:
                     raise _Stopped from None
+                self._while_waiting()
                 continue
             if not data:
                 raise LinkError("the connection was closed")
@@ -66,13 +72,18 @@ class AskingLink(Link):
         raise LinkTimeout(f"no whole answer in {self.timeout:g} s")
 
     def _next(self) -> Record | None:
-        faults = 0
+        faults, began, told = 0, time.monotonic(), set[str]()
         while not self._is_stopped:
             try:
-                return self._ask()
+                record = self._ask()
+                if faults > 1:
+                    warn(f"{self.name}: it answers again, after {time.monotonic() - began:.0f} s")
+                return record
             except _Stopped:
                 break
             except (LinkError, OSError) as error:
+                if getattr(error, "filename", None):  # A sensor's log cannot be written, which is no fault of the link.
+                    raise
                 self._close()
                 self._abandon()
                 faults += 1
@@ -80,7 +91,9 @@ class AskingLink(Link):
                 if self._retries is not None and faults > self._retries:
                     kind = LinkTimeout if isinstance(error, TimeoutError) else LinkError
                     raise kind(f"{reason}; gave up after {faults} tr{'ies' if faults > 1 else 'y'}") from None
-                warnings.warn(f"{reason}; connecting again", DataWarning, stacklevel=3)
+                if reason not in told:
+                    warn(f"{reason}; connecting again")
+                    told.add(reason)
                 self._pause(min(0.1 * 2 ** min(faults - 1, 8), _LONGEST_PAUSE))
         return None
 

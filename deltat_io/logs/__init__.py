@@ -3,7 +3,7 @@
 from .casts import read_casts
 from .csv_track import LARGEST_CSV, csv_contents, has_track_header
 from .recorded import Collector, channel_numbers
-from .sensor_log import readings_of, seconds_of_day
+from .sensor_log import seconds_of_day
 from .sheet import read_text
 from .spellings import is_number, number
 from .tides import read_tide
@@ -22,6 +22,5 @@ __all__ = [
     "read_casts",
     "read_text",
     "read_tide",
-    "readings_of",
     "seconds_of_day",
 ]

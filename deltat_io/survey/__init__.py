@@ -1,6 +1,6 @@
 """Arithmetic on arrays, with no I/O: one step of processing a module."""
 
-from .choosing import NONE
+from .choosing import NONE, coarseness
 from .detection import FILTERS, Detector
 from .georeference import Frame, Placer, as_crs, moved, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
@@ -22,6 +22,7 @@ from .series import (
     between_fixes,
     calendar,
     group_of,
+    lasting,
     time_text,
 )
 from .sidescan import Side, first_echo, resampled, usual_strength
@@ -63,9 +64,11 @@ __all__ = [
     "as_times",
     "between_fixes",
     "calendar",
+    "coarseness",
     "first_echo",
     "group_of",
     "jumps",
+    "lasting",
     "moved",
     "paint",
     "report_track",

@@ -107,13 +107,19 @@ def _is_called(series: Series, title: str) -> bool:
     return title.lower() in {name.lower() for name in (*names, *files, *(f"{file}:{series.name}" for file in files))}
 
 
+def coarseness(group: str, step: float, interval: float) -> float:
+    """How far off a source with that resolution and those seconds between readings may be, in metres or degrees."""
+    return step * (_METRES_A_DEGREE if group == "position" else 1) + _DRIFT.get(group, _ANGLE_DRIFT) * round(
+        interval, 2
+    )
+
+
 def _best(
     able: Sequence[Series], group: str, name: str, cover: Callable[[Sequence[Series], str], Sequence[float]]
 ) -> Series:
     def rank(series: Series) -> tuple[bool, float]:
-        step = series.steps.get(name, 0) * (_METRES_A_DEGREE if group == "position" else 1)
-        seconds = round(series.curve(name).interval, 2) + _BORROWED * series.has_borrowed_times
-        return series.is_of_pings, step + _DRIFT.get(group, _ANGLE_DRIFT) * seconds
+        seconds = series.curve(name).interval + _BORROWED * series.has_borrowed_times
+        return series.is_of_pings, coarseness(group, series.steps.get(name, 0), seconds)
 
     covers = cover(able, name) if len(able) > 1 else [1]
     enough = max(covers) * _SAME_COVER

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice
 
 import pytest
+from head_mock import head_script, reply
 
 from deltat_io import DataWarning, LinkError, read
 from deltat_io.live import Head, HeadProtocol, HeadSimulator, SensorSimulator, SerialSensor
@@ -12,16 +13,6 @@ from deltat_io.live.readings import Readings
 from deltat_schemas import FieldError, NmeaSentence, RawShot, SoundVelocity
 
 NOW = datetime(2024, 5, 17, 9, 30, tzinfo=UTC)
-
-
-def reply(packet, fill, letter=b"U", status=0x40, sensor=1):
-    """By hand: range 30 m, pitch -5.625, roll 11.25, heading 270, gain 14."""
-    first = bytes([sensor]) + bytes.fromhex("00fc 0008 0040 0000 00 00 0e") if packet == 0 else b""
-    return (
-        (b"I" + letter + b"X\x10" + bytes([status, packet, 0x35, 30, 0xAB, 0xCD, 3, 0xE8, 0]) + first).ljust(32, b"\0")
-        + bytes([fill]) * 1000
-        + b"\xfc"
-    )
 
 
 def ping(protocol, readings=None, **options):
@@ -86,6 +77,7 @@ def test_a_shot_makes_up_no_reading_and_drops_no_header_byte():
     assert RawShot.build(shot)[100:112].hex() == "49555810440035" + "1eabcd03e8"
 
 
+@pytest.mark.filterwarnings("ignore:.*no position")
 def test_stale_and_void_fixes_are_not_used():
     readings = Readings(max_age=2)
     readings.update(NmeaSentence.parse("$GPGLL,0130.0,N,00230.0,E"), NOW)
@@ -94,17 +86,6 @@ def test_stale_and_void_fixes_are_not_used():
     assert readings.at(NOW + timedelta(seconds=2.1)) == {"sound_velocity": 1480.5}
     readings.update(NmeaSentence.parse("$GPGLL,0130.0,N,00230.0,E,120000,V"), NOW)
     assert readings.at(NOW) == {"sound_velocity": 1480.5}
-
-
-def head_script(fill, answer=lambda connection, packet, data: connection.sendall(data), closed=None):
-    def script(connection):
-        while command := connection.recv(27, socket.MSG_WAITALL):
-            if answer(connection, command[13], reply(command[13], fill)) == "hang up":
-                return
-        if closed is not None:
-            closed.append(True)
-
-    return script
 
 
 def test_replies_in_pieces(scripted):

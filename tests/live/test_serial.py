@@ -1,4 +1,5 @@
 import os
+import warnings
 from itertools import islice
 
 import pytest
@@ -65,11 +66,13 @@ def test_a_port_that_is_unplugged_and_returns(cable):
         for _ in range(50):
             cable.send(b"3.4,T\r\n" + TSS1)
             try:
-                assert next(sensor).kind == "TSS1"
+                with warnings.catch_warnings(record=True, action="always") as caught:
+                    assert next(sensor).kind == "TSS1"
                 break
             except TimeoutError:
                 continue
     assert (sensor.counts.reconnections, sensor.counts.records) == (1, 2)
+    assert "the port is back" in str(caught[0].message)
 
 
 def test_nothing_but_noise_hints_at_the_baud_rate(cable):
@@ -90,7 +93,12 @@ def test_noise_without_a_line_ending_reaches_the_tap(cable):
 def test_no_option_is_asked_for_that_some_urls_lack(monkeypatch):
     """rfc2217:// refuses a write timeout."""
     monkeypatch.setattr(serial, "serial_for_url", lambda port, baud, **options: options)
-    assert open_port("rfc2217://127.0.0.1:1", 4800).keys() == {"timeout"}
+    assert open_port("rfc2217://127.0.0.1:1", 4800).keys() == {"timeout", "exclusive"}
+
+
+def test_a_port_has_one_reader(cable):
+    with SerialSensor(str(cable.path)), pytest.raises(LinkError, match="another program has it open"):
+        SerialSensor(str(cable.path)).__enter__()
 
 
 def test_a_missing_port(tmp_path):

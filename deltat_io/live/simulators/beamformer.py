@@ -15,8 +15,8 @@ from deltat_schemas.engine import SOURCE
 from ...demo import imagenex, world
 from ...errors import LinkError
 from ...stream import Readable
-from ..beamformer import LARGEST_DATAGRAM
 from ..beamformer_protocol import SENT
+from ..udp import LARGEST_DATAGRAM
 from .base import LOOPBACK, Feed, Simulator, TcpServer, is_allowed, parsed, replayed
 from .survey import voyage
 
