@@ -15,14 +15,17 @@ import typer
 from ..errors import EXPECTED, DamageWarning, DataWarning, OptionError, explain
 from ..stream import Source
 
+_IS_WINDOWS = sys.platform == "win32"
+
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
 def _is_closed_pipe(error: BaseException) -> bool:
-    on_windows = sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
-    return isinstance(error, BrokenPipeError) or (on_windows and not getattr(error, "filename", None))
+    """Of standard output. Windows says EINVAL, as it does for a lost share; but an input's errors have its name."""
+    is_invalid = _IS_WINDOWS and getattr(error, "errno", None) == errno.EINVAL
+    return (isinstance(error, BrokenPipeError) or is_invalid) and not getattr(error, "filename", None)
 
 
 def for_each(sources: list[Source], job: Callable[[Source], bool]) -> None:
@@ -31,9 +34,9 @@ def for_each(sources: list[Source], job: Callable[[Source], bool]) -> None:
     for source in sources:
         try:
             all_good &= job(source)
-        except BrokenPipeError:
-            raise
         except EXPECTED as error:
+            if _is_closed_pipe(error):
+                raise
             say(f"error: {explain(error)}")
             all_good = False
     if not all_good:

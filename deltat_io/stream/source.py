@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
+import re
 import stat
 import tempfile
 import zlib
@@ -19,7 +21,7 @@ import numpy as np
 from deltat_schemas.catalog import suffixes
 from deltat_schemas.engine import Buffer, in_pieces
 
-from ..errors import DeltaTError
+from ..errors import DeltaTError, reading
 
 FloatOrders: TypeAlias = str | Mapping[str, str] | None
 Readable: TypeAlias = "str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | io.IOBase | Source"
@@ -77,10 +79,11 @@ class Source:
 
     def chunks(self, size: int) -> Iterator[tuple[Buffer, bool]]:
         """Chunks of up to `size` bytes, each with whether it is the last. The last may be empty."""
-        for chunk, last in self._chunks(size):
-            if self.progress:
-                self.progress(len(chunk))
-            yield chunk, last
+        with reading(self.name):
+            for chunk, last in self._chunks(size):
+                if self.progress:
+                    self.progress(len(chunk))
+                yield chunk, last
 
     def _chunks(self, size: int) -> Iterator[tuple[Buffer, bool]]:
         if isinstance(self.thing, bytes | bytearray | memoryview):
@@ -146,6 +149,8 @@ def sources_of(inputs: Readable | Iterable[Readable], **options: Any) -> list[So
 
 
 def _in_folder(source: Source) -> list[Source]:
+    if source.path and re.search(r"[*?]", source.path.name) and not os.path.lexists(source.path):
+        raise FileNotFoundError(errno.ENOENT, "no file matches this pattern", source.name)
     if not (source.path and source.path.is_dir()):
         return [source]
     # macOS leaves a hidden `._line.83P` beside each file on a memory stick.
