@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
 import numpy as np
@@ -14,11 +13,15 @@ from ..errors import FormatError, warn
 from ..stream import Source
 from ..survey import DAY, Cast
 from . import spellings
-from .sheet import Header, Sheet, name_and_unit, read_text, squeezed
+from .sheet import OTHER_UNIT, Header, Sheet, check_zone, name_and_unit, read_text, titled, unit_factor
 
 LARGEST_CAST = 1 << 24
 _LIKELY = (1300, 1750)
 _DEEPEST = 12_000
+_NEXT_CAST = 600
+"""In a table, a pause of more seconds than this begins another cast."""
+_EXAMPLE = "depth (ft), sound velocity (m/s)"
+_DATE = re.compile(r"\w+[-/.]\w+[-/.]\d+|[A-Za-z]{3}.*\d{4}|^\d{10}")
 _SECTION = re.compile(r"section\s+(\d{4})-(\d{1,3})\s+(\d\d?):(\d\d)(?::(\d\d))?", re.IGNORECASE)
 _KONGSBERG = re.compile(r"\(\s*SoundVelocity\s+\S+\s+\S+\s+(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?", re.IGNORECASE)
 _DEPTH = re.compile(r"depth|^dep|^z$|^d$")
@@ -28,8 +31,9 @@ Row = tuple[int, float, float]
 """A line's number, a depth and a velocity."""
 
 
-def read_casts(sources: Sequence[Source]) -> list[Cast]:
-    casts = [cast for source in sources for cast in parse_casts(read_text(source, LARGEST_CAST, "a cast"), source.name)]
+def read_casts(sources: Sequence[Source], date_order: str | None = None) -> list[Cast]:
+    texts = ((read_text(source, LARGEST_CAST, "a cast"), source.name) for source in sources)
+    casts = [cast for text, name in texts for cast in parse_casts(text, name, date_order)]
     if len(casts) > 1 and (undated := [cast.name for cast in casts if math.isnan(cast.seconds)]):
         raise FormatError(
             f"{undated[0]} has no time, by which one of several casts is chosen. Add a column of times, or use it alone"
@@ -39,7 +43,7 @@ def read_casts(sources: Sequence[Source]) -> list[Cast]:
     return casts
 
 
-def parse_casts(text: str, name: str) -> list[Cast]:
+def parse_casts(text: str, name: str, date_order: str | None = None) -> list[Cast]:
     lines = text.replace("\x1a", "").splitlines()
     starts = [
         (n, found)
@@ -47,7 +51,8 @@ def parse_casts(text: str, name: str) -> list[Cast]:
         if (found := _SECTION.match(line.strip()) or _KONGSBERG.match(line.strip()))
     ]
     if not starts:
-        return [_cast(*_of_table(Sheet(text, name)), name)]
+        tables = _of_table(Sheet(text, name), date_order)
+        return [_cast(rows, time, f"{name} (line {rows[0][0]})" if tables[1:] else name) for rows, time in tables]
     casts = []
     for (start, found), end in zip(starts, [*(n for n, _ in starts[1:]), len(lines)], strict=True):
         cells = ((n, line.split()) for n, line in enumerate(lines[start + 1 : end], start + 2))
@@ -76,12 +81,8 @@ def _row(name: str, line: int, depth: str, velocity: str, factors: tuple[float, 
         ) from None
 
 
-def _titled(titles: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    return [n for n, title in enumerate(titles) if pattern.search(squeezed(name_and_unit(title)[0]))]
-
-
 def _is_header(titles: list[str], delimiter: str) -> bool:
-    depths, velocities = _titled(titles, _DEPTH), _titled(titles, _VELOCITY)
+    depths, velocities = titled(titles, _DEPTH), titled(titles, _VELOCITY)
     return bool(depths and set(velocities) - set(depths)) and not any(map(spellings.is_number, titles))
 
 
@@ -89,22 +90,26 @@ def _is_data(cells: list[str], delimiter: str) -> bool:
     return len(filled := list(filter(None, cells))) > 1 and all(map(spellings.is_number, filled))
 
 
-def _of_table(sheet: Sheet) -> tuple[list[Row], float]:
+def _of_table(sheet: Sheet, date_order: str | None) -> list[tuple[list[Row], float]]:
+    """The rows and the time of each cast."""
     header, data = sheet.first_row(_is_header), sheet.first_row(_is_data, as_data=True)
     if header and header.delimiter == " ":
         header = _spaced_header(header, data)
     if header and (not data or header.line < data.line):
-        return _of_titled_table(sheet, sheet.with_units(header))
+        return _of_titled_table(sheet, header, date_order)
     if not data:
-        return [], math.nan
+        return [([], math.nan)]
+    sheet.check_notes(data.line, OTHER_UNIT, example=_EXAMPLE)
     rows = list(sheet.rows(Header(data.line - 1, data.delimiter, [""] * len(data.titles))))
     filled = [n for n, cell in enumerate(data.titles) if cell]
     if len(filled) > 2:
         warn(f"{sheet.name}: of {len(filled)} columns, the first is taken as the depth. A header can name another")
-    fast = [n for n in filled if _is_velocity([cells[n] for _, cells in rows])]
-    velocity = fast[-1] if fast else filled[1]
+    # Only if no column is plainly one may a point be a separator of thousands.
+    readers = (spellings.number, spellings.velocity)
+    fast = (n for read in readers for n in filled[::-1] if _is_velocity([cells[n] for _, cells in rows], read))
+    velocity = next(fast, filled[1])
     depth = next(n for n in filled if n != velocity)
-    return [_row(sheet.name, n, cells[depth], cells[velocity]) for n, cells in rows if cells[velocity]], math.nan
+    return [([_row(sheet.name, n, cells[depth], cells[velocity]) for n, cells in rows if cells[velocity]], math.nan)]
 
 
 def _spaced_header(header: Header, data: Header | None) -> Header | None:
@@ -117,46 +122,36 @@ def _spaced_header(header: Header, data: Header | None) -> Header | None:
     )
 
 
-def _is_velocity(cells: Sequence[str]) -> bool:
-    likely = sum(spellings.is_number(cell) and _LIKELY[0] < spellings.velocity(cell) < _LIKELY[1] for cell in cells)
+def _is_velocity(cells: Sequence[str], read: Callable[[str], float]) -> bool:
+    likely = sum(spellings.is_number(cell) and _LIKELY[0] < read(cell) < _LIKELY[1] for cell in cells)
     return 2 * likely > len(cells)
 
 
-def _of_titled_table(sheet: Sheet, header: Header) -> tuple[list[Row], float]:
-    depth = _titled(header.titles, _DEPTH)[0]
-    velocities = [n for n in _titled(header.titles, _VELOCITY) if n != depth]
+def _of_titled_table(sheet: Sheet, header: Header, date_order: str | None) -> list[tuple[list[Row], float]]:
+    first, header = header.line, sheet.with_units(header)
+    depth = titled(header.titles, _DEPTH)[0]
+    velocities = [n for n in titled(header.titles, _VELOCITY) if n != depth]
     if len(velocities) > 1:
         warn(f"{sheet.name}: the sound velocity is taken from {header.titles[velocities[0]]!r}, the first such column")
-    factors = (
-        _factor(header.titles[depth], spellings.LENGTHS, sheet.name),
-        _factor(header.titles[velocities[0]], spellings.VELOCITIES, sheet.name),
-    )
+    length = unit_factor(header.titles[depth], spellings.LENGTHS, sheet.name)
+    sheet.check_notes(first, *[OTHER_UNIT] * (not length), example=_EXAMPLE)
+    factors = length or 1, unit_factor(header.titles[velocities[0]], spellings.VELOCITIES, sheet.name) or 1
     lines = [
         (n, cells)
         for n, cells in sheet.rows(header)
         if not {cells[depth].lower(), cells[velocities[0]].lower()} & set(spellings.ABSENT)
     ]
-    when = _titled(header.titles, re.compile("^date|^time|^utc"))
-    seconds = math.nan
-    with suppress(FormatError):  # Such as the seconds since the probe was switched on.
-        times, is_dated = sheet.times({n: " ".join(cells[place] for place in when) for n, cells in lines[:1]}, None)
-        seconds = times[0] if is_dated and len(times) else seconds
-    return [_row(sheet.name, n, cells[depth], cells[velocities[0]], factors) for n, cells in lines], seconds
-
-
-def _factor(title: str, units: Mapping[str, float], name: str) -> float:
-    words, unit = name_and_unit(title)
-    unit = unit or next(
-        (
-            unit
-            for unit in sorted(units, key=len, reverse=True)
-            if re.search(rf"[_ ]{unit}$", words.lower().replace("/", "").replace("ft_s", "fts"))
-        ),
-        "",
-    )
-    if unit not in units:
-        raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, units))}")
-    return units[unit]
+    rows = [_row(sheet.name, n, cells[depth], cells[velocities[0]], factors) for n, cells in lines]
+    when = titled(header.titles, re.compile("^date|^time|^utc"))
+    stamps = {n: " ".join(cells[place] for place in when) for n, cells in lines}
+    if not (lines and _DATE.search(stamps[lines[0][0]])):  # Such as the seconds since the probe was switched on.
+        return [(rows, math.nan)]
+    for title in (header.titles[n] for n in when):
+        check_zone(title, name_and_unit(title)[1], sheet.name, "convert its times")
+    times = sheet.times({n: text for n, text in stamps.items() if text.strip()}, date_order)[0]
+    starts = np.flatnonzero([bool(text.strip()) for text in stamps.values()])
+    firsts = np.flatnonzero(np.abs(np.diff(times, prepend=-np.inf)) > _NEXT_CAST)
+    return [(rows[a:b], t) for a, b, t in zip(starts[firsts], [*starts[firsts[1:]], None], times[firsts], strict=True)]
 
 
 def _cast(rows: Sequence[Row], seconds: float, name: str) -> Cast:

@@ -6,7 +6,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from . import spellings
 _HEADER_WITHIN = 200
 """Lines of titles and notes that may come before the header."""
 _DELIMITERS = ";\t,| "
+OTHER_UNIT = re.compile(r"(?i)\b(feet|ft|fathoms?|cm|centimet\w+)\b")
+OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(local|lst|ldt|(utc|gmt) ?[-+] ?0*[1-9]\d?)(?![a-z])")
 
 
 def squeezed(text: str) -> str:
@@ -30,6 +32,20 @@ def name_and_unit(title: str) -> tuple[str, str]:
     """Of `Heave (cm)` or `Heave [cm]`."""
     name, _, unit = title.strip().replace("[", "(").partition("(")
     return name.strip(), squeezed(unit)
+
+
+def unit_factor(title: str, units: Mapping[str, float], name: str) -> float | None:
+    """For the unit in a title's brackets, or among its words. None if it names none."""
+    words, unit = name_and_unit(title)
+    parts = re.split("[_ ]+", re.sub("(?<=[mt])[/_]s", "s", words.lower()))[1:]
+    if (unit := unit or next((part for part in parts if part in units), "")) not in units:
+        raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, units))}")
+    return units[unit] if unit else None
+
+
+def titled(titles: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
+    """The columns whose names, in small letters and without their units, fit."""
+    return [n for n, title in enumerate(titles) if pattern.search(squeezed(name_and_unit(title)[0]))]
 
 
 def read_text(source: Source, largest: int, what: str) -> str:
@@ -76,6 +92,12 @@ class Sheet:
                 if is_wanted(cells := next(self._rows([text], delimiter), (0, []))[1], delimiter):
                     return Header(number, delimiter, cells)
         return None
+
+    def check_notes(self, before: int, *patterns: re.Pattern[str], example: str) -> None:
+        """Refuse a table if the lines above that one name a unit or a zone that its own header does not."""
+        notes = "".join(itertools.islice(io.StringIO(self._text[: 1 << 20], newline=None), before - 1))
+        if other := next(filter(None, (pattern.search(notes) for pattern in patterns)), None):
+            raise FormatError(f"{self.name} says {other[0]!r}: give it a header such as {example}, or convert it")
 
     def with_units(self, header: Header) -> Header:
         """A row of words under the header gives the units of its columns."""
@@ -129,5 +151,5 @@ class Sheet:
 def check_zone(title: str, unit: str, name: str, remedy: str) -> None:
     """Refuse a column of times whose title names a zone other than UTC."""
     is_pattern = re.fullmatch(r"[ymdhsft]{4,}z?|iso(8601)?|seconds(since1970.*)?", unit)  # Such as dd/mm/yyyy.
-    if unit not in ("", "utc", "gmt", "z", "s", "ms") and not is_pattern:
+    if OTHER_ZONE.search(title) or (unit not in ("", "utc", "gmt", "z", "s", "ms") and not is_pattern):
         raise FormatError(f"{name}: {title!r} is not in UTC: {remedy}")

@@ -91,9 +91,11 @@ def test_the_nearest_cast_in_time_and_what_lies_below_its_end():
         "Cast 7, off the pier\n\nDepth (m);Temperature;Sound Velocity (m/s)\n1,0;12;1500\n10;9,5;1490,5\n",
         "sv_ms,depth_cm\n1500,100\n1490.5,1000\n",
         "1\t1499\n1\t1501\n10\t1490.5\n",
+        "1 1500 1.612\n10 1490.5 1.598\n",
         "# depth velocity\n10 1490.5\n1 1500\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*of 3 columns")
 def test_a_cast_as_people_save_it(text):
     (cast,) = parse_casts(text, "cast")
     assert (cast.depths.tolist(), cast.velocities.tolist()) == ([1, 10], [1500, 1490.5])
@@ -106,6 +108,8 @@ def test_a_cast_as_people_save_it(text):
         "Date Time, Prediction\r\n2024-05-17 11:54,1.0\r\n2024-05-17 12:06,2.0\r\n",
         "--------\n2024/05/17 11:54:00 1.000\n2024/05/17 12:06:00 2.000\n",
         "Harbour gauge\nDate;Time (UTC);Level (cm)\n17.05.2024;11:54;100\n17.05.2024;12:06;200,0\n",
+        "2024-05-17 13:54:00 +0200 1.0\n2024-05-17 14:06:00 +0200 2.0\n",
+        "time,water_level_cm_mllw\n2024-05-17 11:54,100\n2024-05-17 12:06,200\n",
         "time,tide\n2024-05-17T13:54+02:00,1\n2024-05-17T14:06+02:00,2\n",
     ],
 )
@@ -131,6 +135,14 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
         ("svp", "0 1500\n-30 1490\n", "down positive"),
         ("svp", "depth,sv\n0,1500\n5,15oo\n", "line 3"),
         ("svp", "Section 2023-138 12:00:00\n0 1500\n30 1490\n", "is for another day.*2023-05-18"),
+        ("svp", "Water depth (ft)   Sound speed (m/s)\n0 1500\n30 1490\n", "says 'ft'"),
+        ("svp", "Depth units: feet\ndepth,sv\n0,1500\n30,1490\n", "says 'feet'"),
+        ("svp", "date,time,depth,sv\n05/06/2019,10:00,0,1500\n", "day or the month first"),
+        ("svp", "Time (UTC+10),depth,sv\n2024-05-17 10:00,0,1500\n", "is not in UTC"),
+        ("tide", "Units: feet\nDate Time,Water Level\n2024-05-17 12:00,1\n", "says 'feet'"),
+        ("tide", "time_local,level\n2024-05-17 12:00,1\n", "is not in UTC"),
+        ("tide", "2024-05-17 11:54 1\n2024-05-17 12:00 -9.999\n", "from line 1 to line 2, the level changes by 11"),
+        ("tide", "2024-05-17 12:00 1\n2024-05-17 12:00 1.4\n", "of one gauge"),
         ("tide", "", "is empty"),
         ("tide", "time,level\n2024-05-17 12:00,\n", "is empty"),
         ("tide", "2024-05-17 11:54 176\n2024-05-17 12:06 181\n", "line 1: a level of 176 is not in metres"),
@@ -141,6 +153,19 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
 def test_a_bad_cast_or_tide_is_explained(option, text, complaint):
     with pytest.raises(FormatError, match=complaint):
         soundings(load(fan(20)), **{option: text.encode()})
+
+
+def test_several_casts_in_one_table():
+    rows = [("08:00", 0, 1480), ("08:01", 20, 1481), ("16:00", 0, 1520), ("16:00", 21, 1521)]
+    casts = parse_casts(
+        "time,depth,velocity\n" + "".join("2024-05-17 {},{},{}\n".format(*row) for row in rows), "casts"
+    )
+    assert [(cast.seconds % 86_400 / 3600, *cast.velocities) for cast in casts] == [(8, 1480, 1481), (16, 1520, 1521)]
+
+
+def test_a_ping_with_no_heave_among_others_is_counted():
+    with pytest.warns(DataWarning, match="1 of 2 pings have no heave"):
+        soundings(load(fan(20, heave=0.2) + fan(20, heave=None)))
 
 
 def test_a_prediction_is_passed_over_for_a_measurement():
