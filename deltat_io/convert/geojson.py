@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -92,6 +93,9 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         separator = "\n"
         for source in inputs:
             about = {"file": Path(source.name).name} | {key: source.summary[key] for key in ("format", "start", "end")}
+            for key in ("start", "end") if job.processing.clock_offset and about["start"] else ():
+                moment = datetime.fromisoformat(about[key]) - timedelta(seconds=job.processing.clock_offset)
+                about[key] = moment.replace(tzinfo=UTC).isoformat()
             if job.track or job.options.layback is not None:
                 about |= job.history([source], (*TRACKING, "layback"))
             for line in _lines(positions(source, job)):

@@ -221,7 +221,7 @@ def _navigation(poses: Poses, table: Table, shape: _Shape, tally: Tally) -> Fiel
     water = np.nan_to_num(depth + poses["altitude"])
     for place, metres in {41: -depth, 45: heave, 49: depth, 61: water, 65: water}.items():
         fields[place, "i4"] = np.rint(100 * metres)
-    time = calendar(poses["seconds"])
+    time = calendar(poses["utc"])
     pieces = (time.year, time.day_of_year, time.hour, time.minute, time.second, _UTC * (time.year > 0))
     fields |= {(157 + 2 * n, "i2"): piece for n, piece in enumerate(pieces)}
     tally.add(("zeros", "position"), is_unplaced)

@@ -119,7 +119,7 @@ def _kilohertz(column: Callable[[str], Array]) -> Array:
 
 def _ping_headers(pyxtf: Any, pair: Pair, is_projected: bool, tally: Tally) -> Array:
     poses, pings = pair.poses, _blank(pyxtf.XTFPingHeader, len(pair.has[0]))
-    moments = calendar(poses["seconds"])
+    moments = calendar(poses["utc"])
     for field, values in zip(("Year", "Month", "Day", "JulianDay", "Hour", "Minute", "Second"), moments, strict=False):
         pings[field] = values
     pings["HSeconds"] = moments.microsecond // 10_000

@@ -20,7 +20,7 @@ from ..errors import EXPECTED, FormatError, OptionError, located, warn
 from ..logs import LARGEST_CSV, Collector, correction, csv_contents, has_track_header, read_text
 from ..option_values import as_assignments, as_duration, as_list, check_names_of
 from ..stream import Readable, RecordWriter, Source, reported, rereadable, scan, starts_with_a_record
-from ..survey import Array, Contents, Series, Track, as_seconds
+from ..survey import NONE, Array, Contents, Series, Track, as_seconds
 from ..tables import groups
 from ..text import encoding_of
 from .jsonl import bytes_of, objects
@@ -66,8 +66,13 @@ class Navigation:
 
     def track(self, pings: Sequence[Source] = ()) -> Track | None:
         """From the logs, for the pings of those files."""
-        if isinstance(self.nav, Track) or not (sources := self.sources):
-            return self.nav or None
+        if isinstance(self.nav, Track):
+            named = [title for title in self.source.values() if str(title).lower() != NONE]
+            if named or self.max_gap is not None or self.clock_offset not in (None, self.nav.clock_offset):
+                raise OptionError("a track has its own source, clock_offset and max_gap: give them to read_track")
+            return self.nav
+        if not (sources := self.sources):
+            return None
         things, share_a_clock = [source.origin.thing for source in pings], all(map(_carries_sensors, pings))
         ping_times = partial(_ping_times, pings) if pings and None not in things else None
         files = [contents_of(source, self.date_order) for source in sources]
@@ -80,8 +85,21 @@ class Navigation:
         if not series:
             names = ", ".join(source.name for source in sources)
             raise FormatError(f"{names} has no valid fix and no attitude that comes with a time")
+        if any(series.stamps is None for file in files for series in file.series):
+            self.check_clocks(pings)
         offset = self.clock_offset or 0
         return Track(series, self.source, clock_offset=offset, max_gap=self.max_gap, ping_times=ping_times)
+
+    def check_clocks(self, pings: Sequence[Source]) -> None:
+        """For pings that are to meet times in UTC: warn if the start of a file shows that its clock was not on UTC."""
+        for source in (source for source in pings if self.clock_offset is None and source.origin.thing is not None):
+            with suppress(*EXPECTED, StopIteration):
+                batch, sensors = next(scan(replace(source, progress=None), _CHUNK)), Collector(source.name, of_pings=())
+                sensors.add(batch, groups(batch, source.origin))
+                if shift := correction(sensors.contents().clock_error):
+                    remedy = f"To correct that, give --clock-offset {shift:.1f}s"
+                    warn(f"{source.name}: by its GPS sentences, its clock is {shift:+.1f} s off UTC. {remedy}")
+                    return
 
     def _timed(self, file: Contents, is_own: bool, share_a_clock: bool) -> Iterator[Series]:
         """Each source on the clock that the pings will ask by."""

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from deltat_schemas import Record
-from deltat_schemas.catalog import KINDS, LINES
+from deltat_schemas.catalog import LINES
 from deltat_schemas.meaning import Meaning
 from deltat_schemas.sensors import Fields, Found
 
@@ -24,6 +23,7 @@ _MOST_LABELS = 8
 """More different words beside one sentence are a counter, and no instruments' names."""
 _MOST_SOURCES = 1000
 _SAMPLED = 5
+_ZONE = re.compile(r"\b([CEW]ES?T|(A[CEKW]?|[BCEJMNP]|NZ)[SD]T|LT|[Ll]ocal)\b")
 _COMMENTED = re.compile(r"(?:#|//|[;%]|REM )[^\r\n$]{0,80}\$[A-Z]{4}")
 
 
@@ -161,7 +161,8 @@ class SensorLog:
         for source, columns in sources.items():
             columns["is_cut"] = source.cut(columns)
             if source.clock:
-                own[columns["line"]] = np.where(columns["is_cut"], np.nan, columns.pop("own"))
+                is_void = np.isnan(columns.get("latitude", 0))  # With no fix, a receiver's clock can be anything.
+                own[columns["line"]] = np.where(columns["is_cut"] | is_void, np.nan, columns.pop("own"))
                 own_is_dated[columns["line"]] = source.has_date
         own_is_dated &= np.isfinite(own)
         sonar_stamps = np.concatenate(self._sonar_stamps) if self._sonar_stamps else None
@@ -227,6 +228,9 @@ class SensorLog:
                 series.remarks.append(
                     f"{self.name}: {reduced} lines of {series.title} say that their quality is reduced"
                 )
+            if timed.clock_error is None and (zone := _ZONE.search(" ".join(source.labels))):
+                remedy = "If that is their zone, allow for it with --clock-offset"
+                series.remarks.append(f"{self.name}: its stamps say {zone[0]}, and were taken as UTC. {remedy}")
             if timed.rolled_over and source.clock:
                 series.remarks.append(
                     f"{self.name}: {timed.rolled_over} dates are 1024 weeks early, and took the logger's"
@@ -248,12 +252,3 @@ def _graded(
                     values[quantity][columns[field][nearest] == 2] = np.nan
                     is_reduced |= columns[field][nearest] == 1
     return is_reduced
-
-
-def readings_of(record: Record) -> tuple[str, Meaning, Mapping[str, Any]]:
-    """For one line: the name of its source, what its values mean, and those values."""
-    schema, body = KINDS[record.kind], record.get("body", record)
-    if not schema.bodies:
-        return record.kind, schema.meaning, record
-    tables = (table for table in schema.bodies.values() if table.title == type(body).__name__)
-    return record.talker + record.sentence, next(tables, schema).meaning, body

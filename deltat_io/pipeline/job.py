@@ -31,6 +31,7 @@ from .options import Options
 _OF_PINGS = {
     "without_position": "have no position, so their soundings have none",
     "without_heading": "have neither a heading nor a course, so their soundings have no position",
+    "without_heave": "have no heave where others do, and were taken to have none",
     "heading_from_course": "have no heading: the course over ground stood in for it",
     "without_attitude": "have no pitch or no roll, and were taken as level",
     "nominal_velocity": "have no sound velocity, and 1500 m/s was assumed. --nav or copy --set can give one",
@@ -68,9 +69,11 @@ class Job:
     @classmethod
     def of(cls, options: Options, sources: Sequence[Source]) -> Job:
         """Reads the logs, the casts and the tide for the pings of those sources."""
-        casts = read_casts([Source.of(thing) for thing in as_list(options.svp)])
+        casts = read_casts([Source.of(thing) for thing in as_list(options.svp)], options.navigation.date_order)
         tide = None if options.tide is None else read_tide(options.tide, options.navigation.date_order)
         gates, track = (options.max_angle, options.min_depth, options.max_depth), options.navigation.track(sources)
+        if tide and not track:
+            options.navigation.check_clocks(sources)
         offset = track.clock_offset if track else options.navigation.clock_offset or 0
         return cls(options, track, Processing(options.installation, casts, tide, offset, *gates))
 
@@ -85,7 +88,8 @@ class Job:
             name for key, title in named.items() if str(title).lower() == NONE for name in GROUPS.get(key, (key,))
         }
         own = [s.on(s.stamps) for s in sensors.series if s.stamps is not None and s.name != str(pings.message_type)]
-        named = {} if self.track else named
+        headers = str(pings.message_type or pings.kind).lower()
+        named = {key: title for key, title in named.items() if not self.track and str(title).lower() != headers}
         return Navigator(self.track, Track(own, named, max_gap=self.options.navigation.max_gap), unwanted)
 
     def check_water(self, seconds: Array) -> None:
@@ -100,6 +104,7 @@ class Job:
         name, counts = names[0] if len(names) == 1 else f"{len(names)} files from {names[0]} on", self.tally.counts
         if self.track and counts["pings"]:
             require_values(self.track, self.tally, output)
+        counts["without_heave"] *= counts["with_heave"] > 0
         for what, count in self.tally.by_name("zeros").items():
             warn(f"{name}: {count} of {counts['pings']} pings {_ZEROS.format(what)}")
         for key in (key for key in _OF_PINGS if counts[key]):

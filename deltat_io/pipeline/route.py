@@ -24,6 +24,7 @@ class Route:
         self, job: Job, sensors: Contents, pings: Pings, *, for_a_map: bool, layback: float | str | None
     ) -> None:
         self.navigator, self._layback = job.navigator(sensors, pings.rows), layback
+        self._clock_offset = job.processing.clock_offset
         self._pings, self._fixes = pings, (pings["latitude"].copy(), pings["longitude"].copy())
         self._is_for_a_map = for_a_map and not job.options.keep_fixes
         for channel in np.unique(pings["channel"]).tolist() if for_a_map or layback is not None else ():
@@ -46,9 +47,13 @@ class Route:
     def poses(
         self, table: Table, rows: Any, tally: Tally, names: Sequence[str], *, needs_course: bool = False
     ) -> Poses:
-        """For the table of those rows of the pings. With `needs_course`, the path gives one where nothing else does."""
+        """For the table of those rows of the pings. With `needs_course`, the path gives one where nothing else does.
+
+        Beside the `seconds` of the pings' clock, they have those of `utc`.
+        """
         fixes = (self._fixes[0][rows], self._fixes[1][rows]) if self._is_for_a_map else None
         poses = self.navigator.poses(table, tally, names, fixes)
+        poses["utc"] = poses["seconds"] - self._clock_offset
         lacks_course = needs_course and np.isnan(poses["heading"]).any()
         aft, starboard = self._offsets(table, poses, tally)
         if aft.any() or starboard.any() or lacks_course:

@@ -81,6 +81,8 @@ class Swath:
         self._metres = np.where(np.any(list(left_out.values()), axis=0), np.nan, beams.tick * self._velocity)
         counted = left_out | {
             "nominal_velocity": np.isnan(poses["sound_velocity"]),
+            "without_heave": np.isnan(poses["heave"]) & (not is_submerged),
+            "with_heave": ~np.isnan(poses["heave"]),
             "heave_unused": is_submerged & (np.nan_to_num(poses["heave"]) != 0),
             "refracted_already": bool(how.casts) & ~self._is_bent,
             "far_from_cast": far_from(how.casts, self.seconds) if how.casts else False,

@@ -79,6 +79,12 @@ def test_a_layback_moves_segy_if_it_is_given(tmp_path):
     assert north == pytest.approx([40.7, pyproj.Geod(ellps="WGS84").fwd(-74, 40.7, 180, 30)[1]], abs=1e-6)
 
 
+def test_a_clock_offset_reaches_times_that_claim_utc(tmp_path):
+    assert segy(tmp_path, trace(0), clock_offset="2h", source={"position": "80"})[1](3600 + 161, "h") == (10,)
+    convert(trace(0), tmp_path / "a.geojson", clock_offset="2h")
+    assert '"start": "2024-05-17T10:00:00+00:00"' in (tmp_path / "a.geojson").read_text()
+
+
 def test_netcdf_names_its_axes_and_has_a_history(tmp_path):
     convert(ProfilePing.build(PING), tmp_path / "a.nc")
     with netCDF4.Dataset(tmp_path / "a.nc") as file:

@@ -179,6 +179,33 @@ def test_a_fast_sonar_clock_does_no_harm_and_is_found():
     assert [finding.detail for finding in check(data)] == ["it is 8.0 s ahead"]
 
 
+def test_a_fast_sonar_clock_is_warned_of_where_it_meets_another_log():
+    data = b"".join(message(2002, s + 8, 100, text=rmc(s, 41.5)) for s in range(5)) + message(80, 9, 20)
+    assert ["--clock-offset 8.0s" in text for text in merged(data, stamped((s, hdt(s)) for s in range(20)))[1]] == [
+        True
+    ]
+
+
+def test_a_receiver_with_no_fix_does_not_set_the_clock():
+    void = nmea("GPGGA,000000.00,,,,,0,00,,,M,,M,,")
+    lines = [(s, gga(s, 60) if s > 7 else void) for s in range(10)] + [(s, hdt(s)) for s in range(10)]
+    assert merged(pings(5), stamped(lines))[0]["external_heading"] == 5
+    assert merged(pings(1, 5), log(gga(s, 60) if s != 3 else void for s in range(9)))[0]["latitude"].tolist() == [
+        60,
+        60,
+    ]
+
+
+def test_a_zone_that_is_only_named_is_warned_of():
+    lines = log(f"{at(s):%Y-%m-%d %H:%M:%S.5} CEST {hdt(s)}" for s in range(9))
+    assert ["say CEST, and were taken as UTC" in text for text in merged(pings(5), lines)[1]] == [True]
+
+
+def test_a_track_takes_no_second_set_of_options():
+    with pytest.raises(ValueError, match="give them to read_track"):
+        soundings(load(pings(1)), nav=read_track(stamped([(0, hdt(1))])), clock_offset=1.5)
+
+
 def test_a_dopplers_sound_velocity_fills_in_for_a_header(tmp_path):
     trace = message(80, 1, 20, samples=[1] * 100, sample_interval=1e-4)
     convert(message(2080, 0, 101, sound_velocity=1435) + trace, tmp_path / "a.xtf")
