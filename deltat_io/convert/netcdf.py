@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -26,6 +27,7 @@ from ..tables import (
     variables,
     widest,
 )
+from ..threads import ahead
 from ..version import VERSION
 from .fields import first_table, selected_tables
 
@@ -62,11 +64,13 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
                 file[axis][:] = np.arange(size)
             coordinates = " ".join(name for name in COORDINATES if name in example)
             stored = [_create(file, variable, coordinates, count) for variable in described]
-            at = 0
-            for table in selected_tables(inputs, options):
-                for piece in (table[start : start + step] for start in range(0, len(table), step)):
-                    _append(piece, at, described, stored)
-                    at += len(piece)
+            tables = selected_tables(inputs, options)
+            pieces, at = (table[n : n + step] for table in tables for n in range(0, len(table), step)), 0
+            for arrays in ahead(_arrays(piece, described, stored) for piece in pieces):
+                for target, values in zip(itertools.chain(*stored), arrays, strict=True):
+                    if values.size:
+                        target[at : at + len(values)] = values
+                at += len(arrays[0])
     except RuntimeError as error:
         raise write_failure(error) from None
 
@@ -80,22 +84,24 @@ def _opened(netcdf: Any, path: Path) -> Any:
 def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
     """NetCDF has no complex numbers, so those take two variables."""
     kind, attributes = variable.dtype.kind, dict(variable.attributes)
-    stored_type = {"M": "i8", "b": "i1", "O": str, "U": str, "c": "f4"}.get(kind, variable.dtype)
+    stored_type = {"M": "i8", "b": "i1", "O": str, "U": str, "c": "f4"}.get(kind, _widened(variable.dtype))
     options: dict[str, Any] = {"fill_value": {"M": _NO_TIME, "f": np.nan, "c": np.nan}.get(kind, False)}
-    if kind in "ui" and variable.dtype.itemsize <= 2:
-        # Readers mask a type's default fill value, and a saturated echo is just that value. Wider types never reach it.
-        stored_type = "i4"
     if kind == "M":
         attributes |= {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
     if kind == "b":
         attributes["dtype"] = "bool"  # How xarray marks them.
     if coordinates and variable.name not in COORDINATES:
         attributes["coordinates"] = coordinates
-    if variable.repeats and all(
-        variable.row_shape
-    ):  # Echoes are mostly noise, which takes long to pack and gains little.
+    # Echoes are mostly noise, which takes long to pack and gains little.
+    if variable.repeats and all(variable.row_shape):
         rows = min(count, max(1, (1 << 18) // math.prod(variable.row_shape)))
-        options |= {"zlib": True, "complevel": 1, "chunksizes": (rows, *variable.row_shape), "chunk_cache": 1 << 23}
+        options |= {
+            "zlib": True,
+            "complevel": 1,
+            "shuffle": False,
+            "chunksizes": (rows, *variable.row_shape),
+            "chunk_cache": 1 << 23,
+        }
     created = []
     for suffix in ("_real", "_imaginary") if kind == "c" else ("",):
         created.append(file.createVariable(variable.name + suffix, stored_type, (ROW, *variable.axes), **options))
@@ -103,10 +109,18 @@ def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list
     return created
 
 
-def _append(table: Table, at: int, described: list[Variable], stored: list[list[Any]]) -> None:
+def _arrays(table: Table, described: list[Variable], stored: list[list[Any]]) -> list[Any]:
+    """One for each stored variable."""
+    arrays = []
     for variable, targets in zip(described, stored, strict=True):
         values = variable.values(table)
-        parts = (values.real, values.imag) if len(targets) == 2 else (values,)
-        for target, part in zip(targets, parts, strict=True):
-            if part.size:
-                target[at : at + len(part)] = part.astype({"M": np.int64, "U": object}.get(part.dtype.kind, part.dtype))
+        for part in (values.real, values.imag) if len(targets) == 2 else (values,):
+            arrays.append(
+                part.astype({"M": np.int64, "U": object}.get(part.dtype.kind, _widened(part.dtype)), copy=False)
+            )
+    return arrays
+
+
+def _widened(dtype: np.dtype[Any]) -> Any:
+    """Readers mask a type's default fill value, and a saturated echo is just that value. Wider types never reach it."""
+    return "i4" if dtype.kind in "ui" and dtype.itemsize <= 2 else dtype

@@ -24,13 +24,13 @@ from ..pipeline import (
     has_projected_positions,
     in_chunks,
     nothing_usable,
-    overlapped,
     places,
     subsystem_pings,
     subsystems_of,
 )
 from ..survey import Array, Poses, Tally, calendar
 from ..tables import Table
+from ..threads import overlapped
 
 _IEEE_FLOAT, _UTC = 5, 4
 _LENGTH, _ARC_SECONDS = 1, 2

@@ -21,12 +21,12 @@ from ..pipeline import (
     SideScan,
     has_projected_positions,
     nothing_usable,
-    overlapped,
     places,
     subsystem_pings,
     subsystems_of,
 )
 from ..survey import Array, Tally, calendar
+from ..threads import overlapped
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3
 _ALIGNMENT = 64

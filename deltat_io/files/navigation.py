@@ -27,7 +27,6 @@ from .jsonl import bytes_of, objects
 
 _HEAD = 1 << 16
 _CHUNK = 1 << 20
-"""Bytes of a log at a time. Each line is several Python objects while it is read."""
 _LISTED = 12
 
 

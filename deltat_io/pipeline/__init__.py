@@ -19,7 +19,6 @@ from .maps import altitudes, check_mosaic, gridded, is_mosaic, one_by_one
 from .options import MOSAIC, SOUNDING, TRACKING, Options
 from .route import Route
 from .swaths import Points, Sounder, check_soundings, each_chunk, map_frame, require_soundings
-from .threads import overlapped
 
 __all__ = [
     "CHUNK_BYTES",
@@ -50,7 +49,6 @@ __all__ = [
     "map_frame",
     "nothing_usable",
     "one_by_one",
-    "overlapped",
     "places",
     "require_soundings",
     "soundings",

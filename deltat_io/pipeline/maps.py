@@ -28,13 +28,13 @@ from ..survey import (
     round_up,
     usual_strength,
 )
+from ..threads import overlapped
 from .channels import Pair, SideScan, has_projected_positions, nothing_usable, subsystems_of
 from .inputs import Input, Pings
 from .job import Job
 from .options import FROM_FILE, Options
 from .route import Route
 from .swaths import Points, Sounder, each_chunk, map_frame, require_positions, require_soundings
-from .threads import overlapped
 
 _SAMPLED = 128
 """Pings of each line from which the cell size and the gain are judged."""

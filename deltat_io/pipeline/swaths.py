@@ -14,11 +14,11 @@ from deltat_schemas.meaning import POSITION, Echoes
 from ..errors import FormatError
 from ..survey import SOUNDING_QUANTITIES, Array, Contents, Frame, Piece, Swath, Tally, require_values, utm_zone
 from ..tables import Table
+from ..threads import overlapped
 from .channels import choose_subsystem, others_remark
 from .inputs import CHUNK_BYTES, Input, Pings
 from .job import Job
 from .route import Route
-from .threads import overlapped
 
 R = TypeVar("R")
 

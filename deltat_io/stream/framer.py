@@ -15,7 +15,7 @@ Each verdict waits for the bytes that it depends on, so how the stream is split 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -24,13 +24,13 @@ import numpy as np
 from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Columns, Offsets
 
-from . import candidates, chain
+from . import candidates
 from .batch import Batch
 
 _WINDOW = 1 << 21
-"""Bytes searched at a time. This bounds the memory that a file of nothing but magic bytes can take."""
-_WORTH_CHAINING = 1 << 26
-"""Only `load` feeds this much at once. All else is searched in full."""
+"""Bytes judged at a time where magic bytes are dense. This bounds the memory that a file of nothing else can take."""
+_WIDEST = 1 << 27
+"""Elsewhere the window grows to this, so that NumPy's cost for each call vanishes."""
 _LOOK = 1024
 """Bytes of a candidate that its confidence may depend on."""
 _LARGEST_UNPROVEN = 1 << 20
@@ -51,7 +51,7 @@ class Framer:
         """Of the first byte that is still undecided."""
         self.pending: list[Buffer] = []
         self._held = self._needed = 0
-        self._in_step = in_step
+        self._in_step, self._window = in_step, _WINDOW
 
     def feed(self, chunk: Buffer | bytes, *, final: bool = False, paused: bool = False) -> Batch:
         """What is decided once `chunk` has come. The batch may share its memory.
@@ -79,14 +79,12 @@ class Framer:
         """Start, end and kind of each record; how many bytes are decided; and how many the next verdict needs."""
         found, at, needed = [], 0, self._needed
         while True:
-            if self._in_step and len(data) > _WORTH_CHAINING and (linked := chain.follow(data[at:], self.schemas)).size:
-                found.append(linked + np.array([[at], [at], [0]]))
-                at, needed = at + int(linked[1, -1]), 0
-            window = data[at : at + needed + _WINDOW]
-            is_last = at + len(window) == len(data)
-            records, decided, needed = _Verdicts(window, self.schemas, final and is_last, paused and is_last).run(
-                self._in_step
-            )
+            wanted = data[at : at + needed + self._window]
+            length, pairs = candidates.search(wanted, self.schemas, needed + _WINDOW)
+            self._window = min(8 * self._window, _WIDEST) if length == len(wanted) else _WINDOW
+            window, is_last = wanted[:length], at + length == len(data)
+            verdicts = _Verdicts(window, self.schemas, pairs, final and is_last, paused and is_last)
+            records, decided, needed = verdicts.run(self._in_step)
             found.append(records + np.array([[at], [at], [0]]))
             if decided:
                 self._in_step = records.size > 0 and int(records[1, -1]) == decided
@@ -107,9 +105,11 @@ def _parsable(batch: Batch) -> Batch:
 
 
 class _Verdicts:
-    def __init__(self, data: Buffer, schemas: Sequence[Framed[Any]], final: bool, paused: bool) -> None:
+    def __init__(
+        self, data: Buffer, schemas: Sequence[Framed[Any]], pairs: Mapping[bytes, Offsets], final: bool, paused: bool
+    ) -> None:
         self.data, self.schemas, self.final, self.paused = data, schemas, final, paused
-        self.found = candidates.find(data, schemas)
+        self.found = candidates.find(data, schemas, pairs)
         self.starts, self.ends = self.found.starts, self.found.ends
         self.horizon = len(data) if final else self.found.horizon
 

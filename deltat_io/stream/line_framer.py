@@ -60,15 +60,16 @@ class LineFramer:
         lines: list[Found] = []
         unfinished, settled, at = re.compile(_UNFINISHED), len(text) - 2 * LONGEST_LINE, 0
         for line in one_line().finditer(text):
-            (first, last), end = text_span(line), line.end()
+            (first, stop), end = line.span(1), line.end()
+            last = stop if text[stop - 1 : stop] > " " else text_span(line)[1]
             if end > settled and unfinished.match(text, end):
                 if final:
                     end = len(text) if re.fullmatch(rf"[ \t]*{COMMENT}", text[end:]) else end
-                elif not (paused and end > line.end(1) and last > first):
-                    if line.end(1) - first > 2 * LONGEST_LINE:  # Only its end can still be a record.
-                        at, self._mid_line = line.end(1) - LONGEST_LINE - 1, True
+                elif not (paused and end > stop and last > first):
+                    if stop - first > 2 * LONGEST_LINE:  # Only its end can still be a record.
+                        at, self._mid_line = stop - LONGEST_LINE - 1, True
                     break
-            if record := self._record(text, first, last, has_ending=end > line.end(1) or "\x1a" in text[last:end]):
+            if record := self._record(text, first, last, end > stop or "\x1a" in text[last:end]):
                 kind, found, start = record
                 places += (at if start == first else start, end, kind)
                 lines.append(found)
@@ -81,11 +82,8 @@ class LineFramer:
         """The kind of the line's record, what was found, and where it starts."""
         for kind, schema in enumerate(LINES if last - first <= LONGEST_LINE else ()):
             found = schema.find(text, first, last)
-            if (
-                found
-                and not (self._mid_line and (found.margin or not schema.marks))
-                and self._is_good(schema, found, has_ending)
-            ):
+            is_suspect = self._mid_line and found and (found.margin or not schema.marks)
+            if found and not is_suspect and self._is_good(schema, found, has_ending):
                 return kind, found, first
         for kind, schema in enumerate(LINES):  # After noise.
             start = max((text.rfind(mark, max(first, last - LONGEST_LINE), last) for mark in schema.marks), default=-1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from deltat_schemas.engine import Buffer
 from deltat_schemas.sensors import text_codec
 
 from ..errors import DamageError, DamageWarning, DeltaTError, FormatError, warn
+from ..threads import ahead
 from . import float_orders, foreign
 from .batch import Batch, Damage
 from .framer import Framer
@@ -33,13 +34,17 @@ _SENTENCE = re.compile(rb"[$!][A-Z]{4,6},[ -~]*[\r\n]")
 Chunks = Iterator[tuple[Buffer, bool]]
 
 
-def scan(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
+def scan(source: Source, chunk_size: int = 2 * CHUNK) -> Iterator[Batch]:
     """Batches that cover every byte of the source. Damage is listed in them, and not yet reported."""
     forced = float_orders.forced_orders(source.float_order)
-    return _numbered(float_orders.settle(_frame(source, source.chunks(chunk_size)), forced))
+    batches = _frame(source, source.chunks(chunk_size))
+    is_long = (
+        chunk_size >= CHUNK and source.path and source.path.is_file() and source.path.stat().st_size > 2 * chunk_size
+    )
+    return _numbered(float_orders.settle(ahead(batches) if is_long else batches, forced))
 
 
-def reported(source: Source, chunk_size: int = CHUNK) -> Iterator[Batch]:
+def reported(source: Source, chunk_size: int = 2 * CHUNK) -> Iterator[Batch]:
     """The same, with warnings or an error for the damage."""
     with DamageReport(source) as report:
         for batch in scan(source, chunk_size):
@@ -96,7 +101,7 @@ def starts_with_a_record(head: bytes) -> bool:
     return any(schema.starts(head) for schema in _every_schema())
 
 
-def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
+def _frame(source: Source, chunks: Chunks) -> Generator[Batch, None, None]:
     head, chunks = _peek(chunks)
     starts_right = any(schema.magic.startswith(head[: len(schema.magic)]) for schema in _every_schema())
     # A short magic of a user's format can be how a log starts too.
@@ -105,7 +110,9 @@ def _frame(source: Source, chunks: Chunks) -> Iterator[Batch]:
         raise FormatError(f"{source.name} is not DeltaT, JSF or sensor data: it is {name}")
     if not starts_right and _is_log(head):
         lines = LineFramer(source.columns, codec=text_codec(head))
-        yield from (lines.feed(chunk, final=last) for chunk, last in chunks)
+        for chunk, last in chunks:  # In small pieces, since each line is several Python objects while it is read.
+            for at in range(0, len(chunk) + 1, _PROBE):
+                yield lines.feed(chunk[at : at + _PROBE], final=last and at + _PROBE > len(chunk))
         return
 
     # Until a first record shows the format, all of them are tried, on small pieces.

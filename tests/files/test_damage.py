@@ -15,10 +15,9 @@ from hypothesis import strategies as st
 from vendor_tables import IMAGENEX, JSF, patched
 
 import deltat_io
-from deltat_io import DamageError
+from deltat_io import DamageError, DamageWarning, load
 from deltat_io.files import jsonl
 from deltat_io.files.records import build_record
-from deltat_io.stream import framer
 from deltat_io.stream.framer import Framer
 from deltat_schemas import JsfMessage, ProfilePing, catalog
 
@@ -84,14 +83,21 @@ def test_a_cut_that_lands_on_a_later_boundary_swallows_nothing():
     ],
     ids=range(4),
 )
-def test_the_quick_way_through_a_large_file_finds_the_same(monkeypatch, record, swallowed, others):
+def test_the_size_of_a_chunk_changes_nothing(record, swallowed, others):
     laps = (record + others) * (1_500_000 // len(record))
     data = laps + record[: -len(swallowed)] + swallowed + laps + b"junk" + laps
     family = catalog.format_of(JsfMessage) if data[0] == 1 else catalog.format_of(ProfilePing)
     searched = framed(family, [data])
     assert len(data) - sum(end - start for start, end in searched) == len(record) - len(swallowed) + 4
-    monkeypatch.setattr(framer, "_WORTH_CHAINING", 0)
-    assert framed(family, [data]) == searched
+    assert framed(family, [data[at : at + 100_000] for at in range(0, len(data), 100_000)]) == searched
+
+
+def test_load_finds_a_cut_record_in_a_large_file():
+    ping = ProfilePing.build({"range_samples": [1] * 480, "intensities": [1] * 480})
+    odd = ProfilePing.build({"range_samples": [1] * 77})
+    with pytest.warns(DamageWarning, match=f"{len(ping) - len(odd)} damaged bytes"):
+        table = load(ping * 33_000 + ping[: -len(odd)] + odd + ping * 100, float_order="little")
+    assert table["beams"][32_999:33_002].tolist() == [480, 77, 480]
 
 
 @pytest.mark.parametrize("padding", [b"", b"\5\6" * 9])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from itertools import islice
 from typing import TypeVar
 
 from deltat_schemas.engine import thread_count
@@ -12,12 +14,29 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
+def ahead(items: Generator[T, None, None]) -> Iterator[T]:
+    """The same items. A thread makes the next while the caller works on this one."""
+    if thread_count() < 2:
+        yield from items
+        return
+    from concurrent.futures import ThreadPoolExecutor  # It is slow to import, and small jobs never need it.
+
+    def following() -> list[T]:
+        return list(islice(items, 1))
+
+    with closing(items), ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(following)
+        while found := coming.result():
+            coming = pool.submit(following)
+            yield found.pop()
+
+
 def overlapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """As `map`. Each thread is at most one item ahead of the caller, which bounds the memory."""
     if (count := min(thread_count(), len(items))) < 2:
         yield from map(work, items)
         return
-    from concurrent.futures import ThreadPoolExecutor  # It is slow to import, and small jobs never need it.
+    from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(count) as pool:
         waiting = deque(pool.submit(work, item) for item in items[:count])
