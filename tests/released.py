@@ -49,10 +49,11 @@ def _flags(command):
 def surface(examples):
     schemas = [thing for thing in vars(deltat_schemas).values() if hasattr(thing, "subcons")]
     root = typer.main.get_command(app)
+    commands = {name: root.get_command(None, name) for name in root.list_commands(None)}
     return {
         "callables": {name: _parameters(thing) for module in MODULES for name, thing in _callables(module)},
         "fields": dict(pair for schema in schemas for pair in _fields(schema)),
-        "flags": {name: _flags(command) for name, command in {"deltat": root, **root.commands}.items()},
+        "flags": {name: _flags(command) for name, command in ({"deltat": root} | commands).items()},
         "examples": {
             path.name: [hashlib.sha256(path.read_text().encode()).hexdigest()] for path in examples.glob("*.py")
         },

@@ -1,5 +1,6 @@
 """The `deltat` command. Only this package imports Typer and Rich."""
 
+import importlib
 import signal
 import sys
 from pathlib import Path
@@ -10,8 +11,15 @@ from typer.core import TyperCommand, TyperGroup
 
 from .. import plugins
 from ..version import VERSION
-from . import convert, copy, demo, files, live, options, schema, simulate
 from .guard import guarded
+
+_PANELS = {
+    "Files": {"demo": "demo", "info": "files", "check": "files", "copy": "copy", "dump": "files", "build": "files"},
+    "Results": {"convert": "convert", "plot": "convert"},
+    "Live": {"listen": "live", "head": "live", "sensor": "live", "simulate": "simulate"},
+    "Reuse": {"schema": "schema"},
+}
+"""The module of each command. Only that of the one that runs is imported."""
 
 
 class _PlainHelp:
@@ -31,7 +39,18 @@ class _Command(_PlainHelp, TyperCommand):
 
 
 class _Group(_PlainHelp, TyperGroup):
-    pass
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for modules in _PANELS.values() for name in modules]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        is_known = cmd_name in self.list_commands(ctx)  # If not, all are needed, for a suggestion.
+        for panel, modules in _PANELS.items():
+            for name in (modules.keys() & {cmd_name} if is_known else modules.keys()) - self.commands.keys():
+                function = getattr(importlib.import_module(f"{__name__}.{modules[name]}"), name)
+                one = typer.Typer(add_completion=False, rich_markup_mode="markdown")
+                one.command(cls=_Command, rich_help_panel=panel)(guarded(function))
+                self.add_command(typer.main.get_command(one), name)
+        return self.commands.get(cmd_name)
 
 
 app = typer.Typer(
@@ -44,15 +63,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _panel, _commands in {
-    "Files": (demo.demo, files.info, files.check, copy.copy, files.dump, files.build),
-    "Results": (convert.convert, convert.plot),
-    "Live": (live.listen, live.head, live.sensor, simulate.simulate),
-    "Reuse": (schema.schema,),
-}.items():
-    for _command in _commands:
-        app.command(cls=_Command, rich_help_panel=_panel)(guarded(_command))
-
 
 def _print_version(wanted: bool) -> None:
     if wanted:
@@ -63,7 +73,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, options.flag("--version", "Print the version.", callback=_print_version, is_eager=True)
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
     plugin: Annotated[
         list[Path] | None,

@@ -8,12 +8,14 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from ..errors import EXPECTED, DamageWarning, DataWarning, OptionError, explain
-from ..stream import Source
+
+if TYPE_CHECKING:
+    from ..stream import Source
 
 _IS_WINDOWS = sys.platform == "win32"
 

@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
 
 from ..errors import OptionError
 from ..option_values import as_duration, as_size
@@ -104,6 +102,9 @@ def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Any]:
     if not (shown and sys.stderr.isatty()):
         yield lambda _: None
         return
+    from rich.console import Console  # These are slow to import.
+    from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn, TransferSpeedColumn
+
     columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn())
     console = Console(stderr=True, soft_wrap=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
