@@ -19,6 +19,7 @@ from .fields import Body
 from .sensors import Line
 
 FIXED = "fixed"
+_AS_THEY_ARE = (int, float, str)
 
 
 def to_json(schema: Any, record: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,6 +41,8 @@ def from_json(schema: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
+    if value is None or isinstance(value, _AS_THEY_ARE):
+        return value
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in public(value)}
     if isinstance(value, datetime | time):
@@ -58,7 +61,8 @@ def _is_finite(array: Any) -> bool:
 
 
 def _to_json(layout: Codec, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: value if isinstance(value, Mapping) else plain(value) for name, value in public(record)}
+    later = (*_AS_THEY_ARE, dict)  # A body is a dict, and has a layout of its own.
+    values = {name: value if isinstance(value, later) else plain(value) for name, value in public(record)}
     parts = split(layout, record[SOURCE], outer)
     source = {FIXED: parts.fixed.hex()}
     for block in layout.blocks:

@@ -19,10 +19,11 @@ _ARRIVAL = "arrival"
 _DAMAGE_LINE = 1 << 20
 """Damaged bytes a line. A longer stretch takes several."""
 LONGEST_LINE = 1 << 30
+_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False).encode
 
 
 def line(value: Mapping[str, Any]) -> bytes:
-    return json.dumps(value, allow_nan=False, separators=(",", ":")).encode() + b"\n"
+    return _encode(value).encode() + b"\n"
 
 
 def record_line(record: Record) -> bytes:

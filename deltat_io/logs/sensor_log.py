@@ -6,6 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,7 @@ class _Source:
         """`about` has more columns. Returns how many of the lines have another layout."""
         meaning, read = self.table.meaning, list(map(self.table.reader(self.names), tokens))
         fits = np.array([values is not None for values in read])
-        columns = dict(
-            zip(self.names, zip(*(values for values in read if values is not None), strict=True), strict=False)
-        )
+        columns = dict(zip(self.names, zip(*filter(None, read), strict=True), strict=False))
         if not columns:
             return len(read)
         found = {name: np.array(columns[name], np.float64) for name in (*meaning.quantities, *meaning.grades)}
@@ -60,7 +59,7 @@ class _Source:
             if len(self.labels) <= _MOST_LABELS:
                 self.labels.setdefault(label, len(self.labels))
         more = {"tokens": np.array(list(map(len, tokens)), np.int16)}
-        more["label"] = np.array([self.labels.get(label, 0) for label in labels], np.int8)
+        more["label"] = np.array(list(map(self.labels.get, labels, repeat(0))), np.int8)
         for name, column in (found | {name: column[fits] for name, column in (more | dict(about)).items()}).items():
             self.columns[name].append(column)
         for name in meaning.quantities:
@@ -110,9 +109,9 @@ class SensorLog:
         labels = self._stamps.add([found.margin for found in batch.lines])
         places = np.stack([batch.offset + batch.starts, batch.ends - batch.starts, batch.first + np.arange(len(batch))])
         self._add([batch.schemas[kind] for kind in batch.kinds.tolist()], batch.lines, labels, places.T, batch.options)
-        self._unused["commented lines"] += len(
-            _COMMENTED.findall(batch.lines[0].match.string, 0, batch.lines[-1].match.end())
-        )
+        text, end = batch.lines[0].match.string, batch.lines[-1].match.end()
+        if max(text.count(ending, 0, end) for ending in "\r\n") >= len(batch):  # Some lines are no records.
+            self._unused["commented lines"] += len(_COMMENTED.findall(text, 0, end))
 
     def add_messages(self, texts: Sequence[str], stamps: Array, labels: Sequence[str], places: Array) -> None:
         """Lines that a sonar recorded, with the times of its own clock."""

@@ -1,6 +1,6 @@
 """Ray tracing for millions of beams: tables of how far true rays lie from straight ones.
 
-A table holds the rays that leave one whole metre of depth downwards, by cosine and range. A ray that starts a little
+A table holds the rays that leave a whole metre of depth downwards, by cosine and range. A ray that starts a little
 lower is the same ray, joined later. Each cell is checked against the arcs when it is made, and a beam for which a table
 does not hold to a millimetre is traced layer by layer.
 """
@@ -83,14 +83,20 @@ def refract(
 
 def _looked_up(cast: Cast, depth: Array, velocity: Array, cosine: Array, ranges: Array) -> tuple[Array, Array]:
     """NaN where no table holds."""
+    farthest = np.fmax.reduce(ranges, axis=1, initial=0)
+    tops = np.floor(depth)
+    if np.ptp(depth) < 1:  # One table serves a head that heaves across a whole metre.
+        tops[:] = tops.min()
+
+    def of(rows: Any, top: float) -> tuple[Array, Array]:
+        reach = 2.0 ** math.ceil(math.log2(max(1.1 * farthest[rows].max() + 22, 64)))
+        return _from_table(cast, int(top), reach, depth[rows], velocity[rows], cosine[rows], ranges[rows])
+
+    if np.ptp(tops) == 0:
+        return of(slice(None), tops[0])
     length, down = np.full((2, *ranges.shape), np.nan, np.float32)
-    farthest, tops = np.fmax.reduce(ranges, axis=1, initial=0), np.floor(depth)
     for top in np.unique(tops[farthest > 0]).tolist():
-        rows: Any = slice(None) if (tops == top).all() else np.flatnonzero(tops == top)
-        reach = 2.0 ** math.ceil(math.log2(max(1.1 * farthest[rows].max() + 12, 64)))
-        length[rows], down[rows] = _from_table(
-            cast, int(top), reach, depth[rows], velocity[rows], cosine[rows], ranges[rows]
-        )
+        length[tops == top], down[tops == top] = of(tops == top, top)
     return length, down
 
 
@@ -100,7 +106,7 @@ def _from_table(
     table, step = _table(cast, top, reach)
     at_top, mean = cast.velocity_at(top), cast.mean_velocity(top, depth)
     # The stretch from the top to the head is taken as straight, which fails for flat rays where velocity changes fast.
-    spread = np.ptp(cast.velocity_at(np.append(cast.depths, [top, top + 1]).clip(top, top + 1))) / at_top
+    spread = np.ptp(cast.velocity_at(np.append(cast.depths, [top, depth.max()]).clip(top, depth.max()))) / at_top
     least = np.maximum((spread**2 * (depth - top) / _TOLERANCE) ** 0.2, _LEAST_COSINE)
     to_top, to_mean, lower, least = (
         values.astype(np.float32)[:, np.newaxis] for values in (at_top / velocity, mean / velocity, depth - top, least)
@@ -116,6 +122,19 @@ def _from_table(
     row -= first_row
     column -= first_column
     cells = (first_row * np.float32(table.shape[2]) + first_column).astype(np.intp)
-    planes = [plane.take(cells, mode="clip") for plane in table.reshape(6, -1)]
-    stretch, shift = (planes[n] + planes[n + 1] * row + planes[n + 2] * column for n in (0, 3))
-    return whole * stretch * to_top - skipped * to_mean, whole * top_cosine + shift - lower
+    stretch, shift = (_on_plane(planes, cells, row, column) for planes in table.reshape(2, 3, -1))
+    stretch *= whole
+    stretch *= to_top
+    stretch -= skipped * to_mean
+    shift += whole * top_cosine
+    shift -= lower
+    return stretch, shift
+
+
+def _on_plane(planes: Array, cells: Array, row: Array, column: Array) -> Array:
+    corner, by_row, by_column = (plane.take(cells, mode="clip") for plane in planes)
+    by_row *= row
+    by_column *= column
+    corner += by_row
+    corner += by_column
+    return corner

@@ -20,7 +20,7 @@ from .refraction import refract
 from .series import Array, as_times
 from .water import Tide, far_from, nearest_casts
 
-_PIECE = 1 << 16
+_PIECE = 1 << 17
 """Soundings at a time, so that their arrays stay in cache."""
 SOUNDING_QUANTITIES = (*POSITION, "heading", "course", *ATTITUDE, "heave", "depth", "sound_velocity", "speed_knots")
 
@@ -127,14 +127,19 @@ class Swath:
         return Piece(rows, along, across, depth)
 
     def _bent(self, rows: slice, cosine: Array, ranges: Array, tally: Tally) -> tuple[Array, Array]:
-        length, down = ranges.copy(), ranges * cosine
         numbers = np.where(self._is_bent[rows] & ~np.isnan(self._metres[rows]), self._casts[rows], -1)
-        for number in np.unique(numbers[numbers >= 0]).tolist():
-            own: Any = slice(None) if (numbers == number).all() else numbers == number
+
+        def bent(number: int, own: Any) -> tuple[Array, Array]:
             cast, head = self._how.casts[number], self._head[rows][own]
-            length[own], down[own] = refract(cast, head, self._velocity[rows][own], cosine[own], ranges[own])
-            tally.add("below_cast", np.count_nonzero(down[own] > _column(cast.depths[-1] - head)))
-            tally.counts["cast", cast.name] += 1
+            length, down = refract(cast, head, self._velocity[rows][own], cosine[own], ranges[own])
+            tally.add("below_cast", np.count_nonzero(down > _column(cast.depths[-1] - head)))
+            return length, down
+
+        if numbers.min() == numbers.max() >= 0:
+            return bent(numbers[0], slice(None))
+        length, down = ranges.copy(), ranges * cosine
+        for number in np.unique(numbers[numbers >= 0]).tolist():
+            length[numbers == number], down[numbers == number] = bent(number, numbers == number)
         return length, down
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -59,6 +61,11 @@ class _Numbers:
         """`value` as it is stored. `axes` is how many axes come before those of one item."""
         if isinstance(value, np.ndarray) and value.dtype == self.dtype and value.ndim == axes and not self.shape:
             return value.astype(self.stored, copy=False)
+        if isinstance(value, list) and axes == 1 and not self.shape and self.dtype.kind in "iu":
+            with suppress(struct.error):  # As in JSON. Whatever does not fit is explained below.
+                return np.frombuffer(struct.pack(f"{len(value)}{self.dtype.char}", *value), self.dtype).astype(
+                    self.stored
+                )
         try:
             values = (
                 np.frombuffer(value, self.stored) if isinstance(value, bytes) and self.size == 1 else np.asarray(value)

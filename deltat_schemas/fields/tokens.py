@@ -72,6 +72,8 @@ _CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
 
 
 def _decimal(token: str) -> float | None:
+    if token.replace(".", "", 1).isdecimal() and len(token) < 16:
+        return float(token)
     return float(token.replace(" ", "")) if _DECIMAL.fullmatch(token) else None
 
 

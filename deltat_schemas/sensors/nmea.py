@@ -84,11 +84,13 @@ class _Sentence(Line["NmeaSentenceRecord"]):
 
     def is_whole(self, found: Found, has_ending: bool) -> bool:
         """With neither a checksum nor a line ending, only a closing letter shows that the last number is whole."""
-        fields = found.match["fields"]
-        return bool(found.match["checksum"] or (fields and (has_ending or fields[-1].isalpha())))
+        return bool(
+            found.match["checksum"] or ((fields := found.match["fields"]) and (has_ending or fields[-1].isalpha()))
+        )
 
     def contents(self, match: re.Match[str], keywords: Mapping[str, Any]) -> tuple[str, Fields | None, Sequence[str]]:
-        address, tokens = match["address"], match["fields"].split(",")[1:]
+        address, tokens = match["address"], match["fields"].split(",")
+        del tokens[0]
         return address, _table(_talker_and_sentence(address)[1], tokens), tokens
 
     def line_values(self, match: re.Match[str], keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -136,6 +136,9 @@ def time_in(shape: str) -> Stamp | None:
     return Stamp(places, shape, (start, end))
 
 
+_ZEROED_BYTES = bytes.maketrans(b"123456789", b"0" * 9)
+
+
 @lru_cache(maxsize=4096)
 def stamp_of(shape: str) -> Stamp | None:
     """None if a margin of this shape is noise or a comment, and no part of a record."""
@@ -146,9 +149,16 @@ def stamp_of(shape: str) -> Stamp | None:
 
 
 def is_margin(margin: str) -> bool:
-    if margin[0] == "\\" and (tags := re.match(r"\\([^\\*]*)\*([0-9A-Fa-f]{2})\\", margin)):
-        return checksum(tags[1]) == int(tags[2], 16) and stamp_of(margin.translate(ZEROED)) is not None
-    return stamp_of(margin.translate(ZEROED)) is not None
+    tags = margin[0] == "\\" and re.match(r"\\([^\\*]*)\*([0-9A-Fa-f]{2})\\", margin)
+    if tags and checksum(tags[1]) != int(tags[2], 16):
+        return False
+    return _has_a_stamps_shape(margin.encode("utf-8", "surrogatepass").translate(_ZEROED_BYTES))
+
+
+@lru_cache(maxsize=4096)
+def _has_a_stamps_shape(shape: bytes) -> bool:
+    """In bytes, which are translated several times as fast as text."""
+    return stamp_of(shape.decode("utf-8", "surrogatepass")) is not None
 
 
 def arrival_in(margin: str) -> datetime | None:
@@ -159,10 +169,10 @@ def arrival_in(margin: str) -> datetime | None:
 def checksum(text: str) -> int:
     """The exclusive or of all characters, found by folding one large number in half."""
     number = int.from_bytes(text.encode("latin-1", "replace"))
-    while number >> 1024:
-        number = number >> 1024 ^ number & (1 << 1024) - 1
-    for shift in (512, 256, 128, 64, 32, 16, 8):
+    shift = 4 << len(text).bit_length()
+    while shift > 4:
         number ^= number >> shift
+        shift >>= 1
     return number & 0xFF
 
 
