@@ -1,10 +1,6 @@
 """Reading, writing and converting files."""
 
 import io
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import construct as c
 import inputs
@@ -43,30 +39,21 @@ def everything(path, derive):
     return table, derive(table)
 
 
-def _peak(path, derive):
-    code = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r}); import files\n"
-    code += f"files.everything({str(path)!r}, files.{derive.__name__})"
-    return f"; peak {process('-c', code)[1]:.0f} MB"
-
-
 def columns(folder):
     path = folder / "survey.83P"
     (found, ranges), plain = everything(path, slant_ranges), PLAIN.parse(path.read_bytes()[-2176:])
     assert (found["intensities"][-1].tolist(), found["heave"][-1]) == (plain.intensities, plain.heave)
     np.testing.assert_allclose(ranges[-1, 3:], np.array(plain.range_samples[3:]) * 0.008 * 1487.6 / 1500, rtol=1e-6)
     del found, ranges
-    ours, read = side_by_side(lambda: everything(path, slant_ranges), path.read_bytes, rounds=15)
-    yield at_most("83P: every column, slant ranges", ours, read, "the read", 2.5, _peak(path, slant_ranges))
 
     path = folder / "survey.jsf"
     (found, scaled), theirs = everything(path, scaled_samples), [m for m in pyjsf.jsf_read(path) if len(m) == 3]
     assert found["latitude"].tolist() == [trace.latitude / 600_000 for _, trace, _ in theirs]
     assert all(np.array_equal(mine, other[2]) for mine, other in zip(scaled, theirs, strict=True))
     del found, scaled, theirs
-    ours, read = side_by_side(lambda: everything(path, scaled_samples), path.read_bytes, rounds=15)
-    yield at_most("JSF: every column, scaled samples", ours, read, "the read", 2.5, _peak(path, scaled_samples))
+
     ours, peer = side_by_side(lambda: everything(path, scaled_samples), lambda: pyjsf.jsf_read(path), rounds=3)
-    yield as_fast("JSF: the same", ours, peer, "pyjsf", 3)
+    yield as_fast("JSF: every column, scaled samples", ours, peer, "pyjsf", 3)
 
 
 def records(folder):
@@ -110,29 +97,10 @@ def saving(folder):
     yield at_most("save after editing a column", ours, peer, "the write", 3)
 
 
-def commands(folder):
-    for path in (folder / "survey.83P", folder / "survey.jsf"):
-        long, copy = inputs.tenfold(path), folder / "copy"
-        for command, *options in (["info"], ["check"], ["copy", "-o", copy, "--force"]):
-            (once, _), (tenfold, peak) = (process("-m", "deltat_io", command, file, *options) for file in (path, long))
-            measured = f"peak {peak:.0f} MB; {tenfold / once:.1f} x the time ({tenfold:.1f} s and {once:.1f} s)"
-            yield Row(
-                f"{command} on ten times the {path.suffix}",
-                measured,
-                "300 MB; linear",
-                peak < 300 and tenfold < 12 * once,
-            )
-        long.unlink()
-        copy.unlink()
-
-
 def importing(folder):
-    compiled = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    compiled["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-
     def seconds(modules):
         code = f"import time; start = time.perf_counter(); import {modules}; print(time.perf_counter() - start)"
-        return float(subprocess.check_output([sys.executable, "-c", code], env=compiled))
+        return float(process("-c", code)[2])
 
     ours, peer = np.min([(seconds("deltat_schemas"), seconds("numpy, construct")) for _ in range(15)], axis=0)
     yield at_most("import deltat_schemas", ours, peer, "numpy and construct", 1.5)
@@ -165,14 +133,6 @@ def sounding(folder):
     yield as_fast(".xyz text", *side_by_side(ours, savetxt, rounds=3), "numpy.savetxt", 3)
 
 
-def converting(folder):
-    long, output = inputs.tenfold(folder / "survey.83P"), folder / "soundings.xyz"
-    seconds, peak = process("-m", "deltat_io", "convert", long, "-o", output, "--force")
-    long.unlink()
-    output.unlink()
-    yield Row("convert 2.2 GB to .xyz", f"peak {peak:.0f} MB, in {seconds:.0f} s", "500 MB", peak < 500)
-
-
 def junk(folder):
     path = folder / "junk"
     code = "import sys, deltat_io\ntry: list(deltat_io.load_chunks(sys.argv[1]))\nexcept deltat_io.FormatError: pass"
@@ -187,7 +147,7 @@ def junk(folder):
         results = []
         for size in (10**7, 10**8):
             path.write_bytes(pattern * (size // len(pattern)))
-            results.append(process("-W", "ignore", "-c", code, path))
+            results.append(process("-W", "ignore", "-c", code, path)[:2])
         (once, _), (tenfold, peak) = results
         yield Row(
             f"100 MB of {name}",

@@ -1,11 +1,13 @@
 """The benchmark's files."""
 
+import functools
+import operator
 from pathlib import Path
 
 import numpy as np
 
 import deltat_io
-from deltat_io.demo import world
+from deltat_io.demo import water, world
 from deltat_schemas import JsfMessage, NmeaSentence
 
 PINGS, BEAMS = 100_000, 480
@@ -54,9 +56,43 @@ def _side_scan(path: Path) -> None:
             file.writelines(record["_source"] for record in records)
 
 
+def _sub_bottom(path: Path) -> None:
+    random, pose = np.random.default_rng(3), world.boat(np.arange(2 * JSF_PINGS) * 0.2)
+    ping = {name: getattr(pose, name) for name in ("time", "latitude", "longitude", "heading", "heave")}
+    ping |= {"ping_number": np.arange(2 * JSF_PINGS), "sample_interval": 40e-6, "depth": 2, "altitude": 8.5}
+    ping |= {"data_format": 1, "samples": random.integers(-9000, 9000, (2 * JSF_PINGS, SAMPLES, 2), np.int16)}
+    deltat_io.save(path, deltat_io.Table.from_arrays("JSF", ping))
+
+
+def _day(path: Path) -> None:
+    """Each second: five fixes, five courses and ten headings."""
+    pose = world.boat(np.arange(864_000) / 10)
+    with path.open("w") as file:
+        for n, stamp in enumerate(np.datetime_as_string(pose.time, "ms", "UTC").tolist()):
+            clock, place = stamp[11:22].replace(":", ""), (pose.latitude[n] % 1 * 60, -pose.longitude[n] % 1 * 60)
+            fix = "GPGGA,{},44{:08.5f},N,063{:08.5f},W,2,11,0.8,2.4,M,-21.3,M,1.0,0133".format(clock, *place)
+            course = f"GPVTG,{pose.course[n]:.1f},T,,M,3.9,N,7.2,K,D"
+            for text in (course if n % 2 else fix, f"HEHDT,{pose.heading[n]:.2f},T"):
+                file.write(f"{stamp} ${text}*{functools.reduce(operator.xor, text.encode()):02X}\n")
+
+
+def _cast(path: Path) -> None:
+    depths = np.arange(0, 60, 0.25)
+    np.savetxt(path, np.stack([depths, 1480 - 8 * np.tanh((depths - 9) / 3)], axis=1), "%.2f")
+
+
+def _tide(path: Path) -> None:
+    times = world.START + np.arange(60) * np.timedelta64(6, "m")
+    path.write_text("".join(f"{time} {level:.3f}\n" for time, level in zip(times, water.tide(times), strict=True)))
+
+
 def make(folder: Path) -> None:
-    """`survey.83P` and `survey.jsf`, unless they are there."""
-    for name, write in (("survey.83P", _profiles), ("survey.jsf", _side_scan)):
+    """Those that are not there."""
+    writers = {"survey.83P": _profiles, "survey.jsf": _side_scan, "profiler.jsf": _sub_bottom, "day.log": _day}
+    writers |= {"cast.svp": _cast, "tide.csv": _tide}
+    writers["part.83P"] = lambda path: deltat_io.copy(folder / "survey.83P", path, last_ping=9_999)
+    writers["part.jsonl"] = lambda path: deltat_io.dump(folder / "part.83P", path)
+    for name, write in writers.items():
         if not (folder / name).exists():
             write(folder / name)
 

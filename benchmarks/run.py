@@ -6,10 +6,12 @@ from pathlib import Path
 
 import files
 import inputs
+import jobs
 import live
 
-JOBS = [files.columns, files.records, files.saving, files.importing, files.commands, files.junk]
-JOBS += [files.sounding, files.converting, live.udp, live.head]
+JOBS = [jobs.loading, jobs.inspecting, jobs.converting, jobs.correcting, jobs.dumping, jobs.tracking, jobs.starting]
+JOBS += [jobs.sharing, jobs.growing]
+JOBS += [files.columns, files.records, files.saving, files.importing, files.junk, files.sounding, live.udp, live.head]
 
 
 def main():

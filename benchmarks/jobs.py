@@ -1,0 +1,118 @@
+"""Whole jobs, each in a new process and beside its baseline."""
+
+import inputs
+from measure import Row, at_most, in_new_processes, process
+
+IMPORTS = """
+import json, pathlib, warnings
+import laspy, netCDF4, pyproj, pyxtf, rasterio, tifffile
+from deltat_io import *
+from deltat_io.convert import convert
+from deltat_schemas import scaled_samples, slant_ranges
+warnings.simplefilter("ignore")
+"""
+WATER = "svp='cast.svp', tide='tide.csv'"
+CONVERSIONS = {
+    "83P to .tif": ("survey.83P", "tif", "", 27),
+    "83P to .las": ("survey.83P", "las", "", 36),
+    "83P to .xyz": ("survey.83P", "xyz", "", 45),
+    "83P to .nc": ("survey.83P", "nc", "", 25),
+    "JSF to .xtf": ("survey.jsf", "xtf", "subsystem=20", 10),
+    "Sub-bottom to .sgy": ("profiler.jsf", "sgy", "", 12),
+    "A mosaic of one subsystem": ("survey.jsf", "tif", "subsystem=20", 50),
+}
+
+
+def _read(name):
+    return f"data = pathlib.Path({name!r}).read_bytes()"
+
+
+def _timed(folder, *codes, rounds=3):
+    return in_new_processes(folder, IMPORTS, codes, rounds)
+
+
+def loading(folder):
+    for name, derive in (("survey.83P", "slant_ranges"), ("survey.jsf", "scaled_samples")):
+        code = f"table = load({name!r}); found = [table[name] for name in table.columns], {derive}(table)"
+        (ours, peak), (read, _) = _timed(folder, code, _read(name), rounds=7)
+        yield at_most(f"`load` of {name[-3:].upper()}, every column", ours, read, "the read", 2.5, f"; {peak:.0f} MB")
+
+
+def inspecting(folder):
+    for name in ("survey.83P", "survey.jsf"):
+        rewrite = f"{_read(name)}; pathlib.Path('out.raw').write_bytes(data)"
+        codes = _read(name), rewrite, f"info({name!r})", f"check({name!r})", f"copy({name!r}, 'out.raw')"
+        read, both, *ours = (seconds for seconds, _ in _timed(folder, *codes, rounds=5))
+        ours[2] -= both - read
+        for job, seconds in zip(("`info`", "`check`", "`copy`, less the write,"), ours, strict=True):
+            yield at_most(f"{job} of {name[-3:].upper()}", seconds, read, "the read", 2)
+
+
+def converting(folder):
+    for job, (name, suffix, options, limit) in CONVERSIONS.items():
+        (ours, peak), (read, _) = _timed(folder, f"convert({name!r}, 'out.{suffix}', {options})", _read(name))
+        yield at_most(job, ours, read, "the read", limit, f"; {peak:.0f} MB")
+
+
+def correcting(folder):
+    codes = (f"found = soundings(load('survey.83P'), {options})" for options in (WATER, ""))
+    (ours, _), (straight, _) = _timed(folder, *codes)
+    yield at_most("Soundings with ray tracing and tide", ours, straight, "straight ones", 2)
+
+
+def dumping(folder):
+    lines = "lines = pathlib.Path('part.jsonl').read_text().splitlines()"
+    dumps = f"{lines}; values = list(map(json.loads, lines)); START; [json.dumps(value) for value in values]"
+    codes = (
+        "dump('part.83P', 'out.jsonl')",
+        dumps,
+        "build('part.jsonl', 'out.83P')",
+        f"{lines}; START; all(map(json.loads, lines))",
+    )
+    seconds = [seconds for seconds, _ in _timed(folder, *codes)]
+    yield at_most("`dump`", *seconds[:2], "`json.dumps`", 2)
+    yield at_most("`build`", *seconds[2:], "`json.loads`", 2)
+
+
+def starting(folder):
+    commands = ("-m", "deltat_io", "--version"), ("-c", "import numpy, construct")
+    ours, peer = map(min, zip(*([process(*command)[0] for command in commands] for _ in range(15)), strict=True))
+    yield at_most("`deltat --version`", ours, peer, "importing NumPy and construct", 1.8)
+
+
+def tracking(folder):
+    peer = "import pynmea2; START\nfor line in open('day.log'):\n    sentence = pynmea2.parse(line[25:])\n"
+    peer += "    values = [getattr(sentence, field[1]) for field in sentence.fields]"
+    (ours, peak), (theirs, _) = _timed(folder, "read_track('day.log')", peer, rounds=1)
+    row = at_most("A day's log of 1.7 million lines to a track", ours, theirs, "pynmea2", 1, f"; {peak:.0f} MB")
+    yield row._replace(target=f"{row.target}; 500 MB", is_met=row.is_met and peak < 500)
+
+
+def growing(folder):
+    jobs = {
+        job: (name, f"convert('@', 'out.{suffix}', {more})") for job, (name, suffix, more, _) in CONVERSIONS.items()
+    }
+    jobs |= {f"`{job}`": ("survey.83P", f"{job}('@')") for job in ("info", "check")}
+    jobs["`copy`"] = "survey.jsf", "copy('@', 'out.raw')"
+    for name in sorted({name for name, _ in jobs.values()}):
+        long = inputs.tenfold(folder / name)
+        for job, code in ((job, code) for job, (own, code) in jobs.items() if own == name):
+            (once, _), (tenfold, peak) = _timed(folder, *(code.replace("@", n) for n in (name, long.name)), rounds=1)
+            measured = f"{tenfold / once:.1f} x the time ({tenfold:.3g} s); {peak:.0f} MB"
+            yield Row(
+                f"{job}, ten times the input", measured, "12 x at most; 500 MB", tenfold < 12 * once and peak < 500
+            )
+        long.unlink()
+
+
+def sharing(folder):
+    """Each worker has one thread, as on a cluster, and is running already."""
+    start = "from distributed import LocalCluster; cluster = LocalCluster(n_workers={}, threads_per_worker=1,"
+    start += " host='127.0.0.1', dashboard_address=None, scheduler_kwargs=dict(dashboard_address='127.0.0.1:0'))"
+    run = "convert({}, 'out.tif', scheduler=cluster.scheduler_address, force=True)"
+    codes = (
+        f"{start.format(n)}; {run.format(['part.83P'] * 4)}; START; {run.format(['survey.83P'] * 8)}" for n in (2, 1)
+    )
+    (two, _), (one, _) = _timed(folder, *codes, rounds=1)
+    measured = f"{one / two:.2f} x as fast as one ({two:.3g} s and {one:.3g} s)"
+    yield Row("A grid of eight lines on two workers", measured, "1.6 x at least", one / two >= 1.6)
