@@ -99,8 +99,7 @@ with tempfile.TemporaryDirectory() as folder, HeadSimulator() as head:
     }
     shots = deltat_io.load("merged.837")
     metres = (shots["latitude"] - latitude((shots["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s"))) * 111_400
-    print(
-        f"{len(shots)} shots; {np.isnan(metres).sum()} have no position; the median error is {np.nanmedian(abs(metres)):.3f} m"
-    )
+    print(f"Of {len(shots)} shots, {np.isnan(metres).sum()} have no position.")
+    print(f"The median error of the others is {np.nanmedian(np.abs(metres)):.3f} m.")
     assert np.nanmedian(np.abs(metres)) < 0.05
     assert 0 < np.isnan(metres).mean() < 2 * PAUSE / LENGTH

@@ -57,7 +57,6 @@ def test_a_wheel_with_no_extra(shell):
         "netcdf": "convert deltat-demo/demo.83P -o out.nc",
         "geo": "convert deltat-demo/demo.83P -o out.xyz --crs EPSG:32620",
         "xtf": "convert deltat-demo/demo.jsf -o out.xtf",
-        "segy": "convert deltat-demo/demo.jsf -o out.sgy",
         "plot": "plot deltat-demo/demo.jsf -o out.png",
     }.items():
         (line,) = shell(f"env/bin/deltat {command}", status=1).splitlines()

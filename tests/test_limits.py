@@ -7,13 +7,15 @@ import warnings
 from contextlib import contextmanager, suppress
 
 import pytest
+from construct import Const, Int32ul, this
 from vendor_tables import IMAGENEX
 
-from deltat_io import DamageWarning, FormatError, read
+from deltat_io import DamageWarning, FormatError, load, read, soundings
 from deltat_io.files import jsonl
 from deltat_io.files.navigation import read_track
-from deltat_io.live import read_ini
-from deltat_schemas import JsfMessage, NmeaSentence
+from deltat_io.live import BeamformerProtocol, read_ini
+from deltat_io.stream import Framer
+from deltat_schemas import Framed, JsfMessage, NmeaSentence, ProfilePing
 
 MIB = 1 << 20
 
@@ -45,6 +47,14 @@ def test_a_jsf_body_may_have_256_mib_and_no_more(tmp_path):
         assert not list(read(message(256 * MIB + 1)))
 
 
+def test_a_format_of_ones_own_has_the_same_limit():
+    own = Framed("Own", "magic" / Const(b"OWN"), "length" / Int32ul, kind="OWN", size=this.length)
+    good = own.build({})
+    with within(5):
+        batch = Framer([own]).feed(b"OWN" + struct.pack("<I", 256 * MIB + 1) + good * 3)
+    assert batch.starts[0] == 7
+
+
 def test_a_longer_video_frame_is_damage():
     shot = IMAGENEX["837 IUX"].data
     with within(20), pytest.warns(DamageWarning, match=f"{len(shot)} damaged bytes at byte 0"):
@@ -73,6 +83,30 @@ def test_a_larger_ini_or_csv_file_is_refused(tmp_path):
         read_ini(sparse(tmp_path / "DeltaT.INI", 500 * MIB))
     with within(100), pytest.raises(FormatError, match="over 256 MiB"):
         read_track(sparse(tmp_path / "track.csv", 256 * MIB + 1, b"time,heading\n"))
+
+
+@pytest.mark.parametrize(("option", "limit"), [("svp", 16), ("tide", 64)])
+def test_a_larger_cast_or_tide_is_refused(tmp_path, option, limit):
+    table = load(ProfilePing.build({}))
+    with within(5), pytest.raises(FormatError, match=f"over {limit} MiB"):
+        soundings(table, **{option: sparse(tmp_path / "large", limit * MIB + 1)})
+
+
+def test_a_stamp_may_have_200_characters():
+    def stamped(length):
+        return f"{'2024-05-17 09:30:00 ':x<{length - 2}} $HEHDT,84.44,T*23\r\n".encode()
+
+    assert next(read(stamped(200), strict=True)).arrival.hour == 9
+    with within(5), pytest.warns(DamageWarning):
+        assert next(read(stamped(201))).arrival is None
+
+
+def test_more_than_64_senders_count_as_one():
+    protocol = BeamformerProtocol()
+    with within(5):
+        for port in range(1000):
+            protocol.receive_datagram(b"83A and more", f"127.0.0.1:{port}")
+    assert (len(protocol.senders), protocol.senders["others"].records) == (65, 936)
 
 
 def test_a_longer_trace_is_refused(deltat):

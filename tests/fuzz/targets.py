@@ -10,7 +10,7 @@ from datetime import UTC
 from itertools import pairwise
 
 import numpy as np
-from construct import ConstructError
+from construct import Const, ConstructError, Int8ul, Int16ul, this
 from vendor_tables import EXAMPLES
 
 import deltat_io
@@ -26,7 +26,8 @@ from deltat_io.stream.source import Source
 from deltat_io.survey.rays import trace
 from deltat_io.tables.selection import groups
 from deltat_io.text import decoded
-from deltat_schemas import Framed, RecordError, catalog
+from deltat_schemas import Framed, RecordError, catalog, register_format
+from deltat_schemas.fields import Samples
 from deltat_schemas.json_values import from_json
 from deltat_schemas.sensors.sentences import SENTENCES
 
@@ -43,8 +44,10 @@ def read_whole(data):
         except FormatError:
             return []
     rest = bytearray(data)
-    for warning in reversed(caught):
-        del rest[warning.message.offset : warning.message.offset + warning.message.length]
+    stretches = [damage for batch in scan(Source(data)) for damage in batch.damage]
+    assert sum(warning.message.length for warning in caught) == sum(length for _, length in stretches)
+    for offset, length in reversed(stretches):
+        del rest[offset : offset + length]
     assert b"".join(map(build_record, records)) == rest
     return records
 
@@ -55,6 +58,23 @@ def framer(data):
         cut, split = data[-1] * len(data) // 256 if data else 0, Framer(family)
         pieces = [*split.feed(data[:cut]).raw(), *split.feed(data[cut:], final=True).raw()]
         assert pieces == list(Framer(family).feed(data, final=True).raw())
+
+
+Own = Framed(
+    "Own",
+    "magic" / Const(b"\xa5Z"),
+    "length" / Int16ul,
+    "count" / Int8ul,
+    "levels" / Samples(Int16ul, "count"),
+    kind="OWN",
+    size=this.length,
+)
+
+
+def registered(data):
+    if Own.kind not in catalog.KINDS:
+        register_format(Own)
+    framer(data)
 
 
 def columns_equal_the_record(data, record):
@@ -174,6 +194,7 @@ TARGETS = {
         for schema in catalog.KINDS.values()
         if schema not in catalog.LINES and schema.kind != "comment"
     },
+    "registered": (registered, [Own.build({"levels": [1, 2]}) * 2 + b"junk" + Own.build({})]),
     "lines": (lines, _LINES),
     "jsonl": (json_lines, [jsonl.record_line(next(deltat_io.read(data))) for data in _SMALL + _LINES[-4:]]),
     "stamped": (lines, _STAMPED),
