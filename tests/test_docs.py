@@ -27,7 +27,7 @@ def with_free_ports(code):
 
 def run_commands(code, deltat, spawn):
     printed, simulators = "", []
-    for program, *arguments in map(shlex.split, with_free_ports(code).splitlines()):
+    for program, *arguments in map(shlex.split, with_free_ports(code).replace("\\\n", "").splitlines()):
         assert program == "deltat"
         if arguments[0] == "simulate":
             simulators.append(spawn(*arguments))
@@ -40,8 +40,9 @@ def run_commands(code, deltat, spawn):
 
 
 @each_page
-def test_every_block_runs(page, demo, deltat, spawn, tmp_path):
+def test_every_block_runs(page, demo, bay, deltat, spawn, tmp_path, monkeypatch):
     shutil.copytree(demo["83P"].parent, tmp_path / "deltat-demo")
+    shutil.copytree(bay, tmp_path / "deltat-demo" / "bay")
     script, expected = "", []
     for block in blocks(page):
         if block.language == "python":
@@ -52,10 +53,12 @@ def test_every_block_runs(page, demo, deltat, spawn, tmp_path):
             assert [line for line in block.code.splitlines()[2:] if line not in source] == []
         elif block.language == "csv":
             (tmp_path / "track.csv").write_text(block.code)
-            deltat("copy", demo["83P"], "-o", "tracked.83P", "--nav", "track.csv")
+            deltat("copy", demo["83P"], "-o", "tracked.83P", "--nav", tmp_path / "track.csv")
         elif not block.installs:  # test_install.py runs those.
             assert block.language == "sh"
-            assert block.output in run_commands(block.code, deltat, spawn)
+            folder, code = re.fullmatch(r"(?:cd (.*?)\n)?(.*)", block.code, re.DOTALL).groups()
+            monkeypatch.chdir(folder or ".")
+            assert block.output in run_commands(code, deltat, spawn)
     if script:
         result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
         assert (result.returncode, result.stderr) == (0, "")
