@@ -2,41 +2,23 @@
 
 import itertools
 import re
-import signal
-import sys
-import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 from construct import ConstructError
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
 
-from deltat_schemas import ExternalControl, RawShot, Record, SwitchCommand
+from deltat_schemas import ExternalControl, RawShot, SwitchCommand
 from deltat_schemas.catalog import PORT
-from deltat_schemas.engine import SOURCE
 
-from ..files import record_line, value_from_text
-from ..live import (
-    MOUNTING,
-    Head,
-    Ini,
-    Link,
-    Recorder,
-    SerialSensor,
-    TcpBeamformer,
-    UdpBeamformer,
-    read_ini,
-    shared_taps,
-)
+from ..files import value_from_text
+from ..live import MOUNTING, Head, Ini, Link, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini, shared_taps
 from ..option_values import as_assignments
 from . import options
 from .addresses import address
-from .guard import say
+from .recording import Keeping, print_line, run_link
 
 Count = Annotated[int | None, typer.Option(min=1, metavar="N", help="Stop after this many records. Otherwise: Ctrl-C.")]
 Recording = Annotated[
@@ -87,94 +69,6 @@ def _settings(texts: list[str] | None, fields: Mapping[str, Any], ini: Ini) -> d
     given = as_assignments(texts)
     values = {name: value_from_text(fields[name], text) if name in fields else text for name, text in given.items()}
     return ({} if ini.tilt is None else {"tilt": ini.tilt}) | values
-
-
-class _Keeping(NamedTuple):
-    """How files are recorded."""
-
-    force: bool
-    append: bool
-    size: int | None
-    seconds: float | None
-
-    @contextmanager
-    def to(self, output: str | None) -> Iterator[Callable[[Any], Any] | None]:
-        """Gives what takes records or bytes."""
-        if (self.size or self.seconds or self.append) and output in (None, options.STANDARD):
-            raise typer.BadParameter("rotation and --append need a file to record to: add -o FILE")
-        if output is None:
-            yield None
-        elif output == options.STANDARD:
-            options.target(output, self.force)
-            yield lambda data: _print(data if isinstance(data, bytes) else data[SOURCE])
-        else:
-            rotation: dict[str, Any] = {"rotate_bytes": self.size, "rotate_seconds": self.seconds}
-            with Recorder(output, overwrite=self.force, append=self.append, **rotation) as recorder:
-                yield recorder.write
-
-
-def _print(data: bytes) -> None:
-    sys.stdout.buffer.write(data)
-    sys.stdout.buffer.flush()
-
-
-def _print_line(record: Record) -> None:
-    _print(record_line(record))
-
-
-def _summary(link: Link, began: float) -> None:
-    say(f"{link.name}: {_status(link, began)}")
-    if link.counts.without:
-        say(f"{link.name}: shots without {', '.join(f'{what}: {n}' for what, n in link.counts.without.items())}")
-    if isinstance(link, UdpBeamformer) and len(link.senders) > 1:
-        for sender, counts in link.senders.items():
-            say(f"  from {sender}: {counts.records} records, {counts.lost} lost")
-
-
-def _status(link: Link, began: float, last: Record | None = None) -> str:
-    counts, seconds = link.counts, max(time.monotonic() - began, 1e-3)
-    troubles = {"skipped": counts.skipped, "dropped": counts.overflowed, "reconnections": counts.reconnections}
-    records = f"{counts.records} record{'s' * (counts.records != 1)}"
-    parts = [f"{records} in {seconds:.0f} s ({counts.records / seconds:.1f} a second)"]
-    parts += [] if isinstance(link, SerialSensor) else [f"{counts.lost} lost"]
-    parts += [f"{count} {name}" for name, count in troubles.items() if count]
-    if last is not None and "range" in last:
-        fix = "no fix" if None in (last.latitude, last.longitude) else f"{last.latitude:.5f} {last.longitude:.5f}"
-        parts += [f"range {last.range} m", fix]
-    return ", ".join(parts)
-
-
-@contextmanager
-def _stopping(link: Link) -> Iterator[None]:
-    """The first Ctrl-C or SIGTERM lets what has come be written. A second one does not wait."""
-
-    def stop(number: int, _: object) -> None:
-        link.stop()
-        signal.signal(number, signal.default_int_handler)
-
-    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
-def _run(link: Link, count: int | None, write: Callable[[Record], Any], prints: bool) -> None:
-    began, last = time.monotonic(), None
-    with _stopping(link), link, ExitStack() as display:
-        say(f"{link.name}: {'listening' if link.name.startswith('udp:') else 'open'}; Ctrl-C stops")
-        display.callback(_summary, link, began)
-        if sys.stderr.isatty() and not (prints and sys.stdout.isatty()):
-            line = Live(
-                console=Console(stderr=True),
-                get_renderable=lambda: Text(_status(link, began, last), no_wrap=True, overflow="ellipsis"),
-                transient=True,
-                redirect_stdout=False,
-            )
-            display.enter_context(line)
-        for last in itertools.islice(link, count):
-            write(last)
 
 
 def listen(
@@ -228,8 +122,8 @@ def listen(
             link = TcpBeamformer(
                 host, port, control=control, timeout=timeout or _ANSWER_WITHIN, retries=tries, float_order=order
             )
-    with _Keeping(force, append, rotate_size, rotate_time).to(output) as write:
-        _run(link, count, write or _print_line, prints=output is None)
+    with Keeping(force, append, rotate_size, rotate_time).to(output) as write:
+        run_link(link, count, write or print_line, prints=output is None)
 
 
 def head(
@@ -286,14 +180,14 @@ def head(
             retries=None if retries < 0 else retries,
         )
         link.configure(**_settings(assign, SwitchCommand.layout.visible | of_shots, known))
-    keeping = _Keeping(force, append, rotate_size, rotate_time)
+    keeping = Keeping(force, append, rotate_size, rotate_time)
     with keeping.to(output) as write, ExitStack() as ports:
         log = ports.enter_context(keeping.to(sensor_log)) if sensor_log else None
         taps = shared_taps(log, len(sensor or ())) if log else itertools.repeat(None)
         for text, tap in zip(sensor or (), taps, strict=False):
             name, _, baud = text.rpartition("@") if re.search(r"@\d+$", text) else (text, "", "4800")
             sensors.append(ports.enter_context(SerialSensor(name, int(baud), columns=columns, tap=tap, stamp=True)))
-        _run(link, count, write or _print_line, prints=output is None)
+        run_link(link, count, write or print_line, prints=output is None)
 
 
 def sensor(
@@ -319,6 +213,6 @@ def sensor(
     force: options.Force = False,
 ) -> None:
     """Read a GPS, a motion sensor or a sound velocity probe, on a serial port or in datagrams."""
-    with _Keeping(force, append, rotate_size, rotate_time).to(output) as tap:
+    with Keeping(force, append, rotate_size, rotate_time).to(output) as tap:
         link = SerialSensor(port, baud, columns=columns, timeout=timeout, tap=tap, stamp=stamp)
-        _run(link, count, (lambda _: None) if tap else _print_line, prints=output is None)
+        run_link(link, count, (lambda _: None) if tap else print_line, prints=output is None)

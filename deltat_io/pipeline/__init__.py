@@ -15,7 +15,8 @@ from .channels import (
 from .cluster import cluster
 from .inputs import CHUNK_BYTES, Input, Pings, inspected
 from .job import Job
-from .maps import altitudes, check_mosaic, gridded, is_mosaic, one_by_one
+from .maps import gridded, is_mosaic, one_by_one
+from .mosaics import altitudes, check_mosaic
 from .options import MOSAIC, SOUNDING, TRACKING, Options
 from .route import Route
 from .swaths import Points, Sounder, check_soundings, each_chunk, map_frame, require_soundings

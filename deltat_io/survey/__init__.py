@@ -13,6 +13,8 @@ from .rays import Cast
 from .series import (
     DAY,
     GROUPS,
+    KNOT,
+    METRES_A_DEGREE,
     Array,
     Contents,
     Curve,
@@ -34,6 +36,8 @@ __all__ = [
     "DAY",
     "FILTERS",
     "GROUPS",
+    "KNOT",
+    "METRES_A_DEGREE",
     "MOST_CELLS",
     "NONE",
     "SOUNDING_QUANTITIES",

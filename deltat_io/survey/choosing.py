@@ -13,10 +13,9 @@ import numpy as np
 from deltat_schemas.meaning import POSITION, QUANTITIES
 
 from ..errors import FormatError, OptionError
-from .series import GROUPS, Series, group_of
+from .series import GROUPS, METRES_A_DEGREE, Series, group_of
 
 _SAME_COVER = 0.95
-_METRES_A_DEGREE = 111_000
 _DRIFT = {"position": 0.05, "heave": 0.05, "depth": 0.05, "altitude": 0.05, "sound_velocity": 0.01}
 _ANGLE_DRIFT = 0.2
 """What a second between readings costs, in metres or degrees, so that rate can be weighed against resolution."""
@@ -109,9 +108,7 @@ def _is_called(series: Series, title: str) -> bool:
 
 def coarseness(group: str, step: float, interval: float) -> float:
     """How far off a source with that resolution and those seconds between readings may be, in metres or degrees."""
-    return step * (_METRES_A_DEGREE if group == "position" else 1) + _DRIFT.get(group, _ANGLE_DRIFT) * round(
-        interval, 2
-    )
+    return step * (METRES_A_DEGREE if group == "position" else 1) + _DRIFT.get(group, _ANGLE_DRIFT) * round(interval, 2)
 
 
 def _best(

@@ -10,9 +10,8 @@ from deltat_schemas.meaning import POSITION
 
 from .georeference import moved
 from .poses import Poses
-from .series import Array, Curve
+from .series import METRES_A_DEGREE, Array, Curve
 
-_METRES_A_DEGREE = 111_195
 _SHORTEST_STEP = 2.0
 """Metres. The path is taken in steps of at least this, or the jitter of fixes would count as distance."""
 
@@ -41,7 +40,7 @@ class Wake:
 class _Stretch:
     def __init__(self, times: Array, latitude: Array, longitude: Array) -> None:
         self._path = np.stack([latitude, np.unwrap(longitude, period=360)])
-        scale = np.stack([np.ones(len(times)), np.cos(np.radians(latitude))]) * _METRES_A_DEGREE
+        scale = np.stack([np.ones(len(times)), np.cos(np.radians(latitude))]) * METRES_A_DEGREE
         points, kept = np.cumsum(np.diff(self._path, prepend=self._path[:, :1]) * scale, axis=1).T.tolist(), [0]
         for n, point in enumerate(points):
             if math.dist(point, points[kept[-1]]) >= _SHORTEST_STEP:

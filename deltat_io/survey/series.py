@@ -16,6 +16,7 @@ from deltat_schemas.meaning import ATTITUDE, POSITION
 Array = NDArray[Any]
 
 DAY = 86_400
+KNOT, METRES_A_DEGREE = 1852 / 3600, 111_195
 GROUPS = {
     "position": POSITION,
     "heading": ("heading",),

@@ -1,0 +1,91 @@
+"""The CRS and the cell size of a map, from what its lines show before they are gridded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from deltat_schemas.engine import Offsets
+from deltat_schemas.meaning import POSITION
+
+from ..errors import DeltaTError, warn
+from ..survey import METRES_A_DEGREE, MOST_CELLS, Array, Frame, as_crs, round_up
+from .inputs import Pings
+from .job import Job
+from .route import Route
+from .swaths import map_frame
+
+SAMPLED = 128
+"""Pings of each line from which the cell size and the gain are judged."""
+MOST_BOX_CELLS = 1 << 38
+
+
+class Extent(NamedTuple):
+    """What one line shows before it is gridded, in metres."""
+
+    cell: float
+    """Wider than a footprint, and than the step between pings."""
+    width: float
+    latitude: Array
+    longitude: Array
+    """Some positions along it."""
+
+
+class Plan(NamedTuple):
+    frame: Frame
+    cell: float
+    is_mosaic: bool
+
+
+def placed_pings(route: Route, most: int) -> Offsets:
+    placed = np.flatnonzero(~np.isnan(route.positions[0]))
+    return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
+
+
+def _steps(latitude: Array, longitude: Array) -> Array:
+    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
+    return np.hypot(np.diff(latitude), east) * METRES_A_DEGREE
+
+
+def ping_step(route: Route, pings: Pings) -> float:
+    own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
+    return median_of(_steps(*(axis[own] for axis in route.positions)))
+
+
+def median_of(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if known.size else 0.0
+
+
+def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: float) -> Plan:
+    frame = map_frame(job, extents[0].latitude, extents[0].longitude)
+    latitude, longitude = (np.concatenate([getattr(extent, name) for extent in extents]) for name in POSITION)
+    x, y = frame.coordinates(latitude, longitude)
+    if not np.isfinite(x + y).all():
+        raise ValueError(f"some pings lie outside what the CRS {as_crs(frame.wkt).name} can hold")
+    margin = max(extent.width for extent in extents) / frame.metres
+    spans = np.ptp(x) + margin, np.ptp(y) + margin
+    if np.ptp((longitude + 180) % 360) > 180 and spans[0] * frame.metres > 2e7:
+        raise DeltaTError(
+            "the pings lie across the 180th meridian, where this CRS is cut: use another, such as their UTM zone"
+        )
+    swept = sum((_steps(e.latitude, e.longitude).sum() + e.width) * e.width for e in extents) / frame.metres**2
+    area = min(spans[0] * spans[1], swept)
+    # Tiles at a line's edges are partly empty, so a size that is sure to fit leaves room to spare.
+    roomy = round_up(1.1 * max(math.sqrt(10 * area / MOST_CELLS), math.sqrt(spans[0] * spans[1] / MOST_BOX_CELLS)))
+    metres = max(float(np.median([extent.cell for extent in extents])), max(spans) * frame.metres / most_across)
+    cell = job.options.cell_size or (
+        round_up(metres / frame.metres) if frame.is_geographic else round_up(metres) / frame.metres
+    )
+    if job.options.cell_size is None and 3 * area / cell**2 > MOST_CELLS:
+        warn(f"for so large an area the cell size is {roomy:g}, where {cell:g} suits the sonar. See --cell-size")
+        cell = roomy
+    if not cell > 0 or area / cell**2 > MOST_CELLS or spans[0] * spans[1] / cell**2 > MOST_BOX_CELLS:
+        raise DeltaTError(
+            f"the pings span {spans[0]:.6g} by {spans[1]:.6g}, and a grid may cover {MOST_CELLS:,} cells:"
+            f" use a cell size of {roomy:g} or more, not {cell:g}. If the span is wrong, see deltat info"
+        )
+    return Plan(frame, cell, is_mosaic)
