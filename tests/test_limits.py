@@ -49,7 +49,7 @@ def test_a_jsf_body_may_have_256_mib_and_no_more(tmp_path):
 
 def test_a_format_of_ones_own_has_the_same_limit():
     own = Framed("Own", "magic" / Const(b"OWN"), "length" / Int32ul, kind="OWN", size=this.length)
-    good = own.build({})
+    good = own.build({"length": 7})
     with within(5):
         batch = Framer([own]).feed(b"OWN" + struct.pack("<I", 256 * MIB + 1) + good * 3)
     assert batch.starts[0] == 7

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
@@ -123,7 +124,10 @@ def _spaced_header(header: Header, data: Header | None) -> Header | None:
 
 
 def _is_velocity(cells: Sequence[str], read: Callable[[str], float]) -> bool:
-    likely = sum(spellings.is_number(cell) and _LIKELY[0] < read(cell) < _LIKELY[1] for cell in cells)
+    likely = 0
+    for cell in cells:
+        with suppress(ValueError):
+            likely += _LIKELY[0] < read(cell) < _LIKELY[1]
     return 2 * likely > len(cells)
 
 
@@ -136,11 +140,7 @@ def _of_titled_table(sheet: Sheet, header: Header, date_order: str | None) -> li
     length = unit_factor(header.titles[depth], spellings.LENGTHS, sheet.name)
     sheet.check_notes(first, *[OTHER_UNIT] * (not length), example=_EXAMPLE)
     factors = length or 1, unit_factor(header.titles[velocities[0]], spellings.VELOCITIES, sheet.name) or 1
-    lines = [
-        (n, cells)
-        for n, cells in sheet.rows(header)
-        if not {cells[depth].lower(), cells[velocities[0]].lower()} & set(spellings.ABSENT)
-    ]
+    lines = list(sheet.filled_rows(header, depth, velocities[0]).items())
     rows = [_row(sheet.name, n, cells[depth], cells[velocities[0]], factors) for n, cells in lines]
     when = titled(header.titles, re.compile("^date|^time|^utc"))
     stamps = {n: " ".join(cells[place] for place in when) for n, cells in lines}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import FormatError
+from ..errors import FormatError, warn
 from ..stream import Source
 from ..survey import Array
 from ..text import decoded
@@ -128,6 +128,18 @@ class Sheet:
                         f"{self.name}: line {number} is cut short, so its last value may be too: remove it"
                     )
                 yield number, cells + [""] * (width - len(cells))
+
+    def filled_rows(self, header: Header, *needed: int) -> dict[int, list[str]]:
+        """Those with a value in each of those columns. The others are counted in a warning."""
+        rows = dict(self.rows(header))
+        empty = [n for n, cells in rows.items() if any(cells[place].lower() in spellings.ABSENT for place in needed)]
+        if 0 < len(empty) < len(rows):
+            warn(
+                f"{self.name}: {len(empty)} of {len(rows)} rows lack a value and are not used, from line {empty[0]} on"
+            )
+        for number in empty:
+            del rows[number]
+        return rows
 
     def _count_lines(self) -> int:
         return self._text.count("\n") + self._text.count("\r") - self._text.count("\r\n") + 1

@@ -72,7 +72,7 @@ def parse_tide(text: str, name: str, date_order: str | None = None) -> Tide:
     else:
         raise FormatError(f"{name} is empty: a tide file needs lines with a date, a time and a water level in metres")
     sheet.check_notes(first, *unsaid, example="time (UTC), level (ft)")
-    rows = {n: cells for n, cells in sheet.rows(header) if cells[level].lower() not in spellings.ABSENT}
+    rows = sheet.filled_rows(header, level)
     stamps = {n: " ".join(cells[place] for place in when) for n, cells in rows.items()}
     seconds, is_dated = sheet.times(stamps, date_order)
     if not rows or not is_dated:

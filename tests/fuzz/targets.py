@@ -27,8 +27,7 @@ from deltat_io.survey.rays import trace
 from deltat_io.tables.selection import groups
 from deltat_io.text import decoded
 from deltat_schemas import Framed, RecordError, catalog, register_format
-from deltat_schemas.fields import Samples
-from deltat_schemas.json_values import from_json
+from deltat_schemas.fields import Length, Samples
 from deltat_schemas.sensors.sentences import SENTENCES
 
 warnings.simplefilter("error")
@@ -63,7 +62,7 @@ def framer(data):
 Own = Framed(
     "Own",
     "magic" / Const(b"\xa5Z"),
-    "length" / Int16ul,
+    "length" / Length(Int16ul),
     "count" / Int8ul,
     "levels" / Samples(Int16ul, "count"),
     kind="OWN",
@@ -104,7 +103,7 @@ def schema_target(schema):
         assert data.startswith(source)
         assert schema.build(record) == source
         actual = catalog.KINDS[record.kind]
-        assert actual.build(from_json(actual, json.loads(jsonl.record_line(record)))) == source
+        assert jsonl.bytes_of(json.loads(jsonl.record_line(record))) == source
         # A table costs a hundred parses, so one input in eight gets one. The checksum keeps the choice repeatable.
         is_chosen = isinstance(actual, Framed) and zlib.crc32(source) % 8 == 0
         if is_chosen and list(Framer([actual]).feed(source, final=True).raw()) == [source]:
@@ -159,7 +158,9 @@ def ini(data):
 _RECORDS = [example.data for example in EXAMPLES.values()]
 _SMALL = [data for data in _RECORDS if len(data) < 2000]
 _FIX = ",123519.25,A,4527.458,S,16709.165,W,4.3,84.4,230394,3.1,W,A\r\n"
-_LINES = [catalog.KINDS["NMEA"].build({"sentence": name, "has_checksum": False}) for name in SENTENCES] + [
+_LINES = [
+    catalog.KINDS["NMEA"].build({"sentence": name, "has_checksum": False}) for name in SENTENCES if "," not in name
+] + [
     f"$GPRMC{_FIX}$HEHDT,84.44,T*23\r\n$GPZDA,123520,23,03,1994,,\n".encode(),
     b"$GPGGA,123519,4527.458,S,16709.165,W,2,08,0.9,5.4,M,-46.9,M,2.5,0133\r\n:00FFCA -0003F-0325  0319\r\n",
     b"10.351 21.488 1506.739\r\n 1505340\r\n",

@@ -113,6 +113,7 @@ def test_a_cast_as_people_save_it(text):
         "time,tide\n2024-05-17T13:54+02:00,1\n2024-05-17T14:06+02:00,2\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*1 of 3 rows lack a value")
 def test_a_tide_as_people_save_it(text):
     assert soundings(load(fan(20)), tide=text.encode()).depth[0, 30] == pytest.approx(18.5)
 
@@ -131,6 +132,7 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
         ("svp", "", "is empty"),
         ("svp", "[SVP_VERSION_2]\nx\nSection 2024-138 12:00:00\n", "is empty"),
         ("svp", "3 4921\n30 4900\n", "line 1: a sound velocity of 4921 .* other units"),
+        ("svp", "2;3\n30;4 900\n", "other units"),
         ("svp", "0 1.5\n30 1.49\n", "other units"),
         ("svp", "0 1500\n-30 1490\n", "down positive"),
         ("svp", "depth,sv\n0,1500\n5,15oo\n", "line 3"),
@@ -153,6 +155,11 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
 def test_a_bad_cast_or_tide_is_explained(option, text, complaint):
     with pytest.raises(FormatError, match=complaint):
         soundings(load(fan(20)), **{option: text.encode()})
+
+
+def test_a_row_with_no_value_is_counted():
+    with pytest.warns(DataWarning, match="1 of 3 rows lack a value and are not used, from line 3 on"):
+        assert parse_casts("depth,sv\n1,1500\n2,n/a\n3,1490\n", "cast")[0].depths.tolist() == [1, 3]
 
 
 def test_several_casts_in_one_table():
