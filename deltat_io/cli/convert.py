@@ -171,7 +171,7 @@ def plot(
     """Draw a file: soundings as a map or a profile, the fan of 83B, side scan, a sub-bottom section, or the motion."""
     if output.suffix.lower() not in _PICTURE_TYPES:
         raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
-    claim(output, force, [file, *(nav or ()), *(svp or ()), *filter(None, [tide])])
+    claim(output, force, [file, *(nav or ()), *(svp or ()), *(tide or ())])
     chosen = options.given(context, "file", "output", "force", "float_order")
     with options.sources([options.one_file(file)], float_order, also=chosen) as (one,):
         figure = draw(one, **chosen)

@@ -30,7 +30,9 @@ Tilt = Annotated[TiltAxis, options.option(SOUNDINGS, "What the file's tilt adds 
 Mirror = Annotated[bool, options.flag("--mirror", "The head is mounted the other way round.", SOUNDINGS)]
 Svp = Annotated[list[Path] | None, _option("Trace rays through this cast, or the nearest in time of several.", "FILE")]
 AnyDay = Annotated[bool, options.flag("--any-day", "Use a cast that is over a day from the pings.", SOUNDINGS)]
-Level = Annotated[str | None, _option("The water level above the datum: a gauge's file, or metres.", "FILE|M")]
+Level = Annotated[
+    list[str] | None, _option("The level above the datum: metres, or a gauge's file for each day.", "FILE|M")
+]
 Depths = Annotated[DepthFrom | None, options.option(SOUNDINGS, "The file's heave holds a vehicle's depth.")]
 MaxAngle = Annotated[float | None, _option("Leave out beams further than this from the vertical.", "DEG")]
 MinDepth = Annotated[float | None, _option("Leave out what is shallower.", "M")]

@@ -14,7 +14,7 @@ from ..errors import require
 from ..pipeline import MOSAIC, SOUNDING, Input, Job, check_mosaic, check_soundings, gridded, is_mosaic, one_by_one
 from ..survey import TILE, Array, Grid
 
-_BLOCK = 256
+_BLOCK, _TEXT = 256, 2
 _GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113)
 """Those of GeoTIFF, and GDAL's for metadata and for no data."""
 
@@ -34,7 +34,9 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Ite
         band = "elevation, up is positive" if is_height else "depth, down is positive", "m"
     history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size"))
     with tifffile.TiffFile(io.BytesIO(_one_pixel(grid, plan.frame.wkt, band, history))) as described:
-        tags = [tag.astuple() for tag in described.pages[0].tags if tag.code in _GEO_TAGS]
+        found = [tag.astuple() for tag in described.pages[0].tags if tag.code in _GEO_TAGS]
+    # The writer ends each text with a NUL of its own.
+    tags = [(code, kind, n, value.rstrip(b"\0") if kind == _TEXT else value) for code, kind, n, value, _ in found]
     shape, blocks = grid.shape, _blocks(grid, -1 if is_height else 1)
     style = {"dtype": "f4", "tile": (_BLOCK, _BLOCK), "compression": "zlib", "compressionargs": {"level": 1}}
     with tifffile.TiffWriter(path, bigtiff=len(grid.tiles) * TILE**2 > 1 << 27) as file:

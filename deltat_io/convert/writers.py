@@ -45,7 +45,8 @@ _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
 def suffix_of(output: Path) -> str:
     suffix = _SPELLINGS.get(output.suffix.lower(), output.suffix.lower())
     if suffix not in WRITERS:
-        raise OptionError(f"{output}: the suffix names the format, and must be one of {', '.join(WRITERS)}")
+        known = ", ".join(WRITERS)
+        raise OptionError(f"{output}: the suffix names the format, and must be one of {known}. For a picture, use plot")
     return suffix
 
 

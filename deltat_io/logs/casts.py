@@ -158,7 +158,7 @@ def _cast(rows: Sequence[Row], seconds: float, name: str) -> Cast:
     """The way down, with the mean where a depth repeats."""
     lines, depths, velocities = np.array([row for row in rows if row[2]]).reshape(-1, 3).T  # A probe in air gives 0.
     if not len(lines):
-        raise FormatError(f"{name} is empty: a cast needs lines with a depth in metres and a sound velocity in m/s")
+        raise FormatError(f"{name} is empty, or no cast: no line has a depth in metres and a sound velocity in m/s")
     if (is_odd := (velocities < _LIKELY[0]) | (velocities > _LIKELY[1])).any():
         raise FormatError(
             f"{name}: line {lines[is_odd][0]:.0f}: a sound velocity of {velocities[is_odd][0]:g} is not between"

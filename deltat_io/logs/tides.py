@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import FormatError, warn
+from ..option_values import as_list
 from ..stream import Source
 from ..survey import Array, Curve, Tide
 from . import spellings
@@ -29,7 +31,18 @@ _WHEN = re.compile(r"^(date|time|utc|gmt|day)")
 
 
 def read_tide(given: Any, date_order: str | None = None) -> Tide:
-    """From a file, or a level in metres."""
+    """From a level in metres, a file, or files that follow each other."""
+    tides = [_of_one(thing, date_order) for thing in as_list(given)]
+    if len(tides) == 1:
+        return tides[0]
+    name = ", ".join(tide.name for tide in tides)
+    curves = sorted((tide.levels for tide in tides if isinstance(tide.levels, Curve)), key=lambda c: c.times[0])
+    if len(curves) < len(tides) or any(a.times[-1] > b.times[0] for a, b in pairwise(curves)):
+        raise FormatError(f"{name}: several tides must follow each other in time, and these overlap. Give one")
+    return Tide(name, Curve.of("tide", *np.concatenate([(curve.times, curve.values) for curve in curves], axis=1)))
+
+
+def _of_one(given: Any, date_order: str | None) -> Tide:
     if isinstance(given, Real) or (isinstance(given, str) and spellings.is_number(given) and not Path(given).exists()):
         level = spellings.number(given) if isinstance(given, str) else float(given)
         if not abs(level) <= _HIGHEST:
@@ -70,13 +83,15 @@ def parse_tide(text: str, name: str, date_order: str | None = None) -> Tide:
         first, level = data.line, _level_in(data.titles) or 0
         header, when = Header(first - 1, data.delimiter, [""] * len(data.titles)), list(range(level))
     else:
-        raise FormatError(f"{name} is empty: a tide file needs lines with a date, a time and a water level in metres")
+        raise FormatError(f"{name} is empty, or no tide file: no line has a date, a time and a water level")
     sheet.check_notes(first, *unsaid, example="time (UTC), level (ft)")
     rows = sheet.filled_rows(header, level)
     stamps = {n: " ".join(cells[place] for place in when) for n, cells in rows.items()}
     seconds, is_dated = sheet.times(stamps, date_order)
-    if not rows or not is_dated:
-        raise FormatError(f"{name} is empty: it has no water level with a date and a time")
+    if not rows:
+        raise FormatError(f"{name} is empty: it has no water level")
+    if not is_dated:
+        raise FormatError(f"{name} has times with no date: add one to each, as in 2024-05-17 09:30")
     levels = np.array([_level(cells[level], factor or 1, f"{name}: line {n}") for n, cells in rows.items()])
     _check_steps(name, np.array(list(rows)), seconds, levels)
     return Tide(name, Curve.of("tide", seconds, levels))

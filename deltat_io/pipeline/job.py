@@ -59,6 +59,10 @@ _OF_SOUNDINGS = {
 _ZEROS = "have no {}; this format can only show that as zeros"
 
 
+def _file_names(paths: str) -> str:
+    return ", ".join(Path(path).name for path in paths.split(", "))
+
+
 @dataclass
 class Job:
     options: Options
@@ -70,7 +74,7 @@ class Job:
     def of(cls, options: Options, sources: Sequence[Source]) -> Job:
         """Reads the logs, the casts and the tide for the pings of those sources."""
         casts = read_casts([Source.of(thing) for thing in as_list(options.svp)], options.navigation.date_order)
-        tide = None if options.tide is None else read_tide(options.tide, options.navigation.date_order)
+        tide = read_tide(options.tide, options.navigation.date_order) if as_list(options.tide) else None
         gates, track = (options.max_angle, options.min_depth, options.max_depth), options.navigation.track(sources)
         if tide and not track:
             options.navigation.check_clocks(sources)
@@ -126,14 +130,14 @@ class Job:
         """What was applied, for an output that has room for it."""
         about = {"software": f"deltat-toolkit {VERSION}", "inputs": ", ".join(Path(file.name).name for file in inputs)}
         if self.track:
-            about["nav"] = ", ".join(Path(name).name for name in self.track.name.split(", "))
+            about["nav"] = _file_names(self.track.name)
         sources = [f"{quantity}={name}" for quantity, name in self.track.sources.items()] if self.track else []
         own = [self.navigator(file.sensors, pings.rows).own for file in inputs for pings in file.pings]
         fillers = dict.fromkeys(f"{q}={name}" for track in own if track for q, name in track.sources.items())
         about["sources"] = "; then ".join(filter(None, [", ".join(sources), "the pings' headers", ", ".join(fillers)]))
         if "svp" in takes:
             about["svp"] = ", ".join(Path(cast.name).name for cast in self.processing.casts) or "none: straight rays"
-            about["tide"] = Path(self.processing.tide.name).name if self.processing.tide else "none"
+            about["tide"] = _file_names(self.processing.tide.name) if self.processing.tide else "none"
             about |= {name: str(value) for name, value in vars(self.options.installation).items()}
         files = ("nav", "svp", "tide", "source", "crs")
         return about | {

@@ -126,9 +126,9 @@ def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Poi
 def require_soundings(inputs: Sequence[Input], job: Job) -> None:
     if not job.tally.counts["soundings"]:
         job.report(names := [file.name for file in inputs], "a sounding")
-        raise FormatError(
-            f"{', '.join(names)}: no ping has a detection, a position and a heading, so there is no sounding"
-        )
+        is_gated = job.tally.counts["beyond_angle"] or job.tally.counts["beyond_depth"]
+        why = "the gates let nothing through" if is_gated else "no ping has a detection, a position and a heading"
+        raise FormatError(f"{', '.join(names)}: {why}, so there is no sounding")
 
 
 def map_frame(job: Job, latitude: Array, longitude: Array) -> Frame:

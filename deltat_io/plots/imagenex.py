@@ -64,7 +64,8 @@ def depth_map(source: Readable | Subject, **options: Any) -> Figure:
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(axis="x", nbins=5)
     axes.legend(loc="upper right")
-    picture.colorbar(dots, label="Depth (m)").ax.invert_yaxis()
+    label = f"Depth (m), from {depths.min():.2f} to {depths.max():.2f}"
+    picture.colorbar(dots, label=label, extend="both").ax.invert_yaxis()
     return picture
 
 

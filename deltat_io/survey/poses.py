@@ -123,10 +123,11 @@ def require_values(track: Track, tally: Tally, output: str) -> None:
         is_dated = all(choice.series.is_dated for choice in track.chosen.values())
         span = " to ".join(time_text(end, is_dated) for end in track.span())
         theirs = [time_text(end - track.clock_offset) for end in (tally.first, tally.last)]
+        advice = ". If the sonar's clock was not on UTC, give --clock-offset with a unit, such as 2h"
+        advice = f", once the --clock-offset of {track.clock_offset:g} s is taken off" if track.clock_offset else advice
         raise DeltaTError(
             f"{track.name} gives no ping a value: it has {', '.join(track.chosen)} for {span}, and the pings span"
-            f" {' to '.join(theirs) if np.isfinite(tally.first) else 'no time at all'}. If the sonar's clock was not on"
-            " UTC, give --clock-offset with a unit, such as 2h"
+            f" {' to '.join(theirs) if np.isfinite(tally.first) else 'no time at all'}{advice}"
         )
 
 

@@ -87,11 +87,12 @@ def test_a_swath_across_the_180th_meridian(tmp_path):
         made(tmp_path / "a.tif", line(-17, 179.9999, 90), crs="EPSG:3857")
 
 
-def test_a_grid_says_what_was_applied(tmp_path):
+def test_a_grid_says_what_was_applied(tmp_path, caplog):
     (tmp_path / "noon.svp").write_text("0 1500\n20 1490\n")
     with made(tmp_path / "a.tif", line(44, -63, 0), svp=tmp_path / "noon.svp", tide=0.4, roll_offset=0.2) as file:
         assert file.tags().items() >= {"svp": "noon.svp", "tide": "0.4 m", "roll_offset": "0.2"}.items()
         assert file.tags()["software"].startswith("deltat-toolkit 0.")
+    assert caplog.messages == []  # GDAL has no complaint.
 
 
 def side_scan(headings, step, strength=lambda metres: 1000 + 0 * metres, subsystem=20, **more):

@@ -14,7 +14,11 @@ def test_the_wreck_is_west_of_the_first_leg_on_the_map(demo):
     figure = plots.plot(demo["83P"])
     dots = figure.axes[0].collections[0]
     assert dots.get_offsets()[dots.get_array().argmin()].tolist() == pytest.approx([-63.45017, 44.55053], abs=5e-5)
-    assert labels(figure) == ["Longitude (degrees)", "Latitude (degrees)", "Depth (m)"]
+    assert [label.partition(",")[0] for label in labels(figure)] == [
+        "Longitude (degrees)",
+        "Latitude (degrees)",
+        "Depth (m)",
+    ]
 
 
 def test_it_is_to_port_in_the_profile_and_the_fan(demo):

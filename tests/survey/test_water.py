@@ -118,6 +118,16 @@ def test_a_tide_as_people_save_it(text):
     assert soundings(load(fan(20)), tide=text.encode()).depth[0, 30] == pytest.approx(18.5)
 
 
+def test_tide_files_that_follow_each_other(deltat, tmp_path):
+    for name, minutes in (("a", ("11:48", "11:54")), ("b", ("12:06", "12:12"))):
+        (tmp_path / name).write_text("".join(f"2024-05-17 {time} {1 + (name == 'b')}\n" for time in minutes))
+    deltat("convert", "-", "-o", "a.xyz", "--tide", "b", "--tide", "a", stdin=fan(20))
+    assert np.loadtxt("a.xyz")[30, 2] == 18.5
+    assert (
+        "overlap" in deltat("convert", "-", "-o", "b.xyz", "--tide", "a", "--tide", 1, stdin=fan(20), status=1).stderr
+    )
+
+
 def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
     gauge = b"2024-05-17 11:00 1\n2024-05-17 11:06 1\n2024-05-17 11:12 1\n2024-05-17 12:30 1\n"
     table = load(b"".join(fan(20, time=datetime(2024, 5, 17, *time)) for time in [(11, 3), (12, 0), (13, 0)]))
