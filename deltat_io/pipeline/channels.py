@@ -180,6 +180,10 @@ class SideScan:
     def __len__(self) -> int:
         return len(self.pairs)
 
+    def by_side(self, name: str, absent: float) -> list[Array]:
+        """A noted column, for each ping."""
+        return [np.append(channel[name], absent)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
+
     def chunks(self) -> list[slice]:
         lengths = [np.append(channel.lengths, 0)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
         return in_chunks(np.maximum(*lengths))

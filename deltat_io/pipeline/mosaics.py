@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from .options import FROM_FILE
 from .swaths import require_positions
 
 _GAIN_STEPS = 256
+_NEXT_PASS = 30
+"""Seconds without a ping."""
 _MOSAIC_QUANTITIES = (*POSITION, "heading", "course", "altitude", "sound_velocity")
 _SHARPEST_TURN = 45
 """Degrees from one ping to the next. Beyond that, or across a gap in time, nothing is filled in."""
@@ -101,9 +104,12 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
             is_joined = (np.abs(np.diff(strip.seconds, append=np.nan)) <= longest) & (turns <= _SHARPEST_TURN)
             if len(values):
                 paint(grid, x, y, values, is_joined[: len(values) - 1])
+        grid.weigh_alike()  # Or the number of points that chance put in a cell would show where passes overlap.
         return grid, tally, (rows.stop - rows.start) / len(scan)
 
-    for grid, tally, share in overlapped(painted, scan.chunks()):
+    pauses = np.flatnonzero(np.diff(np.fmax(*scan.by_side("seconds", np.nan))) > _NEXT_PASS) + 1
+    bounds = sorted({*pauses.tolist(), *(rows.start for rows in scan.chunks()), len(scan)})
+    for grid, tally, share in overlapped(painted, [slice(*ends) for ends in pairwise(bounds)]):
         job.tally += tally
         file.advance(share)
         yield grid

@@ -81,6 +81,12 @@ class Grid:
                 for total, part in zip(ours, theirs, strict=True):
                     total += part
 
+    def weigh_alike(self) -> None:
+        """Let each cell's mean count as one value from now on."""
+        for sums, counts in self.tiles.values():
+            sums /= counts.clip(1)
+            np.minimum(counts, 1, out=counts)
+
     def window(self, south: int, west: int, height: int, width: int) -> NDArray[np.float32]:
         """The means, with north at the top and NaN where there is none."""
         means = np.full((height, width), np.nan, np.float32)
