@@ -18,6 +18,8 @@ from deltat_schemas.engine import evaluate
 from deltat_schemas.jsf.message import BODIES
 from deltat_schemas.json_values import from_json, to_json
 
+_COARSE = {"speed_knots": 0.1, "course": 1, "pulse_length": 0.001}
+"""The steps of fields whose fine parts are reserved bytes up to protocol 8."""
 every_example = pytest.mark.parametrize("name", EXAMPLES)
 
 
@@ -91,5 +93,7 @@ def test_an_edit_changes_only_the_bytes_of_its_field(name, data):
         assert now["angle_steps"].tolist() == value["angle_steps"]
     elif key.endswith("time"):
         assert abs(now - value) < timedelta(seconds=0.01)
+    elif kind == "80" and record.protocol_version <= 8 and key in _COARSE:
+        assert abs(now - value) < _COARSE[key]
     else:
         assert now == pytest.approx(np.asarray(value) if isinstance(value, list) else value) or now == value
