@@ -87,8 +87,10 @@ class Field(Construct):
 
     def __getstate__(self) -> dict[str, Any]:
         field_type: Any = type(self)
-        cached = _cached_names(field_type)
-        return {name: value for name, value in vars(self).items() if name not in cached}
+        state = vars(self).copy()
+        for name in state.keys() & _cached_names(field_type):
+            del state[name]
+        return state
 
     # Reading
 
