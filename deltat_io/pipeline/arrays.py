@@ -98,7 +98,7 @@ def as_arrays(sounder: Sounder, table: Table, rows: Any, crs: Any = None) -> Sou
             target[part] = values
         return tally
 
-    for tally in in_pieces(fill, len(table), 64 * swath.shape[1]):
+    for tally in in_pieces(fill, len(table), 16 * swath.shape[1]):
         sounder.job.tally += tally
     across, along, depth = metres
     masks = (getattr(swath, name) for name in _MASKS)
