@@ -24,6 +24,10 @@ _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
 
 
+def _counts(values: NDArray[Any]) -> dict[Any, int]:
+    return dict(zip(*(column.tolist() for column in np.unique(values, return_counts=True)), strict=True))
+
+
 class _Span:
     """The least and the greatest of the values that are present."""
 
@@ -61,7 +65,7 @@ class _Pings:
             self.missing += int(np.maximum(self._steps("ping_number", table["ping_number"][rows]) - 1, 0).sum())
         times = table["time"][rows] if table.has_time else np.empty(0, "datetime64[us]")
         steps = self._steps("time", times[~np.isnat(times)]) // np.timedelta64(1, "ms")
-        self._intervals.update(steps[(steps >= 0) & (steps < 60_000)].tolist())
+        self._intervals.update(_counts(steps[(steps >= 0) & (steps < 60_000)]))
         for name in _SPANS:
             if name in table and table.fields[name][1].is_numeric:
                 self.spans[name].add(table[name][rows])
@@ -88,10 +92,11 @@ class _Summary:
         self.is_utc = False
 
     def count(self, name: str, values: NDArray[Any]) -> None:
-        self.counts[name].update(values.tolist())
+        self.counts[name].update(_counts(values))
 
     def add(self, batch: Batch, tables: Iterable[Table]) -> None:
-        self.count("kinds", np.array([schema.kind for schema in batch.schemas])[batch.kinds])
+        for kind, count in _counts(batch.kinds).items():
+            self.counts["kinds"][batch.schemas[kind].kind] += count
         if (header := batch.headers()) is not None:
             self.count("versions", header["protocol_version"])
             self.count("messages", header["message_type"])
