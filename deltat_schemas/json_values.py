@@ -9,17 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, time
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
-from .engine import SOURCE, Block, Codec, Field, Parts, RecordEditor, evaluate, public, split
+from .engine import SOURCE, Block, Codec, Field, Parts, public, split
 from .errors import FieldError
 from .fields import Body
 from .sensors import Line
 
 FIXED = "fixed"
-_AS_THEY_ARE = (int, float, str)
+_AS_THEY_ARE = (int, float, str, NoneType)
 
 
 def to_json(schema: Any, record: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,7 +42,7 @@ def from_json(schema: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    if value is None or isinstance(value, _AS_THEY_ARE):
+    if isinstance(value, _AS_THEY_ARE):
         return value
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in public(value)}
@@ -62,7 +63,7 @@ def _is_finite(array: Any) -> bool:
 
 def _to_json(layout: Codec, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
     later = (*_AS_THEY_ARE, dict)  # A body is a dict, and has a layout of its own.
-    values = {name: value if isinstance(value, later) else plain(value) for name, value in public(record)}
+    values = {name: v if isinstance(v, later) else plain(v) for name, v in record.items() if name[0] != "_"}
     parts = split(layout, record[SOURCE], outer)
     source = {FIXED: parts.fixed.hex()}
     for block in layout.blocks:
@@ -119,7 +120,7 @@ def _parts(layout: Codec, source: Any) -> Parts:
     fixed = pieces.pop(FIXED, None)
     if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:
         raise FieldError(f"{SOURCE} is not that of a {layout.name}: restore it, or remove it to build from the values")
-    if not evaluate(layout.valid, RecordEditor(layout, Parts(fixed, pieces), None, {})):
+    if not layout.is_valid(fixed, 0):
         raise FieldError(f"{SOURCE} does not start as a {layout.name} does")
     return Parts(fixed, pieces)
 

@@ -80,9 +80,10 @@ def build(jsonl: Readable, target: Writable) -> None:
 
 def objects(source: Source) -> Iterator[tuple[str, dict[str, Any]]]:
     """The object on each line, with its place."""
+    name = source.name
     for number, text in enumerate(text_lines(source, LONGEST_LINE), 1):
         if text and not text.isspace():
-            yield (place := f"{source.name}: line {number}"), _object(text, place)
+            yield (place := f"{name}: line {number}"), _object(text, place)
 
 
 def _object(text: str, place: str) -> dict[str, Any]:

@@ -185,11 +185,16 @@ def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) 
             editor.keeps_sizes = False
 
 
+@cache
+def _lengths(layout: Layout) -> list[tuple[Field, bool]]:
+    """The fields that building works out, and whether each follows the size of the whole record."""
+    fields = [field for field in layout.fields.values() if not field.visible and isinstance(field.default, ExprMixin)]
+    return [(field, SIZE in names_in(field.default)) for field in fields]
+
+
 def _follow_sizes(editor: RecordEditor, before: RecordEditor | None) -> None:
     """Write the lengths. One that an edit does not affect keeps what its writer put there."""
-    for field in editor.layout.fields.values():
-        if field.visible or not isinstance(field.default, ExprMixin):
-            continue
+    for field, is_total in _lengths(editor.layout):
         value = evaluate(field.default, editor)
-        if before is None or SIZE in names_in(field.default) or value != evaluate(field.default, before):
+        if before is None or is_total or value != evaluate(field.default, before):
             editor.write(field, value)

@@ -152,6 +152,11 @@ class Codec(Layout):
         return _scalar_decoder(self)
 
     @cached_property
+    def is_valid(self) -> Callable[[bytes, int], bool]:
+        """`is_valid(fixed, 0)`: whether a record's fixed bytes have the magic and its like."""
+        return header_reader(self, self.valid)
+
+    @cached_property
     def bounds(self) -> Callable[[bytes, int, Any], list[int]]:
         """`bounds(data, size, outer)`: where each segment and block of a record of `size` bytes ends.
 
