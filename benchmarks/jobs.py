@@ -83,7 +83,7 @@ def starting(folder):
 def tracking(folder):
     peer = "import pynmea2; START\nfor line in open('day.log'):\n    sentence = pynmea2.parse(line[25:])\n"
     peer += "    values = [getattr(sentence, field[1]) for field in sentence.fields]"
-    (ours, peak), (theirs, _) = _timed(folder, "read_track('day.log')", peer, rounds=1)
+    (ours, peak), (theirs, _) = _timed(folder, "read_track('day.log')", peer, rounds=2)
     row = at_most("A day's log of 1.7 million lines to a track", ours, theirs, "pynmea2", 1, f"; {peak:.0f} MB")
     yield row._replace(target=f"{row.target}; 500 MB", is_met=row.is_met and peak < 500)
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from deltat_schemas.catalog import LINES
 from deltat_schemas.meaning import Meaning
 from deltat_schemas.sensors import Fields, Found
 
-from ..stream import Batch
+from ..stream import Batch, many_lines
 from ..survey import Array, Contents, Series
 from .stamp_columns import StampColumn
 from .timing import Timing, spread, timing
@@ -47,9 +47,9 @@ class _Source:
         """`about` has more columns. Returns how many of the lines have another layout."""
         meaning, read = self.table.meaning, list(map(self.table.reader(self.names), tokens))
         fits = np.array([values is not None for values in read])
-        columns = dict(zip(self.names, zip(*filter(None, read), strict=True), strict=False))
-        if not columns:
+        if not (values := list(chain.from_iterable(filter(None, read)))):
             return len(read)
+        columns = {name: values[n :: len(self.names)] for n, name in enumerate(self.names)}
         found = {name: np.array(columns[name], np.float64) for name in (*meaning.quantities, *meaning.grades)}
         if meaning.reduced:
             found["is_reduced"] = np.array([value in meaning.reduced[1] for value in columns[meaning.reduced[0]]])
@@ -105,6 +105,7 @@ class SensorLog:
         self._sonar_stamps: list[Array] = []
         self._borrowers: dict[Series, int] = {}
 
+    @many_lines()
     def add_batch(self, batch: Batch) -> None:
         labels = self._stamps.add([found.margin for found in batch.lines])
         places = np.stack([batch.offset + batch.starts, batch.ends - batch.starts, batch.first + np.arange(len(batch))])
@@ -135,10 +136,12 @@ class SensorLog:
         places: Array,
         options: Mapping[str, Any],
     ) -> None:
-        contents = [schema.contents(found.match, options) for schema, found in zip(schemas, lines, strict=True)]
+        tokens = []
         rows_of: defaultdict[tuple[str, Any], list[int]] = defaultdict(list)
-        for row, (name, table, _) in enumerate(contents):
+        for row, found in enumerate(lines):
+            name, table, texts = schemas[row].contents(found.match, options)
             rows_of[name, table].append(row)
+            tokens.append(texts)
         for (name, table), rows in rows_of.items():
             source = self._sources.get((name, table)) or (table and _Source(name, table))
             if not (source and source.names) or len(self._sources) > _MOST_SOURCES:
@@ -151,7 +154,7 @@ class SensorLog:
             is_checked = [bool(lines[row].match["checksum"]) for row in rows] if can_check else [True] * len(rows)
             about = {"line": self._count + np.array(rows), "is_checked": np.array(is_checked)}
             about |= {"place": places[rows]} if source.clock or "latitude" in source.names else {}
-            self._unused[name] += source.add([contents[row][2] for row in rows], about, [labels[row] for row in rows])
+            self._unused[name] += source.add([tokens[row] for row in rows], about, [labels[row] for row in rows])
         self._count += len(lines)
 
     def contents(self, date_order: str | None = None) -> Contents:

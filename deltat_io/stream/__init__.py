@@ -3,7 +3,7 @@
 from .batch import Batch, runs
 from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
-from .line_framer import LineFramer
+from .line_framer import LineFramer, many_lines
 from .scanning import CHUNK, DamageReport, reported, scan, starts_with_a_record
 from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
@@ -23,6 +23,7 @@ __all__ = [
     "Source",
     "evidence",
     "forced_orders",
+    "many_lines",
     "reported",
     "rereadable",
     "runs",

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,18 @@ _UNITS: dict[str, np.dtype[Any]] = {
     "utf-16-le": np.dtype("<u2"),
     "utf-16-be": np.dtype(">u2"),
 }
+
+
+@contextmanager
+def many_lines() -> Iterator[None]:
+    """Holds Python's cycle collector for one batch. Lines make no cycles, and looking for them costs a tenth more."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class LineFramer:

@@ -20,7 +20,7 @@ from ..threads import ahead
 from . import float_orders, foreign
 from .batch import Batch, Damage
 from .framer import Framer
-from .line_framer import LineFramer
+from .line_framer import LineFramer, many_lines
 from .source import Source
 
 CHUNK = 1 << 23
@@ -112,7 +112,9 @@ def _frame(source: Source, chunks: Chunks) -> Generator[Batch, None, None]:
         lines = LineFramer(source.columns, codec=text_codec(head))
         for chunk, last in chunks:  # In small pieces, since each line is several Python objects while it is read.
             for at in range(0, len(chunk) + 1, _PROBE):
-                yield lines.feed(chunk[at : at + _PROBE], final=last and at + _PROBE > len(chunk))
+                with many_lines():
+                    batch = lines.feed(chunk[at : at + _PROBE], final=last and at + _PROBE > len(chunk))
+                yield batch
         return
 
     # Until a first record shows the format, all of them are tried, on small pieces.

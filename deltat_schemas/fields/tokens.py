@@ -71,12 +71,6 @@ _ANGLE = re.compile(r"\s*(\d{0,3})(\d\d(?:\.\d*)?)\s*")
 _CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
 
 
-def _decimal(token: str) -> float | None:
-    if token.replace(".", "", 1).isdecimal() and len(token) < 16:
-        return float(token)
-    return float(token.replace(" ", "")) if _DECIMAL.fullmatch(token) else None
-
-
 def _plain(number: float, old: str = "") -> str:
     """Without an exponent, and with at least as many decimals as the old token had."""
     whole, _, decimals = f"{number:.9f}".partition(".")
@@ -98,7 +92,9 @@ class Decimal(Token, Numeric):
         return number if letter == self.signs[0] else 0 - number if letter == self.signs[1] else None
 
     def magnitude(self, token: str) -> float | None:
-        return _decimal(token)
+        if token.replace(".", "", 1).isdecimal() and len(token) < 16:
+            return float(token)
+        return float(token.replace(" ", "")) if _DECIMAL.fullmatch(token) else None
 
     def spell(self, value: float, old: Tokens) -> list[str]:
         if abs(value) >= 1e15:
@@ -118,9 +114,9 @@ class Position(Decimal):
 
     def magnitude(self, token: str) -> float | None:
         found = _ANGLE.fullmatch(token)
-        if not found or float(found[2]) > 60:
+        if not found or (minutes := float(found[2])) > 60:
             return None
-        degrees = int(found[1] or 0) + float(found[2]) / 60
+        degrees = float(found[1] or 0) + minutes / 60
         return degrees if degrees <= self.largest else None
 
     def spell(self, value: float, old: Tokens) -> list[str]:
@@ -333,7 +329,7 @@ class Velocity(Decimal):
         super().__init__("m/s")
 
     def magnitude(self, token: str) -> float | None:
-        number = _decimal(token)
+        number = super().magnitude(token)
         return (number / 1000 if re.fullmatch(r"\s*\d{7}\s*", token) else number) if number else None
 
     def spell(self, value: float, old: Tokens) -> list[str]:

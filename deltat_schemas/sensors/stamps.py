@@ -167,13 +167,11 @@ def arrival_in(margin: str) -> datetime | None:
 
 
 def checksum(text: str) -> int:
-    """The exclusive or of all characters, found by folding one large number in half."""
-    number = int.from_bytes(text.encode("latin-1", "replace"))
-    shift = 4 << len(text).bit_length()
-    while shift > 4:
-        number ^= number >> shift
-        shift >>= 1
-    return number & 0xFF
+    """The exclusive or of all characters."""
+    total = 0
+    for code in text.encode("latin-1", "replace"):
+        total ^= code
+    return total
 
 
 def days_of(year: Values, month: Values, day: Values) -> Values:

@@ -1,5 +1,6 @@
 """Where a ping's navigation comes from, and what is said about it."""
 
+import gc
 import io
 import warnings
 
@@ -246,3 +247,15 @@ def test_a_ships_logs(foreign_data):
     ping = ProfilePing.build({"time": np.datetime64(stamp[:-1]).item()})
     table = merged(ping, seapath, gyro, source={"heading": "HEHDT"})[0]
     assert table["external_heading"][0] == pytest.approx(float(line.split(",")[1]), abs=1e-4)
+
+
+@pytest.mark.parametrize("is_collecting", [True, False])
+def test_reading_a_log_leaves_the_cycle_collector_as_it_was(is_collecting):
+    (gc.enable if is_collecting else gc.disable)()
+    try:
+        lines = b"$GPRMC,093000,A,4433.0,N,06327.0,W,3.9,0.0,170524,,,A\r\n" * 3
+        assert [gc.isenabled() for _ in read(lines)] == [is_collecting] * 3
+        read_track(lines)
+        assert gc.isenabled() == is_collecting
+    finally:
+        gc.enable()
