@@ -41,7 +41,7 @@ def foreign_data():
     folder = Path(os.environ.get("DELTAT_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
     if not folder.is_dir():
         pytest.skip("no files by other programs: set DELTAT_TEST_DATA, as docs/development.md says")
-    return folder
+    return folder.resolve()  # Tests change the working folder, and on Windows the drive with it.
 
 
 @pytest.fixture
