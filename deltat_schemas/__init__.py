@@ -1,8 +1,11 @@
 """Imagenex DeltaT and EdgeTech JSF formats as `construct` Structs that parse and build without loss."""
 
+# First, so that NumPy and construct load near the top of the stack. Deep in it, Python 3.11 takes half as long again.
+from .engine import Record
+
+# isort: split
 from .catalog import register_format
 from .derived import beam_angles, center_ping_time, scaled_samples, slant_ranges
-from .engine import Record
 from .errors import FieldError, RecordError
 from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
