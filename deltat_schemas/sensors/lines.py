@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 from construct import Construct, stream_seek, stream_tell
 
@@ -26,12 +27,14 @@ LEAD = rf"(?:\xef\xbb\xbf|\ufeff)?(?:[ \t]{{0,80}}(?:{COMMENT})?[\r\n]){{0,1024}
 """What may come before a line and belongs to it: a byte order mark, or blank lines and comments that start a file."""
 END = rf"(?:[\r\n](?:[ \t]{{0,80}}(?:{COMMENT})?[\r\n\x1a]){{0,1024}}|\Z)"
 """Any line ending, with the blank lines and comments that follow."""
-ONE_LINE = rf"{LEAD}([^\r\n]*){END}"
+ONE_LINE = rf"{LEAD}([ -~]*[^\r\n]*){END}"
+"""The first class adds nothing but speed: a range is matched faster than a negation."""
 _GAP = re.compile(r"""(?:[^\\]*\\)?[\s,;:"'\])>|]*(?:[A-Za-z][\w-]*[\s,;:"']+)?""")
 """Between a stamp and a line that no mark starts: a tag block's end, separators, and an instrument's name."""
 
 
-class Found(NamedTuple):
+@dataclass(slots=True)
+class Found:
     """A sensor's text in a line, and the margin around it."""
 
     match: re.Match[str]

@@ -138,7 +138,8 @@ def _end_of_fields(text: str, mark: int, last: int) -> int:
 
 def _table(sentence: str, tokens: Sequence[str]) -> Fields | None:
     """A maker can use one address for several layouts, which its first field tells apart."""
-    return (SENTENCES.get(f"{sentence},{tokens[0]}") if tokens else None) or SENTENCES.get(sentence)
+    own = SENTENCES.get(f"{sentence},{tokens[0]}") if tokens and sentence[:1] == "P" else None
+    return own or SENTENCES.get(sentence)
 
 
 def _tokens(sentence: str, body: Any, old: list[str] | None) -> list[str]:

@@ -167,11 +167,12 @@ def arrival_in(margin: str) -> datetime | None:
 
 
 def checksum(text: str) -> int:
-    """The exclusive or of all characters."""
-    total = 0
-    for code in text.encode("latin-1", "replace"):
-        total ^= code
-    return total
+    """The exclusive or of all characters. Each step doubles how many of them the lowest byte holds."""
+    total, shift = int.from_bytes(text.encode("latin-1", "replace")), 8
+    while higher := total >> shift:
+        total ^= higher
+        shift *= 2
+    return total & 0xFF
 
 
 def days_of(year: Values, month: Values, day: Values) -> Values:
