@@ -55,8 +55,10 @@ def converting(folder):
 
 
 def correcting(folder):
-    codes = (f"found = soundings(load('survey.83P'), {options})" for options in (WATER, ""))
-    (ours, _), (straight, _) = _timed(folder, *codes)
+    """Memory for the result is touched first: a virtual machine can take longer to find it than the work takes."""
+    touch = "import numpy; numpy.ones(1 << 28); START"
+    codes = (f"{touch}; found = soundings(load('survey.83P'), {options})" for options in (WATER, ""))
+    (ours, _), (straight, _) = _timed(folder, *codes, rounds=7)
     yield at_most("Soundings with ray tracing and tide", ours, straight, "straight ones", 2)
 
 
