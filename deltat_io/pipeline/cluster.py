@@ -12,6 +12,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -79,16 +80,16 @@ def _each(
         warnings.filterwarnings("ignore", "Sending large graph")
         common = client.submit(_Parcel(token, Registrations.current(), shared).arrived, pure=False)
         futures = deque(client.submit(_run, work, _Parcel(token, None, item), common, pure=False) for item in items)
+    # A thread does the waiting, because Dask's own timeout would cancel a large result that is on its way.
+    fetcher = ThreadPoolExecutor(1)
     try:
         while futures:
-            try:
-                result, caught = futures[0].result(timeout=0.5)
-            except TimeoutError:
-                if futures[0].status == "error":
-                    raise
+            coming = fetcher.submit(futures[0].result)
+            while not wait([coming], timeout=0.5).done:
                 if workers and all(process.poll() is not None for process in workers):
-                    raise DeltaTError("every worker has died, perhaps for lack of memory: try fewer --jobs") from None
-                continue
+                    raise DeltaTError("every worker has died, perhaps for lack of memory: try fewer --jobs")
+            try:
+                result, caught = coming.result()
             except distributed.KilledWorker:
                 raise DeltaTError(
                     "one input has killed every worker that tried it, perhaps for lack of memory"
@@ -98,6 +99,7 @@ def _each(
                 warn(warning)
             yield result
     finally:
+        fetcher.shutdown(wait=False)
         client.cancel(list(futures))
 
 

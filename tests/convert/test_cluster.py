@@ -11,8 +11,9 @@ import pytest
 import rasterio
 from distributed import Client, LocalCluster
 
-from deltat_io import copy
+from deltat_io import DeltaTError, copy
 from deltat_io.convert import convert
+from deltat_io.pipeline.cluster import cluster as workers
 
 pytestmark = pytest.mark.filterwarnings("ignore::deltat_io.DataWarning")
 QUIET = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -43,6 +44,24 @@ def test_workers_make_the_same_grid_and_mosaic_even_if_one_dies(lines, bay, tmp_
             convert(inputs, tmp_path / "many.tif", overwrite=True, scheduler=cluster.scheduler_address)
             np.testing.assert_equal(band(tmp_path / "many.tif"), band(tmp_path / "one.tif"))
         assert doomed not in client.nthreads()
+
+
+def test_a_result_that_is_slow_to_arrive_is_waited_for():
+    class Large:
+        def __init__(self, number):
+            self.number = number
+
+        def __reduce__(self):
+            time.sleep(1.2)
+            return int, (self.number,)
+
+    with workers(1, None) as each:
+        assert list(each(Large, [7])) == [7]
+
+
+def test_the_death_of_every_worker_is_an_error():
+    with workers(2, None) as each, pytest.raises(DeltaTError, match="every worker has died"):
+        list(each(os._exit, [1, 1]))
 
 
 SCRIPT = """
