@@ -12,7 +12,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -32,6 +32,8 @@ def cluster(jobs: int, scheduler: str | None) -> Iterator[Callable[..., Iterator
     """Gives a function like `one_by_one` that uses a scheduler's workers, or else that many new ones."""
     distributed = require("distributed", "dask")
     with ExitStack() as stack:
+        # A lost scheduler is our error to report. Dask would add tracebacks of its tries to reconnect.
+        stack.enter_context(distributed.utils.silence_logging_cmgr(logging.CRITICAL))
         workers: list[subprocess.Popen[bytes]] = []
         if scheduler is None:
             quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": f"{_LOOPBACK}:0"}}
@@ -94,6 +96,8 @@ def _each(
                 raise DeltaTError(
                     "one input has killed every worker that tried it, perhaps for lack of memory"
                 ) from None
+            except CancelledError:
+                raise DeltaTError("the scheduler was lost, or it cancelled the work: run the job again") from None
             futures.popleft()
             for warning in caught:
                 warn(warning)

@@ -64,6 +64,17 @@ def test_the_death_of_every_worker_is_an_error():
         list(each(os._exit, [1, 1]))
 
 
+def test_a_lost_scheduler_is_one_line(spawn, demo, tmp_path):
+    with LocalCluster(n_workers=0, silence_logs=50, **QUIET) as cluster:
+        process = spawn("convert", demo["83P"], "-o", "out/grid.tif", "--scheduler", cluster.scheduler_address)
+        while len(cluster.scheduler.tasks) < 2:
+            assert process.poll() is None
+            time.sleep(0.02)
+    assert process.wait(60) == 1
+    assert process.stderr.read() == b"error: the scheduler was lost, or it cancelled the work: run the job again\n"
+    assert list(tmp_path.glob("out/*")) == []
+
+
 SCRIPT = """
 import pathlib
 from construct import Int16ul
