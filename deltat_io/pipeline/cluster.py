@@ -12,7 +12,6 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -77,6 +76,8 @@ def _each(
     *shared: Any,
 ) -> Iterator[Any]:
     """What is shared is sent once. It is a task and not scattered data, so that it outlives a worker that dies."""
+    from concurrent.futures import CancelledError, ThreadPoolExecutor, wait  # Only a cluster needs it.
+
     distributed = require("distributed", "dask")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
