@@ -91,19 +91,19 @@ def tracking(folder):
 
 
 def growing(folder):
-    jobs = {
-        job: (name, f"convert('@', 'out.{suffix}', {more})") for job, (name, suffix, more, _) in CONVERSIONS.items()
-    }
-    jobs |= {f"`{job}`": ("survey.83P", f"{job}('@')") for job in ("info", "check")}
-    jobs["`copy`"] = "survey.jsf", "copy('@', 'out.raw')"
-    for name in sorted({name for name, _ in jobs.values()}):
+    jobs = [
+        (job, name, f"convert('@', 'out.{suffix}', {more})", 500)
+        for job, (name, suffix, more, _) in CONVERSIONS.items()
+    ]
+    for job, code in {"info": "info('@')", "check": "check('@')", "copy": "copy('@', 'out.raw')"}.items():
+        jobs += [(f"`{job}` of {name[-3:].upper()}", name, code, 300) for name in ("survey.83P", "survey.jsf")]
+    for name in sorted({name for _, name, _, _ in jobs}):
         long = inputs.tenfold(folder / name)
-        for job, code in ((job, code) for job, (own, code) in jobs.items() if own == name):
+        for job, code, limit in ((job, code, limit) for job, own, code, limit in jobs if own == name):
             (once, _), (tenfold, peak) = _timed(folder, *(code.replace("@", n) for n in (name, long.name)), rounds=1)
             measured = f"{tenfold / once:.1f} x the time ({tenfold:.3g} s); {peak:.0f} MB"
-            yield Row(
-                f"{job}, ten times the input", measured, "12 x at most; 500 MB", tenfold < 12 * once and peak < 500
-            )
+            is_met = tenfold < 12 * once and peak < limit
+            yield Row(f"{job}, ten times the input", measured, f"12 x at most; {limit} MB", is_met)
         long.unlink()
 
 
