@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from deltat_schemas.meaning import OVER_GROUND, POSITION, Role
 
 from ..logs import WRONG_CLOCK, Collector, channel_numbers
 from ..stream import Batch, FloatOrders, Readable, Source, scan
-from ..survey import Contents, jumps
+from ..survey import Contents, Jumps
 from ..tables import Table, groups
 
 DAMAGE = "damage"
@@ -72,9 +73,12 @@ def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Fin
     last: dict[tuple[Any, str], NDArray[Any]] = {}
     seen: dict[str, int] = {}
     sensors = Collector(source.name, of_pings=(*POSITION, *OVER_GROUND), with_places=True)
+    of_pings: defaultdict[str, Jumps] = defaultdict(Jumps)
     for batch in scan(source):
         tables = list(groups(batch, source.origin))
         sensors.add(batch, tables)
+        for series in sensors.take_pings():
+            of_pings[series.title].add(series)
         found = [Finding(offset, length, None, DAMAGE, f"{length} bytes") for offset, length in batch.damage]
         seen[DAMAGE] = seen.get(DAMAGE, 0) + len(found)
         for places, (topic, rows, values) in _doubts(batch, tables, last):
@@ -86,23 +90,28 @@ def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Fin
             seen[topic] = seen.get(topic, 0) + len(chosen)
         yield sorted(found, key=lambda finding: finding.offset), seen
     found = []
-    for finding in _of_the_track(sensors.contents()):
+    for finding in _of_the_track(sensors.contents(), of_pings):
         seen[finding.topic] = seen.get(finding.topic, 0) + 1
         found += [finding] * (most is None or seen[finding.topic] <= most)
     if found:
         yield found, seen
 
 
-def _of_the_track(contents: Contents) -> Iterator[Finding]:
+def _of_the_track(contents: Contents, of_pings: Mapping[str, Jumps]) -> Iterator[Finding]:
     if abs(error := contents.clock_error or 0) > WRONG_CLOCK:
         detail = f"it is {abs(error):.1f} s {'ahead' if error > 0 else 'behind'}"
         yield Finding(*contents.clock_place, "the recording clock disagrees with the GPS sentences", detail)
     for series in contents.series:
-        if series.places is not None and "latitude" in series.values:
-            for row, metres, seconds in zip(*jumps(series), strict=True):
-                detail = f"{metres:.0f} m in {seconds:.1f} s, in {series.title}"
-                offset, length, record = series.places[row].tolist()
-                yield Finding(offset, length, record, "position jumps further than the speed explains", detail)
+        (jumps := Jumps()).add(series)
+        yield from _of_jumps(series.title, jumps)
+    for title, jumps in of_pings.items():
+        yield from _of_jumps(title, jumps)
+
+
+def _of_jumps(title: str, jumps: Jumps) -> Iterator[Finding]:
+    for (offset, length, record), metres, seconds in jumps:
+        detail = f"{metres:.0f} m in {seconds:.1f} s, in {title}"
+        yield Finding(offset, length, record, "position jumps further than the speed explains", detail)
 
 
 def _doubts(

@@ -65,17 +65,26 @@ class Collector:
         for channel in wanted:
             self._parts[name, channel].append({key: values[channels == channel] for key, values in columns.items()})
 
+    def take_pings(self) -> list[Series]:
+        """Hand over what the headers of pings have said since the last time, by their own clock, and forget it."""
+        return [self._take(*key) for key in self._ping_channels.items() if key in self._parts]
+
     def contents(self, date_order: str | None = None) -> Contents:
         found = self._log.contents(date_order)
         names = Counter(name for name, _ in self._parts)
-        for (name, channel), parts in self._parts.items():
-            columns = {key: np.concatenate([part.pop(key) for part in parts]) for key in list(parts[0])}
-            stamps, places, (steps, is_ping) = columns.pop("seconds"), columns.pop("place", None), self._about[name]
-            series = Series(name, (found.name,), stamps - correction(found.clock_error), columns, steps)
-            series.stamps, series.places, series.is_of_pings = stamps, places, is_ping
+        for name, channel in list(self._parts):
+            series = self._take(name, channel, correction(found.clock_error))
             series.label = _channel_name(channel) if names[name] > 1 else ""
             found.series += [series] * bool(series.values)
         return found
+
+    def _take(self, name: str, channel: int, ahead: float = 0) -> Series:
+        parts, (steps, is_ping) = self._parts.pop((name, channel)), self._about[name]
+        columns = {key: np.concatenate([part.pop(key) for part in parts]) for key in list(parts[0])}
+        stamps, places = columns.pop("seconds"), columns.pop("place", None)
+        series = Series(name, (self._log.name,), stamps - ahead, columns, steps)
+        series.stamps, series.places, series.is_of_pings = stamps, places, is_ping
+        return series
 
 
 def _places(table: Table, numbers: Offsets) -> Array:

@@ -4,7 +4,7 @@ from .choosing import NONE, coarseness
 from .detection import FILTERS, Detector
 from .georeference import Frame, Placer, as_crs, moved, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
-from .jumps import jumps
+from .jumps import Jumps
 from .layback import Wake
 from .mosaic import STEP, paint
 from .orientation import Installation, require_finite
@@ -51,6 +51,7 @@ __all__ = [
     "Frame",
     "Grid",
     "Installation",
+    "Jumps",
     "Navigator",
     "Piece",
     "Placer",
@@ -71,7 +72,6 @@ __all__ = [
     "coarseness",
     "first_echo",
     "group_of",
-    "jumps",
     "lasting",
     "moved",
     "paint",

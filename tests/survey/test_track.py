@@ -14,6 +14,7 @@ from log_lines import START, STYLES, at, gga, hdt, log, nmea, place, rmc, stampe
 import deltat_io
 from deltat_io import FormatError, check, info, load, read, read_track, soundings
 from deltat_io.convert import convert
+from deltat_io.stream import scan
 from deltat_schemas import JsfMessage, ProfilePing
 
 pytestmark = pytest.mark.filterwarnings("ignore::deltat_io.DataWarning", "error::deltat_io.DamageWarning")
@@ -232,6 +233,18 @@ def test_a_repeated_fix_is_interpolated_for_soundings():
 def test_check_finds_a_jump_that_the_speed_cannot_explain():
     findings = check(log(rmc(s, 60 + (2 * s + 50 * (s > 5)) * METRE) for s in range(12)))
     assert [(finding.record, finding.detail) for finding in findings] == [(6, "52 m in 1.0 s, in GPRMC")]
+
+
+@pytest.mark.parametrize("batch_size", [1, 600, 1 << 20])
+@pytest.mark.parametrize(("knots", "records"), [(39, [26]), (1, [6, 10, 14, 18, 22, 26, 30]), (None, [26])])
+def test_check_finds_the_same_jumps_in_pings_however_they_are_batched(monkeypatch, batch_size, knots, records):
+    """The boat makes 20 m/s, and its fix of the sixth second is 200 m out. With no speed, the usual one counts."""
+    monkeypatch.setattr("deltat_io.files.checks.scan", lambda source: scan(source, batch_size))
+    north = [41.5 + (20 * (n // 4) + 200 * (n >= 24)) * METRE for n in range(32)]
+    fixes = (message(80, n / 4, 20, latitude=north[n], longitude=-70, speed_knots=knots) for n in range(32))
+    findings = check(message(80, -0.5, 20) + message(80, -0.25, 20) + b"".join(fixes))
+    jumps = {finding.record: finding.detail for finding in findings if "jumps" in finding.topic}
+    assert (list(jumps), jumps[26]) == (records, "220 m in 1.0 s, in 80")
 
 
 def test_a_ships_logs(foreign_data):
