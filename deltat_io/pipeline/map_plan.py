@@ -12,7 +12,7 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import POSITION
 
 from ..errors import DeltaTError, warn
-from ..survey import METRES_A_DEGREE, MOST_CELLS, Array, Frame, as_crs, round_up
+from ..survey import MOST_CELLS, Array, Frame, as_crs, distances, round_up
 from .inputs import Pings
 from .job import Job
 from .route import Route
@@ -45,14 +45,9 @@ def placed_pings(route: Route, most: int) -> Offsets:
     return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
 
 
-def _steps(latitude: Array, longitude: Array) -> Array:
-    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
-    return np.hypot(np.diff(latitude), east) * METRES_A_DEGREE
-
-
 def ping_step(route: Route, pings: Pings) -> float:
     own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
-    return median_of(_steps(*(axis[own] for axis in route.positions)))
+    return median_of(distances(*(axis[own] for axis in route.positions)))
 
 
 def median_of(values: Array) -> float:
@@ -72,7 +67,7 @@ def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: floa
         raise DeltaTError(
             "the pings lie across the 180th meridian, where this CRS is cut: use another, such as their UTM zone"
         )
-    swept = sum((_steps(e.latitude, e.longitude).sum() + e.width) * e.width for e in extents) / frame.metres**2
+    swept = sum((distances(e.latitude, e.longitude).sum() + e.width) * e.width for e in extents) / frame.metres**2
     area = min(spans[0] * spans[1], swept)
     # Tiles at a line's edges are partly empty, so a size that is sure to fit leaves room to spare.
     roomy = round_up(1.1 * max(math.sqrt(10 * area / MOST_CELLS), math.sqrt(spans[0] * spans[1] / MOST_BOX_CELLS)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
-from .series import KNOT, METRES_A_DEGREE, Array, Series
+from .series import KNOT, METRES_A_DEGREE, Array, Series, distances
 
 _LEEWAY, _MARGIN = 2.0, 3.0
 """A boat may go this many times as fast as it says, and a fix may be this many metres off."""
@@ -36,8 +36,7 @@ class Jumps:
         latitude, longitude, times, stated = fixes = fixes[:, np.append(0, moved)]
         self._last = fixes[:, -1:].copy()
 
-        east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
-        metres, seconds = np.hypot(east, np.diff(latitude)) * METRES_A_DEGREE, np.diff(times)
+        metres, seconds = distances(latitude, longitude), np.diff(times)
         self._speeds.append(metres[seconds > 0] / seconds[seconds > 0])
         speed = np.fmax(stated[1:], stated[:-1])
         beyond = metres - _MARGIN - 2 * series.steps.get("latitude", 0) * METRES_A_DEGREE

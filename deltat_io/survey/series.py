@@ -172,6 +172,12 @@ class Series:
         return replace(self, times=times)
 
 
+def distances(latitude: Array, longitude: Array) -> Array:
+    """Metres from each position to the next, which is near."""
+    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
+    return np.hypot(east, np.diff(latitude)) * METRES_A_DEGREE
+
+
 def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Array, Array]:
     """The positions of consecutive pings, with those that merely repeat the last fix moved on towards the next.
 
