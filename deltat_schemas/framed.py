@@ -70,7 +70,7 @@ class Framed(Schema[R]):
     @cached_property
     def is_judged_by_header(self) -> bool:
         """Whether a valid header is sure to parse. A count or a constant further on, or a signed count, can fail."""
-        counts = [self.layout.fields[name].stored for name in self.layout.sizing & self.layout.places.keys()]
+        counts = [self.layout.fields[name].stored for name in self.layout.size_fields & self.layout.places.keys()]
         is_unsigned = all(getattr(count, "fmtstr", "B").isupper() for count in counts)
         is_told = self._surplus is not None and names_in(self.layout.valid) <= self._header.keys()
         return self.fills_its_size or (is_told and is_unsigned)
@@ -124,7 +124,7 @@ class Framed(Schema[R]):
     def _surplus_at(self) -> Callable[[Any, int], int]:
         return header_reader(self.layout, self._surplus)
 
-    def may_prove(self, heads: Columns) -> Values:
+    def may_be_certain(self, heads: Columns) -> Values:
         """For many headers at once: false where `confidence` cannot be 1. It lets a search pass over junk quickly."""
         return self._is_beyond_chance and (self._surplus is None or heads.evaluate(self._surplus == 0))
 

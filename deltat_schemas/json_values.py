@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .engine import SOURCE, Block, Codec, Field, Parts, public, split
+from .engine import SOURCE, Block, CompiledLayout, Field, Parts, public_items, split
 from .errors import FieldError
 from .fields import Body
 from .sensors import Line
@@ -45,7 +45,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, _AS_THEY_ARE):
         return value
     if isinstance(value, Mapping):
-        return {name: plain(item) for name, item in public(value)}
+        return {name: plain(item) for name, item in public_items(value)}
     if isinstance(value, datetime | time):
         return value.isoformat(timespec="microseconds" if value.microsecond % 1000 else "milliseconds")
     if isinstance(value, bytes):
@@ -61,7 +61,7 @@ def _is_finite(array: Any) -> bool:
     return array.dtype.kind != "f" or bool(np.isfinite(array).all())
 
 
-def _to_json(layout: Codec, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
+def _to_json(layout: CompiledLayout, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
     later = (*_AS_THEY_ARE, dict)  # A body is a dict, and has a layout of its own.
     values = {name: v if isinstance(v, later) else plain(v) for name, v in record.items() if name[0] != "_"}
     parts = split(layout, record[SOURCE], outer)
@@ -83,7 +83,7 @@ def _is_reproduced(block: Block, value: Any, stored: bytes) -> bool:
     return not isinstance(value, np.ndarray) or _is_finite(value)
 
 
-def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
+def _from_json(layout: CompiledLayout, values: Mapping[str, Any]) -> dict[str, Any]:
     record = dict(values)
     stored: Mapping[str, bytes] = {}
     if values.get(SOURCE) is not None:
@@ -94,7 +94,7 @@ def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(block, Body) and isinstance(value, Mapping):
             code = values.get(block.by, layout.fields[block.by].default)
             if SOURCE in values and _stored_type(layout, record, block) not in (code, None):
-                value = dict(public(value))  # The bytes under it are those of the old type.
+                value = dict(public_items(value))  # The bytes under it are those of the old type.
             if isinstance(code, int | float) and code in block.bodies:
                 record[block.key] = _from_json(block.bodies[int(code)].layout, value)
         elif isinstance(value, str) and block.kind != "text":
@@ -104,7 +104,7 @@ def _from_json(layout: Codec, values: Mapping[str, Any]) -> dict[str, Any]:
     return record
 
 
-def _stored_type(layout: Codec, record: Mapping[str, Any], body: Body) -> int | None:
+def _stored_type(layout: CompiledLayout, record: Mapping[str, Any], body: Body) -> int | None:
     return record[SOURCE] and layout.decode_scalars(record[SOURCE].fixed, {}, {})[0][body.by]
 
 
@@ -115,7 +115,7 @@ def from_hex(name: str, value: Any) -> bytes:
         raise FieldError(f"{name} takes bytes in hexadecimal, not {value!r:.60}") from None
 
 
-def _parts(layout: Codec, source: Any) -> Parts:
+def _parts(layout: CompiledLayout, source: Any) -> Parts:
     pieces = {key: from_hex(SOURCE, text) for key, text in source.items()} if isinstance(source, Mapping) else {}
     fixed = pieces.pop(FIXED, None)
     if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn, Self
 
 from construct import Construct, Pass, Renamed, Struct, stream_write
 
-from .engine import SOURCE, Codec, Field, Rule
+from .engine import SOURCE, CompiledLayout, Field, Rule
 from .errors import FieldError, RecordError
 from .fields import Magic
 from .meaning import Meaning
@@ -21,7 +21,7 @@ _IN_PROGRESS = "_record_in_progress"
 class NamedStruct(Struct):
     """Named fields under a title. `layout` has them as the engine sees them."""
 
-    layout: Codec
+    layout: CompiledLayout
     meaning = Meaning()
     _arguments: tuple[tuple[Any, ...], dict[str, Any]]
 
@@ -42,7 +42,7 @@ class NamedStruct(Struct):
         declared = [(subcon.name, subcon.docs, self._field_of(subcon.name, bare(subcon))) for subcon in subcons]
         given = [Renamed(field, name, docs) for name, docs, field in declared[: len(self._arguments[0]) - 1]]
         self._arguments = (self._arguments[0][0], *given), self._arguments[1]  # `GreedyBytes` itself does not pickle.
-        self.layout = Codec(title, declared, kind, rules)
+        self.layout = CompiledLayout(title, declared, kind, rules)
         self.title, self.kind, self.meaning = title, kind, meaning or self.meaning
         super().__init__(*self._members())
 

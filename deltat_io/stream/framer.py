@@ -99,7 +99,7 @@ def _parsable(batch: Batch) -> Batch:
     """Without the records that a count or a constant beyond their header shows to be damage."""
     for schema in batch.schemas:
         if not schema.is_judged_by_header and len(rows := batch.rows(schema)):
-            is_whole = Columns(schema.layout, batch.data, batch.starts[rows], batch.ends[rows]).whole()
+            is_whole = Columns(schema.layout, batch.data, batch.starts[rows], batch.ends[rows]).is_complete()
             batch = batch.take(np.delete(np.arange(len(batch)), rows[~is_whole]))
     return batch
 
@@ -196,7 +196,7 @@ class _Verdicts:
         for kind, schema in enumerate(self.schemas):
             has_header = self.starts + schema.layout.segments[0].size <= len(self.data)
             rows = np.flatnonzero((self.found.kinds == kind) & has_header)
-            promising[rows] |= schema.may_prove(
+            promising[rows] |= schema.may_be_certain(
                 Columns(schema.layout, self.data, self.starts[rows], self.ends[rows], wanted=())
             )
             promising[(self.found.kinds == kind) & ~has_header] = True

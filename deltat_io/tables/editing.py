@@ -98,7 +98,7 @@ def _moves_bytes(part: Columns, field: Field) -> bool:
     is_scale = any(other.scaled_by == field.key for other in part.layout.rescalable)
     is_selector = any(isinstance(block, Body) and block.by == field.key for block in part.layout.blocks)
     is_text = field.dtype == object or isinstance(field, Token)
-    return is_text or field.key in part.layout.sizing or is_scale or is_selector
+    return is_text or field.key in part.layout.size_fields or is_scale or is_selector
 
 
 def _recut(

@@ -102,12 +102,12 @@ class Rows:
         starts, layout = self.starts + header.layout.segments[0].size, self.inner_schema.layout
         return [
             header,
-            Columns(layout, self.data, starts, self.ends, header, wanted=layout.sizing if sizes_only else None),
+            Columns(layout, self.data, starts, self.ends, header, wanted=layout.size_fields if sizes_only else None),
         ]
 
-    def whole(self) -> NDArray[np.bool_]:
+    def is_complete(self) -> NDArray[np.bool_]:
         """Which records have a body that is long enough for its fields."""
-        return self.columns(sizes_only=True)[-1].whole()
+        return self.columns(sizes_only=True)[-1].is_complete()
 
     def record(self, row: int) -> Record:
         settings = {name: bool(values[row]) for name, values in self.settings.items()} or self.options

@@ -31,7 +31,7 @@ def groups(batch: Batch, origin: Origin) -> Iterator[tuple[Offsets, Table]]:
     for message_type in sorted(schema.bodies.keys() & set(np.unique(types).tolist())):
         chosen = np.flatnonzero(types == message_type)
         rows = Rows.of(batch, chosen, schema.kind, message_type, origin)
-        if (whole := rows.whole()).any():
+        if (whole := rows.is_complete()).any():
             yield chosen[whole], Table(rows.take(whole))
 
 
@@ -69,7 +69,7 @@ class Selection:
                 for name, value in (("subsystem", self.subsystem), ("channel", self.channel)):
                     wanted &= value is None or header[name] == value
                 rows = Rows.of(batch, np.flatnonzero(wanted), schema.kind, self.message_type, source.origin)
-                whole = rows.whole()
+                whole = rows.is_complete()
                 rows, short = rows.take(whole), short + int((~whole).sum())
             else:
                 places = _places_by_kind(batch)

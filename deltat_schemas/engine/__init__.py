@@ -2,7 +2,7 @@
 
 from .building import Parts, RecordEditor, build, check_names, differs, split, unknown_field
 from .columns import Buffer, Columns, Offsets, at_every_byte, rows_at
-from .decoder import Codec, header_reader
+from .decoder import CompiledLayout, header_reader
 from .display import html_table
 from .editor import SIZE, Editor, OneEditor
 from .expressions import (
@@ -29,7 +29,7 @@ from .expressions import (
 from .field import Block, Field, Presence, Setting
 from .layout import Layout, Rule
 from .parallel import in_pieces, thread_count
-from .record import ARRIVAL, SOURCE, BaseRecord, Record, public, record_class
+from .record import ARRIVAL, SOURCE, BaseRecord, Record, public_items, record_class
 
 __all__ = [
     "ARRIVAL",
@@ -40,8 +40,8 @@ __all__ = [
     "Buffer",
     "Call",
     "Choose",
-    "Codec",
     "Columns",
+    "CompiledLayout",
     "Editor",
     "Expr",
     "Field",
@@ -76,7 +76,7 @@ __all__ = [
     "negate",
     "numpy_type",
     "path_names",
-    "public",
+    "public_items",
     "record_class",
     "rows_at",
     "split",

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from construct.expr import ExprMixin
 
 from ..errors import FieldError
-from .decoder import Codec
+from .decoder import CompiledLayout
 from .editor import SIZE, OneEditor
 from .expressions import Values, evaluate, names_in
 from .field import Field
@@ -25,7 +25,7 @@ class Parts(NamedTuple):
     blocks: Mapping[str, bytes]
 
 
-def split(layout: Codec, data: bytes, outer: Any) -> Parts:
+def split(layout: CompiledLayout, data: bytes, outer: Any) -> Parts:
     ends = [0, *layout.bounds(data, len(data), outer)]
     pieces = [data[start:end] for start, end in pairwise(ends)]
     return Parts(b"".join(pieces[::2]), dict(zip(layout.block_keys, pieces[1::2], strict=True)))
@@ -67,7 +67,7 @@ class RecordEditor(OneEditor):
         return b"".join(pieces)
 
 
-def build(layout: Codec, values: Mapping[str, Any], outer: Any) -> bytes:
+def build(layout: CompiledLayout, values: Mapping[str, Any], outer: Any) -> bytes:
     """The bytes of a record: its source with the changed values written in, or a new record if it has no source."""
     check_names(layout, values)
     source = values.get(SOURCE)
@@ -88,13 +88,13 @@ def build(layout: Codec, values: Mapping[str, Any], outer: Any) -> bytes:
     editor.edits = {key: accepted[key] for key in given}
     for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
         editor.write(layout.fields[key], accepted[key])
-    editor.keeps_sizes = isinstance(source, bytes) and layout.sizing.isdisjoint(given)
+    editor.keeps_sizes = isinstance(source, bytes) and layout.size_fields.isdisjoint(given)
     _pack_blocks(editor, values, is_new=source is None)
     if source is None:
         _write_dependent_defaults(editor, given)
     if not editor.keeps_sizes:
         _follow_sizes(editor, None if source is None else RecordEditor(layout, parts, outer, settings))
-    for key in layout.sizing.intersection(given):
+    for key in layout.size_fields.intersection(given):
         editor.subject, stored = key, layout.fields[key].decode(editor)
         wanted = editor.edits[key]
         editor.refuse(wanted is not None and stored != wanted, "is {}, but the data says {}", given[key], stored)
@@ -179,7 +179,7 @@ def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) 
             new = editor.blocks[key]
             editor.refuse(block.size is not None and len(new) != block.size_in(editor), "no longer fits: give it too")
         else:
-            new = block.kept(old, editor)
+            new = block.kept_or_blank(old, editor)
         editor.blocks[key] = new
         if old is None or len(old) != len(new):
             editor.keeps_sizes = False

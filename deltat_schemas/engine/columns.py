@@ -137,7 +137,7 @@ class Columns:
             self._segment_starts.append(ends)
         return self._segment_starts[n]
 
-    def whole(self) -> NDArray[np.bool_]:
+    def is_complete(self) -> NDArray[np.bool_]:
         """Which records are as long as their fields and counts require."""
         rows, left = np.arange(len(self)), self
         for n, segment in enumerate(self.layout.segments):

@@ -137,7 +137,7 @@ def header_reader(layout: Layout, expr: Expr) -> Callable[[Any, int], Any]:
     return function.compiled("buffer, at")
 
 
-class Codec(Layout):
+class CompiledLayout(Layout):
     """A layout with the functions that are compiled from it, each when it is first needed."""
 
     @cached_property

@@ -338,7 +338,7 @@ class Block(Field):
                 condition.clear(self, editor)
         return b""
 
-    def counted(self, count: Expr, actual: int, editor: OneEditor) -> None:
+    def set_count(self, count: Expr, actual: int, editor: OneEditor) -> None:
         """Make the field named `count` say `actual`; refuse if the number is fixed, or set by an earlier block."""
         if isinstance(count, str):
             counter = self.siblings[count]
@@ -358,7 +358,7 @@ class Block(Field):
         """The bytes when the caller gives no value."""
         return self.size_in(editor) * b"\0"
 
-    def kept(self, old: bytes | None, editor: OneEditor) -> bytes:
+    def kept_or_blank(self, old: bytes | None, editor: OneEditor) -> bytes:
         """The same, for a record that may have had some."""
         is_right = old is not None and (editor.keeps_sizes or len(old) == self.size_in(editor))
         return old or b"" if is_right else self.blank(editor)

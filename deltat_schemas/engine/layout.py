@@ -103,7 +103,7 @@ class Layout:
         return all_of(*(f.required() for f in self.fields.values()))
 
     @cached_property
-    def sizing(self) -> set[str]:
+    def size_fields(self) -> set[str]:
         """Fields that decide the size or type of a block."""
         return {name for block in self.blocks for name in (block.sized_by | block.reads) - {block.key}}
 

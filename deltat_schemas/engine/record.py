@@ -47,23 +47,23 @@ class BaseRecord(_Base):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
             return NotImplemented
-        mine, theirs = dict(public(self)), dict(public(other))
+        mine, theirs = dict(public_items(self)), dict(public_items(other))
         return mine.keys() == theirs.keys() and all(_same(value, theirs[name]) for name, value in mine.items())
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={brief(value, repr)}" for name, value in public(self))
+        values = ", ".join(f"{name}={brief(value, repr)}" for name, value in public_items(self))
         return f"{type(self).__name__}({values})"
 
     def _repr_html_(self) -> str:
         units = dict(zip(self._names, self._units, strict=False))
-        rows = [[name, value, units.get(name, "")] for name, value in public(self)]
+        rows = [[name, value, units.get(name, "")] for name, value in public_items(self)]
         return html_table(type(self).__name__, [["Field", "Value", "Unit"]], rows)
 
     def __str__(self) -> str:
-        lines = [f"{name} = {brief(value, str)}".replace("\n", "\n    ") for name, value in public(self)]
+        lines = [f"{name} = {brief(value, str)}".replace("\n", "\n    ") for name, value in public_items(self)]
         return "\n    ".join([f"{type(self).__name__}:", *lines])
 
 
@@ -83,7 +83,7 @@ class Record(BaseRecord):
         def __getattr__(self, name: str) -> Any: ...
 
 
-def public(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+def public_items(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     return ((name, value) for name, value in record.items() if not str(name).startswith("_"))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from construct import this
 
-from ..engine import SOURCE, Block, Call, Expr, OneEditor, Record, build, public
+from ..engine import SOURCE, Block, Call, Expr, OneEditor, Record, build, public_items
 from ..errors import FieldError, RecordError
 from .strings import as_bytes
 
@@ -45,7 +45,8 @@ class Body(Block):
         if schema is None:
             raise FieldError(f"{self.key} must be bytes: {self.by} {editor[self.by]} has no schema")
         if self._is_of_another_type(value, schema, editor):
-            value = dict(public(value))  # Its values carry over where the new type has them, and its bytes do not.
+            # Its values carry over where the new type has them, and its bytes do not.
+            value = dict(public_items(value))
         return build(schema.layout, value, editor)
 
     def _is_of_another_type(self, value: Mapping[str, Any], schema: Any, editor: OneEditor) -> bool:

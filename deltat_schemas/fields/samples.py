@@ -207,7 +207,7 @@ class Samples(Block):
             if not evaluate(self.present, editor):
                 self.prepare(editor)
                 self.mark(editor)
-            self.counted(self.count, len(stored), editor)
+            self.set_count(self.count, len(stored), editor)
         return stored.tobytes()
 
     def details(self) -> dict[str, Any]:

@@ -131,7 +131,7 @@ class Raw(Block):
         data = as_bytes(self, value)
         self.prepare(editor)
         self.mark(editor)
-        self.counted(self.length, len(data), editor)
+        self.set_count(self.length, len(data), editor)
         return data
 
 
@@ -198,5 +198,5 @@ class Surplus(Block):
             extent = Choose(block.takes_rest(), 0, extent)
         return extent
 
-    def kept(self, old: bytes | None, editor: OneEditor) -> bytes:
+    def kept_or_blank(self, old: bytes | None, editor: OneEditor) -> bytes:
         return old or b""

@@ -45,7 +45,7 @@ class _Idle(ExactlyFramed["IdleMessageRecord"]):
         """Three letters turn up in any data by chance, but not with zeros after them."""
         return int(not any(head[4:size]))
 
-    def may_prove(self, heads: Columns) -> Values:
+    def may_be_certain(self, heads: Columns) -> Values:
         return heads["reserved_4"][:, 0] == 0
 
 

@@ -79,7 +79,7 @@ class _Message(ExactlyFramed["JsfMessageRecord"]):
             return -1
         return 1
 
-    def may_prove(self, heads: Columns) -> Values:
+    def may_be_certain(self, heads: Columns) -> Values:
         types, versions = heads["message_type"], heads["protocol_version"]
         is_tidy = (types != 0) & (versions > 0) & (versions < 32) & ~heads["reserved_10"].any(axis=1)
         return is_tidy | np.isin(types, list(BODIES))

@@ -13,7 +13,7 @@ from datetime import time as time_of_day
 from typing import Any, Self
 
 from deltat_schemas import FieldError, Record, RecordError
-from deltat_schemas.engine import public
+from deltat_schemas.engine import public_items
 
 from ...errors import FormatError, LinkError
 from ...files import read
@@ -175,7 +175,7 @@ def parsed(schema: Any, data: bytes) -> Record | None:
 
 def is_allowed(schema: Any, command: Record) -> bool:
     """Whether the vendor allows every value of a command."""
-    values = dict(public(command))
+    values = dict(public_items(command))
     with suppress(FieldError):
         return None not in values.values() and bool(schema.build(values))
     return False
