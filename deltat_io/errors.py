@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import importlib
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -42,10 +43,16 @@ class LinkTimeout(LinkError, TimeoutError):
 
 class _Damaged(Exception):
     def __init__(self, name: str, offset: int, length: int, stretches: int = 1) -> None:
-        place = f"in {stretches} stretches from byte {offset} on; deltat check lists them"
-        place = place if stretches > 1 else f"at byte {offset}"
-        super().__init__(f"{name}: {length} damaged byte{'s' * (length != 1)} {place}")
-        self.name, self.offset, self.length, self.stretches = name, offset, length, stretches
+        if stretches > 1:
+            place = f"in {stretches} stretches from byte {offset} on; deltat check lists them"
+        else:
+            place = f"at byte {offset}"
+        unit = "byte" if length == 1 else "bytes"
+        super().__init__(f"{name}: {length} damaged {unit} {place}")
+        self.name = name
+        self.offset = offset
+        self.length = length
+        self.stretches = stretches
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.name, self.offset, self.length, self.stretches)
@@ -93,9 +100,14 @@ EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)
 
 
 def explain(error: BaseException) -> str:
+    """The error in a user's words."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return "there is not enough memory for this" if isinstance(error, MemoryError) else str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this"
+    if isinstance(error, ConstructError):  # It puts the path to the field on a line of its own.
+        return re.sub(r"(Error in path .*)\n", r"\1: ", str(error))
+    return str(error)
 
 
 def write_failure(error: Exception) -> OSError:

@@ -1,7 +1,6 @@
 """The `deltat` command. Only this package imports Typer and Rich."""
 
 import importlib
-import signal
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from .. import plugins
 from ..version import VERSION
-from .guard import guarded
+from .guard import guarded, interrupt_on_signals, printable_usage_errors
 
 _PANELS = {
     "Files": {"demo": "demo", "info": "files", "check": "files", "copy": "copy", "dump": "files", "build": "files"},
@@ -22,15 +21,22 @@ _PANELS = {
 """The module of each command. Only that of the one that runs is imported."""
 
 
+def _plain_type(shown: str) -> str:
+    """What the help shows for a value: N for a number, the choices if there are some, and no Python type."""
+    if shown in ("<int>", "<float>"):
+        return "N"
+    is_python_type = "<" in shown and "|" not in shown
+    return "" if is_python_type else shown.strip("<>")
+
+
 class _PlainHelp:
     """Typer's help shows a Python type, such as `<list[str]>`, for whatever has no name for its value."""
 
     def format_help(self, context: Any, formatter: Any) -> None:
         for parameter in self.get_params(context):  # type: ignore[attr-defined]
             if hasattr(parameter, "display_type_rich"):
-                shown = parameter.display_type_rich(context) or ""
-                plain = {"<int>": "N", "<float>": "N"}.get(shown, "" if "<" in shown and "|" not in shown else shown)
-                parameter.display_type_rich = lambda ctx, plain=plain: plain.strip("<>")
+                plain = _plain_type(parameter.display_type_rich(context) or "")
+                parameter.display_type_rich = lambda ctx, plain=plain: plain
         super().format_help(context, formatter)  # type: ignore[misc]
 
 
@@ -43,14 +49,24 @@ class _Group(_PlainHelp, TyperGroup):
         return [name for modules in _PANELS.values() for name in modules]
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        is_known = cmd_name in self.list_commands(ctx)  # If not, all are needed, for a suggestion.
+        known = self.list_commands(ctx)
+        needed = [cmd_name] if cmd_name in known else known  # For a misspelt one, Typer suggests the nearest.
         for panel, modules in _PANELS.items():
-            for name in (modules.keys() & {cmd_name} if is_known else modules.keys()) - self.commands.keys():
-                function = getattr(importlib.import_module(f"{__name__}.{modules[name]}"), name)
-                one = typer.Typer(add_completion=False, rich_markup_mode="markdown")
-                one.command(cls=_Command, rich_help_panel=panel)(guarded(function))
-                self.add_command(typer.main.get_command(one), name)
+            for name, module in modules.items():
+                if name in needed and name not in self.commands:
+                    self.add_command(_imported_command(name, module=module, panel=panel), name)
         return self.commands.get(cmd_name)
+
+    def invoke(self, ctx: Any) -> Any:
+        with printable_usage_errors():
+            return super().invoke(ctx)
+
+
+def _imported_command(name: str, module: str, panel: str) -> Any:
+    function = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    holder = typer.Typer(add_completion=False, rich_markup_mode="markdown")
+    holder.command(cls=_Command, rich_help_panel=panel)(guarded(function))
+    return typer.main.get_command(holder)
 
 
 app = typer.Typer(
@@ -90,8 +106,7 @@ def _options(
 
 
 def main() -> None:
-    # As Ctrl-C does, so that unfinished outputs are removed and links are closed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_on_signals()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A file's name may not fit the console's code page.
             stream.reconfigure(errors="backslashreplace")

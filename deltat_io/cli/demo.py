@@ -11,6 +11,7 @@ from ..errors import DeltaTError
 from ..files import info, read, write
 from ..output import claim
 from . import options
+from .guard import show
 from .summary_text import summary_text
 
 
@@ -33,5 +34,6 @@ def demo(
     (folder / "bay").mkdir(exist_ok=True)
     for path in in_the_bay:
         BAY[path.name](path)
-    print(f"{folder / 'bay'}\n  a survey to process: {', '.join(BAY)}\n")
-    print(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")
+    show(str(folder / "bay"))
+    print(f"  a survey to process: {', '.join(BAY)}\n")
+    show(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")

@@ -11,7 +11,7 @@ import deltat_io
 from ..files import DAMAGE, findings
 from ..stream import Source
 from . import options
-from .guard import for_each, say
+from .guard import for_each, say, show
 from .summary_text import summary_text
 
 _LISTED = 10
@@ -24,13 +24,24 @@ def info(
 ) -> None:
     """Say what is in each file: time, place, ping rate, settings, channels and damage."""
 
-    def show(source: Source) -> bool:
+    def describe(source: Source) -> bool:
         summary = deltat_io.info(source)
-        print(json.dumps(summary) if as_json else summary_text(summary) + "\n" * (source is not sources[-1]))
+        if as_json:
+            print(json.dumps(summary))
+        else:
+            print(summary_text(summary))
+            if source is not sources[-1]:
+                print()
         return True
 
     with options.sources(files, float_order) as sources:
-        for_each(sources, show)
+        for_each(sources, describe)
+
+
+def _verdict(damage: int, doubts: int) -> str:
+    of_damage = {0: "no damage", 1: "1 damaged stretch"}.get(damage, f"{damage} damaged stretches")
+    of_doubts = {0: "no doubtful values", 1: "1 doubtful value"}.get(doubts, f"{doubts} doubtful values")
+    return f"{of_damage}, {of_doubts}"
 
 
 def check(
@@ -45,16 +56,14 @@ def check(
         for found, counts in findings(source, None if every else _LISTED):  # noqa: B007
             for finding in found:
                 record = "" if finding.record is None else f"record {finding.record} at "
-                print(f"{source.name}: {record}byte {finding.offset}: {finding.message}")
+                show(f"{source.name}: {record}byte {finding.offset}: {finding.message}")
         if not counts:
-            print(f"{source.name}: the file is empty")
+            show(f"{source.name}: the file is empty")
         damage = counts.pop(DAMAGE, 0)
         for topic, count in counts.items():
             if count > _LISTED and not every:
-                print(f"{source.name}: {count - _LISTED} more: {topic}")
-        verdict = f"{damage} damaged stretch{'es' * (damage > 1)}" if damage else "no damage"
-        doubts = sum(counts.values())
-        print(f"{source.name}: {verdict}, {doubts or 'no'} doubtful value{'s' * (doubts != 1)}")
+                show(f"{source.name}: {count - _LISTED} more: {topic}")
+        show(f"{source.name}: {_verdict(damage, doubts=sum(counts.values()))}")
         if damage:
             say(f"{source.name}: deltat copy keeps the intact records, and drops the damage")
         return not damage

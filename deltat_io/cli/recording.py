@@ -19,7 +19,7 @@ from deltat_schemas.engine import SOURCE
 from ..files import record_line
 from ..live import Link, Recorder, SerialSensor, UdpBeamformer
 from . import options
-from .guard import say
+from .guard import ignore_further_hang_ups, say, stop_signals
 
 
 class Keeping(NamedTuple):
@@ -79,18 +79,20 @@ def _status(link: Link, began: float, last: Record | None = None) -> str:
 
 @contextmanager
 def _stopping(link: Link) -> Iterator[None]:
-    """The first Ctrl-C or SIGTERM lets what has come be written. A second one does not wait."""
+    """The first Ctrl-C, SIGTERM or SIGHUP lets what has come be written. A second one does not wait."""
 
     def stop(number: int, _: object) -> None:
         link.stop()
         signal.signal(number, signal.default_int_handler)
+        ignore_further_hang_ups(number)
 
-    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, *stop_signals())}
     try:
         yield
     finally:
         for number, handler in before.items():
-            signal.signal(number, handler)
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, handler)
 
 
 def run_link(link: Link, count: int | None, write: Callable[[Record], Any], prints: bool) -> None:

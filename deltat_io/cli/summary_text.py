@@ -10,11 +10,14 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.jsf import SIDE_SCAN, SUB_BOTTOM
 from deltat_schemas.structs import is_shipped
 
+from ..text import printable
+
 _SHOWN_DAMAGE = 3
 
 
 def summary_text(summary: Mapping[str, Any]) -> str:
-    return "\n".join([summary["file"], *(f"  {label:<16}{text}" for label, text in _lines(summary))])
+    lines = [summary["file"], *(f"  {label:<16}{text}" for label, text in _lines(summary))]
+    return "\n".join(map(printable, lines))
 
 
 def _counted(counts: Mapping[Any, int], name: Any = str) -> str:

@@ -24,6 +24,7 @@ from ..survey import (
     require_values,
 )
 from ..tables import Rows
+from ..text import printable
 from ..version import VERSION
 from .inputs import Input
 from .options import Options
@@ -140,6 +141,5 @@ class Job:
             about["tide"] = _file_names(self.processing.tide.name) if self.processing.tide else "none"
             about |= {name: str(value) for name, value in vars(self.options.installation).items()}
         files = ("nav", "svp", "tide", "source", "crs")
-        return about | {
-            name: str(v) for name, v in self.options.changed().items() if name in takes and name not in files
-        }
+        about |= {name: str(v) for name, v in self.options.changed().items() if name in takes and name not in files}
+        return {name: printable(text) for name, text in about.items()}

@@ -16,6 +16,7 @@ from deltat_schemas.engine import Offsets
 from ..errors import FormatError, require
 from ..pipeline import Input, Job, Options, Pings, inspected
 from ..stream import Readable, Source, rereadable
+from ..text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +49,7 @@ def opened(
 
 def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
     made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=130, layout="constrained")
-    made.suptitle(f"{Path(source.name).name}: {title}", parse_math=False)
+    made.suptitle(printable(f"{Path(source.name).name}: {title}"), parse_math=False)
     made._repr_png_ = partial(_as_png, made)  # Or a notebook that has not used pyplot yet would show only text.
     return made
 

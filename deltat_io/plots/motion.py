@@ -14,6 +14,7 @@ from ..files import contents_of
 from ..pipeline import TRACKING, Input
 from ..stream import Readable
 from ..survey import as_times
+from ..text import printable
 from .common import Subject, figure, opened, thinned
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def motion(source: Readable | Subject, **options: Any) -> Figure:
                 series.values[name][rows],
                 ".",
                 markersize=max(4 - n * 0.6, 1.5),
-                label=words,
+                label=printable(words),
             )
         axes.set_ylabel(label)
         axes.ticklabel_format(axis="y", useOffset=False, style="plain")
