@@ -100,11 +100,11 @@ def for_each(sources: list[Source], job: Callable[[Source], bool]) -> None:
         raise typer.Exit(_FAILED)
 
 
-def _say_warning(warning: Warning | str, *_where: Any, **_more: Any) -> None:
-    if isinstance(warning, _OUR_WARNINGS):
-        say(f"warning: {warning}")
+def _say_warning(message: Warning | str, *_where: Any, **_more: Any) -> None:
+    if isinstance(message, _OUR_WARNINGS):
+        say(f"warning: {message}")
         return
-    for line in f"warning: {warning}".split("\n"):  # Another library's may be a table.
+    for line in f"warning: {message}".split("\n"):  # Another library's may be a table.
         say(line)
 
 
