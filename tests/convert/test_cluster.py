@@ -60,16 +60,15 @@ def test_a_result_that_is_slow_to_arrive_is_waited_for():
 
 
 def test_the_death_of_every_worker_is_an_error():
-    with workers(2, None) as each, pytest.raises(DeltaTError, match="every worker has died"):
+    with workers(2, None) as each, pytest.raises(DeltaTError, match=r"every worker has died: exit status 1$"):
         list(each(os._exit, [1, 1]))
 
 
-def test_a_lost_scheduler_is_one_line(spawn, demo, tmp_path):
+def test_no_worker_and_a_lost_scheduler_are_one_line_each(spawn, demo, tmp_path):
     with LocalCluster(n_workers=0, silence_logs=50, **QUIET) as cluster:
         process = spawn("convert", demo["83P"], "-o", "out/grid.tif", "--scheduler", cluster.scheduler_address)
-        while len(cluster.scheduler.tasks) < 2:
-            assert process.poll() is None
-            time.sleep(0.02)
+        waiting = f"warning: the scheduler at {cluster.scheduler_address} has no worker: waiting for one to join."
+        assert process.stderr.readline().decode().startswith(waiting)
     assert process.wait(60) == 1
     assert process.stderr.read() == b"error: the scheduler was lost, or it cancelled the work: run the job again\n"
     assert list(tmp_path.glob("out/*")) == []
