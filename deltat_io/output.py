@@ -10,9 +10,10 @@ import secrets
 import shutil
 import stat
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -22,9 +23,12 @@ from deltat_schemas.sensors import text_codec
 from .errors import DeltaTError
 
 NAME = "{name}"
+"""In an output's name, it stands for each input's."""
 CONVERTED_SUFFIXES = (".xyz", ".csv", ".las", ".laz", ".tif", ".xtf", ".sgy", ".nc", ".geojson")
 """Of the formats that `convert` writes, and nothing here reads."""
 _LINE_KINDS = {schema.kind for schema in LINES}
+_LONGEST_HIDDEN_STEM = 60
+"""Characters of an output's name that its temporary file repeats. Most systems allow a name 255 bytes."""
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
 
@@ -35,7 +39,9 @@ def target_name(target: Writable) -> str:
 
 def one_each(inputs: Sequence[str], pattern: str) -> list[Path]:
     """An output for each input, whose stem takes the place of `NAME` in the pattern. Their folders are made."""
-    paths = [Path(pattern.replace(NAME, Path(name).stem.strip("<>"))) for name in inputs]
+    stems = [Path(name).stem.strip("<>") for name in inputs]  # Standard input is named <stdin>.
+    paths = [Path(pattern.replace(NAME, stem)) for stem in stems]
+    # Names that differ only in case are one file on Windows and macOS.
     common, count = Counter(str(path).lower() for path in paths).most_common(1)[0]
     if count > 1:
         clashing = ", ".join(name for name, path in zip(inputs, paths, strict=True) if str(path).lower() == common)
@@ -64,49 +70,86 @@ def claim(path: Path, force: bool, inputs: Iterable[str | Path] = ()) -> Path:
     return path
 
 
+def _is_pipe_or_device(path: Path) -> bool:
+    """These are written to, and never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
 @contextmanager
 def whole_path(
     target: str | os.PathLike[str], *, may_be_empty: bool = False, is_shared: bool = False
 ) -> Iterator[Path]:
-    """A temporary path beside `target`, renamed to it if the block ends well and removed if not.
+    """A temporary file for a writer to fill. If the block ends well it becomes `target`, and if not it is removed.
 
-    Its name is in ASCII, which every library takes. One that `is_shared` with another process is in a folder of its
-    own, so that a writer that is late finds nowhere to leave it.
+    A pipe or a device gets its bytes at the end, because many writers go back to fill in a header.
+    `is_shared` says that the writer is another process, perhaps on another machine.
     """
-    final = Path(target).resolve()
-    hidden = final.with_name(f".{re.sub('[^ -~]', '_', final.name[:60])}.{secrets.token_hex(4)}.partial")
-    partial = hidden / "output" if is_shared else hidden
-    try:
+    is_stream = _is_pipe_or_device(Path(target))
+    final = Path(target).absolute() if is_stream else Path(target).resolve()
+    with ExitStack() as cleanup:
+        if is_stream and not is_shared:  # The folder of a pipe need have no room for a file.
+            folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        else:
+            folder = final.parent
+        hidden = folder / _hidden_name(final.name)
+        # Another process gets a folder that we can take away, so that if it is late it has nowhere to leave a file.
+        partial = hidden / "output" if is_shared else hidden
+        cleanup.enter_context(_errors_named(target, folder=folder, temporary=(hidden, partial)))
         if is_shared:
+            cleanup.callback(shutil.rmtree, hidden, ignore_errors=True)
             hidden.mkdir()
+        cleanup.callback(_remove, partial)
         partial.touch(exist_ok=False)
+
         yield partial
-        if not (may_be_empty or partial.stat().st_size):
+
+        if not may_be_empty and partial.stat().st_size == 0:
             raise OSError(errno.EIO, "its writer left it empty")
-        if final.exists():
-            with partial.open("r+b") as file:  # Or a power cut could lose both the old file and the new.
-                os.fsync(file.fileno())
-            shutil.copymode(final, partial)
-            if sys.platform == "win32":  # There, a file that is read-only cannot be replaced.
-                final.chmod(stat.S_IWRITE)
-        partial.replace(final)
+        if is_stream:
+            with partial.open("rb") as finished, Path(target).open("wb") as stream:
+                shutil.copyfileobj(finished, stream)
+        else:
+            _move_into_place(partial, final)
+
+
+def _hidden_name(name: str) -> str:
+    """It is in printable ASCII, which every library takes."""
+    plain = re.sub("[^ -~]", "_", name[:_LONGEST_HIDDEN_STEM])
+    return f".{plain}.{secrets.token_hex(4)}.partial"
+
+
+def _move_into_place(partial: Path, final: Path) -> None:
+    if final.exists():
+        with partial.open("r+b") as file:  # Or a power cut could lose both the old file and the new.
+            os.fsync(file.fileno())
+        shutil.copymode(final, partial)
+        if sys.platform == "win32":  # There, a file that is read-only cannot be replaced.
+            final.chmod(stat.S_IWRITE)
+    partial.replace(final)
+
+
+def _remove(path: Path) -> None:
+    if path.exists():
+        path.chmod(stat.S_IWRITE)  # Windows deletes no file that is read-only.
+        path.unlink()
+
+
+@contextmanager
+def _errors_named(target: str | os.PathLike[str], folder: Path, temporary: Sequence[Path]) -> Iterator[None]:
+    """The system's errors name a `temporary` path, or none if the disk is full. The user knows only `target`."""
+    try:
+        yield
     except OSError as error:
-        # Name the file that the user asked for. A full disk names none at all.
-        if error.errno and error.filename in (None, str(partial), partial):
-            reason = error.strerror if final.parent.exists() else "its folder does not exist"
-            raise type(error)(error.errno, reason, os.fspath(target)) from None
-        raise
-    finally:
-        if partial.exists():
-            partial.chmod(stat.S_IWRITE)
-            partial.unlink()
-        if is_shared:
-            shutil.rmtree(hidden, ignore_errors=True)
+        is_of_output = error.filename is None or str(error.filename) in map(str, temporary)
+        if not (error.errno and is_of_output):
+            raise
+        reason = error.strerror if folder.exists() else "its folder does not exist"
+        raise type(error)(error.errno, reason, os.fspath(target)) from None
 
 
 @contextmanager
 def whole_file(target: Writable) -> Iterator[Any]:
-    """A binary file to write to. A file object, a pipe or a device is written as it is."""
+    """A binary file to write from start to end. A file object, a pipe or a device gets the bytes as they come."""
     if not isinstance(target, str | os.PathLike):
         yield target
     elif Path(target).exists() and not Path(target).is_file():
@@ -121,12 +164,21 @@ class Joiner:
     """The last line of a log may lack its ending. Whatever is written after it must not run on from it."""
 
     def __init__(self) -> None:
-        self._ending = b""
+        self._owed_ending = b""
 
     def __call__(self, data: Any, kind: str | None) -> Any:
-        joined, self._ending = self._ending + bytes(data) if self._ending else data, b""
-        if kind in _LINE_KINDS:
-            ending = "\r\n".encode(text_codec(bytes(data[:4])))
-            unit = len(ending) // 2
-            self._ending = b"" if bytes(data[-unit:]) in (ending[:unit], ending[unit:], b"") else ending
+        """What to write for `data`, which is records of that kind."""
+        joined = self._owed_ending + bytes(data) if self._owed_ending else data
+        self._owed_ending = _missing_ending(data) if kind in _LINE_KINDS else b""
         return joined
+
+
+def _missing_ending(lines: Any) -> bytes:
+    """CR LF in the encoding of those lines, or nothing if they end with either."""
+    codec = text_codec(bytes(lines[:4]))
+    carriage_return = "\r".encode(codec)
+    line_feed = "\n".encode(codec)
+    last_character = bytes(lines[-len(line_feed) :])
+    if last_character in (carriage_return, line_feed, b""):
+        return b""
+    return carriage_return + line_feed

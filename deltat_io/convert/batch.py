@@ -16,6 +16,7 @@ from ..output import NAME, claim, one_each, whole_path
 from ..pipeline import Input, Job, Options, cluster, inspected, one_by_one
 from ..stream import FloatOrders, Readable, Source, rereadable, sources_of
 from ..survey import Tally
+from ..text import printable
 from .writers import suffix_of, writer_for
 
 _GRIDS = ".tif"
@@ -38,7 +39,8 @@ def convert(
     `scheduler` share such outputs, or the lines of one `.tif`. A bad input does not stop the others: it is in the
     outcome's `failed`, with a `DataWarning`. If there is only one input, its error is raised. `force` is `overwrite`.
     """
-    chosen, pattern = Options.of(options), os.fspath(output)
+    chosen = Options.of(options)
+    pattern = os.fspath(output)
     sources = sources_of(inputs, float_order=float_order, columns=chosen.navigation.columns)
     is_parallel = (jobs > 1 and len(sources) > 1) or scheduler is not None
     if suffix_of(Path(pattern)) != _GRIDS and NAME not in pattern and (jobs > 1 or scheduler):
@@ -48,8 +50,9 @@ def convert(
     if is_parallel and any(source.path is None for source in sources):
         raise ValueError("work in parallel takes paths, not streams")
     paths = one_each([source.name for source in sources], pattern) if NAME in pattern else [Path(pattern)]
+    input_paths = [source.path for source in sources if source.path] + chosen.paths
     for path in paths:
-        claim(path, overwrite or force, [*(source.path for source in sources if source.path), *chosen.paths])
+        claim(path, force=overwrite or force, inputs=input_paths)
 
     with ExitStack() as stack:
         sources = [rereadable(source, stack) for source in sources]
@@ -66,8 +69,13 @@ def convert(
 
 
 class _Batch:
+    """Runs a job, and keeps its outcome. An input's error is raised if `raises`, and else only noted."""
+
     def __init__(self, job: Job, sources: Sequence[Source], raises: bool) -> None:
-        self.job, self.outcome, self._sources, self._raises = job, Outcome(), sources, raises
+        self.job = job
+        self.outcome = Outcome()
+        self._sources = sources
+        self._raises = raises
         self.each: Callable[..., Iterator[Any]] = one_by_one
 
     @property
@@ -76,15 +84,17 @@ class _Batch:
 
     @cached_property
     def _sent(self) -> list[Source]:
-        """Workers get absolute paths, and move no progress bar."""
-        return [
-            replace(source, thing=source.path.resolve(), label=source.name, progress=None)
-            if source.path and self._is_remote
-            else source
-            for source in self._sources
-        ]
+        """The sources as writers get them: under names that any output can hold."""
+        sent = []
+        for source in self._sources:
+            named = replace(source, label=printable(source.name))
+            if source.path and self._is_remote:  # A worker has its own working folder, and no progress bar.
+                named = replace(named, thing=source.path.resolve(), progress=None)
+            sent.append(named)
+        return sent
 
     def _is_good(self, source: Source, result: Any) -> bool:
+        """Note an input's failure, or move the progress bar for a worker that has read it."""
         if isinstance(result, Exception):
             if self._raises or isinstance(result, MissingExtraError):
                 raise result
@@ -103,8 +113,9 @@ class _Batch:
                 inputs.append(result[0])
                 shared = result[1]
         if inputs:
+            workers = [self.each] if self._is_remote else []  # Only the writer of grids takes them.
             with whole_path(output) as partial:
-                _write(inputs, partial, output, self.job, *[self.each] * self._is_remote)
+                _write(inputs, partial, output, self.job, *workers)
             self.outcome.written.append(output)
 
     def to_one_each(self, outputs: Sequence[Path]) -> None:
@@ -139,7 +150,9 @@ def _checked(source: Source, job: Job, output: Path) -> tuple[Input, object] | E
 
 
 def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:
-    (source, partial, output), job = task, job.afresh()
+    """Write one input's own output, and return what was counted on the way."""
+    source, partial, output = task
+    job = job.afresh()
     if isinstance(checked := _checked(source, job, output), Exception):
         return checked
     try:
