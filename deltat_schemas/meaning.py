@@ -101,6 +101,10 @@ class Meaning:
     """Fields that grade quantities in other lines: 0 is normal, 1 reduced and 2 invalid."""
     graded: tuple[str, ...] = ()
     """How the names of those lines start."""
+    error_flag: str | None = None
+    """A flag with which the sensor disowns a whole reading."""
+    at_the_head: tuple[str, ...] = ()
+    """Quantities that the sonar measures at its own head. No other sensor's are chosen over them."""
 
     def only(self, names: Collection[str]) -> Meaning:
         """The same, for some of its quantities."""
@@ -120,6 +124,10 @@ class Meaning:
             is_unused = np.all([values[name] == 0 for name in group], axis=0)
             for name in group:
                 values[name][is_unused] = np.nan
+        if self.error_flag:
+            is_disowned = column(self.error_flag) == 1
+            for readings in values.values():
+                readings[is_disowned] = np.nan
         if "heave" in values:
             values["heave"] *= self.heave_sign
         if "sound_velocity" in values:

@@ -1422,6 +1422,8 @@ class VehicleNavigationRecord(BaseRecord):
     """Time of the measurement, in UTC"""
     mode: int
     """The navigation system's mode"""
+    ship_coordinates: bool
+    """Velocities are along the ship's axes, not north and east"""
     latitude: float | None
     """South is negative (deg)"""
     longitude: float | None
@@ -1437,11 +1439,11 @@ class VehicleNavigationRecord(BaseRecord):
     heading: float | None
     """Clockwise from north (deg)"""
     velocity_north: float | None
-    """Northward (m/s)"""
+    """Northward; with ship_coordinates, along the ship's first axis (m/s)"""
     velocity_east: float | None
-    """Eastward (m/s)"""
+    """Eastward; with ship_coordinates, along its second axis (m/s)"""
     velocity_down: float | None
-    """Downward (m/s)"""
+    """Downward; with ship_coordinates, along its third axis (m/s)"""
     angular_rate_x: float | None
     """About the axis that points forward (deg/s)"""
     angular_rate_y: float | None

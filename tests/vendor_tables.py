@@ -665,7 +665,7 @@ JSF = {
         _T,
         (12, "3I", (0x76543210, 108, 5), {"telegram_length": 108, "telegram_id": 5}),
         (24, "II", (SECONDS, 600_001), {"source_time": MOMENT.replace(microsecond=600_001)}),
-        (32, "HH", (2, 0b1110_0000_0011_1111), {"mode": 2}),
+        (32, "HH", (2, 0b1110_0000_0011_1111), {"mode": 2, "ship_coordinates": False}),
         *_radians(36, "d", "latitude", "longitude"),
         *in_a_row(52, "f", "depth", "altitude"),
         *_radians(60, "f", "roll", "pitch", "heading"),

@@ -126,7 +126,8 @@ Pressure = body(
         ("sound_velocity", "m/s", SOUND_VELOCITY),
         ("depth", "m", DEPTH),
     ),
-    meaning=gives("depth", "sound_velocity"),
+    # The vendor's later revision says that the ranges of message 3000 must use this velocity.
+    meaning=gives("depth", "sound_velocity", at_the_head=("sound_velocity",)),
 )
 
 _SPEED, _HEADING = ("speed_knots", "kn", "Over ground"), ("heading", "deg", HEADING)

@@ -138,7 +138,7 @@ DopplerVelocity = body(
     "water_temperature" / Scaled(Int16sl, 0.01, unit="degC", when=valid(9)) * "At the log",
     "sound_velocity" / Scaled(Int16sl, unit="m/s", when=valid(12)) * SOUND_VELOCITY,
     "reserved_58" / Reserved(14),
-    meaning=gives(*ATTITUDE, "heading", "depth", "sound_velocity"),
+    meaning=gives(*ATTITUDE, "heading", "depth", "sound_velocity", error_flag="error"),
 )
 
 Situation = body(

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from construct import Construct, Float32l, Float64l, Int16ul, Int32ul, this
 
 from ..engine import Choose, Truncated, all_of, between
-from ..fields import EpochTime, Float, FloatTime, Hidden, Reserved, Samples, Together
+from ..fields import Bits, EpochTime, Flag, Float, FloatTime, Hidden, Reserved, Samples, Together
 from ..meaning import ATTITUDE, POSITION
 from .common import (
     ALTITUDE,
@@ -53,6 +53,11 @@ def _together(
     )
 
 
+_VELOCITIES = {
+    "velocity_north": "Northward; with ship_coordinates, along the ship's first axis",
+    "velocity_east": "Eastward; with ship_coordinates, along its second axis",
+    "velocity_down": "Downward; with ship_coordinates, along its third axis",
+}
 _RATES = {f"angular_rate_{axis}": f"About the axis that points {way}" for axis, way in _AXES.items()}
 _ACCELERATIONS = {f"acceleration_{axis}": f"Along the axis that points {way}" for axis, way in _AXES.items()}
 
@@ -67,12 +72,13 @@ VehicleNavigation = body(
     "microseconds" / Hidden(Int32ul) * "Microseconds within that second",
     "mode" / Int16ul * "The navigation system's mode",
     "validity" / Hidden(Int16ul) * VALIDITY,
+    "ship_coordinates" / Flag(Bits("validity", 11, 1)) * "Velocities are along the ship's axes, not north and east",
     *_together(Float64l, 0, "deg", {"latitude": LATITUDE, "longitude": LONGITUDE}),
     *_together(Float32l, 1, "m", {"depth": DEPTH}),
     *_together(Float32l, 13, "m", {"altitude": ALTITUDE}),
     *_together(Float32l, 2, "deg", {"roll": ROLL, "pitch": PITCH}),
     *_together(Float32l, 3, "deg", {"heading": HEADING}),
-    *_together(Float32l, 4, "m/s", {f"velocity_{way}": f"{way.title()}ward" for way in ("north", "east", "down")}),
+    *_together(Float32l, 4, "m/s", _VELOCITIES),
     *_together(Float32l, 5, "deg/s", _RATES, _ACCELERATIONS),
     *_together(Float32l, 5, "m/s2", _ACCELERATIONS, _RATES),
     *_together(Float32l, 14, "m/s", {f"current_{way}": f"The water's flow, {way}ward" for way in ("north", "east")}),
