@@ -14,7 +14,7 @@ import numpy as np
 
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import Role
-from deltat_schemas.sensors import Line
+from deltat_schemas.sensors import GPSD_JSON, Line
 
 from ..errors import EXPECTED, FormatError, OptionError, located, warn
 from ..logs import LARGEST_CSV, Collector, correction, csv_contents, has_track_header, read_text
@@ -28,6 +28,7 @@ from .jsonl import bytes_of, objects
 _HEAD = 1 << 16
 _CHUNK = 1 << 20
 _LISTED = 12
+_SENTENCE_LINE = re.compile(r"[\r\n][^{\r\n]*[$!][A-Z]{4}")
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,16 @@ class Navigation:
         files = [contents_of(source, self.date_order) for source in sources]
         _share_corrections(files)
         series: list[Series] = []
+        own_headers: list[Series] = []
         for source, file in zip(sources, files, strict=True):
             is_own = source.origin.thing is not None and source.origin.thing in things
-            series += self._timed(file, is_own, share_a_clock)
+            timed = list(self._timed(file, is_own, share_a_clock))
+            series += timed
+            own_headers += [one for one in timed if is_own and one.is_of_pings]
             _warn_of_unused(file)
+        if all(thing in [source.origin.thing for source in sources] for thing in things):
+            # Each ping has its own header already, so headers are a source only if named, or if there is no other.
+            series = [one for one in series if one not in own_headers or self._is_named(one)] or series
         if not series:
             names = ", ".join(source.name for source in sources)
             raise FormatError(f"{names} has no valid fix and no attitude that comes with a time")
@@ -88,6 +95,9 @@ class Navigation:
             self.check_clocks(pings)
         offset = self.clock_offset or 0
         return Track(series, self.source, clock_offset=offset, max_gap=self.max_gap, ping_times=ping_times)
+
+    def _is_named(self, series: Series) -> bool:
+        return any(series.is_called(str(title)) for title in self.source.values())
 
     def check_clocks(self, pings: Sequence[Source]) -> None:
         """For pings that are to meet times in UTC: warn if the start of a file shows that its clock was not on UTC."""
@@ -118,8 +128,7 @@ class Navigation:
             if not series.is_dated and self.nav_date is not None:
                 midnight = as_seconds(np.array(str(self.nav_date).strip(), "datetime64[s]"))
                 series = replace(series, times=series.times + midnight, is_dated=True)
-            if not (is_own and series.is_of_pings):
-                yield series
+            yield series
         if not (file.series and file.has_times) and len(self.sources) > 1:
             warn(f"{file.name} has no valid reading that comes with a time, and is not used")
 
@@ -167,12 +176,21 @@ def contents_of(source: Source, date_order: str | None) -> Contents:
         source = rereadable(source, stack)
         head = next(replace(source, progress=None).chunks(_HEAD))[0].tobytes()
         text = "" if starts_with_a_record(head) else head.decode(encoding_of(head), "replace")
-        if text.lstrip().startswith("{"):
+        if _is_a_dump(text):
             return _of_records(_as_recorded(source, stack.enter_context(tempfile.TemporaryFile())), date_order)
         if not has_track_header(text):
-            with suppress(FormatError):
+            try:
                 return _of_records(source, date_order)
+            except FormatError:
+                if text.startswith(GPSD_JSON):  # It is no CSV either, and this error says what to do.
+                    raise
         return csv_contents(read_text(source, LARGEST_CSV, "a CSV of navigation"), source.name, date_order)
+
+
+def _is_a_dump(head: str) -> bool:
+    """JSON Lines, and not a sensor's log with lines of JSON in it, as `gpspipe` and other loggers write."""
+    start = head.lstrip()
+    return start.startswith("{") and not start.startswith(GPSD_JSON) and not _SENTENCE_LINE.search(start)
 
 
 def _of_records(source: Source, date_order: str | None) -> Contents:

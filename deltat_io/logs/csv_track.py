@@ -201,6 +201,8 @@ def _of_ours(sheet: Sheet, header: Header, schema: Any, date_order: str | None) 
 
     def column(name: str) -> Array:
         cells = (cells[places[name]] if name in places else "" for cells in rows.values())
+        if name == schema.meaning.error_flag:
+            return np.array([cell.lower() in ("1", "true") for cell in cells])
         try:
             return np.array([spellings.number(cell) if cell else np.nan for cell in cells])
         except ValueError as error:
@@ -210,9 +212,12 @@ def _of_ours(sheet: Sheet, header: Header, schema: Any, date_order: str | None) 
     if "sound_velocity" in values and schema.layout.fields["sound_velocity"].fallback:  # It stands for no reading.
         values["sound_velocity"][values["sound_velocity"] == schema.layout.fields["sound_velocity"].fallback] = np.nan
     series = _series(sheet, {number: cells[when[0]] for number, cells in rows.items()}, values, date_order)
+    if schema.meaning.error_flag and (errors := np.count_nonzero(column(schema.meaning.error_flag))):
+        series.remarks.append(f"{sheet.name}: {errors} readings are flagged as errors, and not used")
     times = as_times(series.times)
     instants = schema.meaning.instants(_Lazy(lambda name: times if name == "time" else column(name)))
-    return replace(series, times=as_seconds(instants), is_of_pings=schema.meaning.role is Role.PING)
+    is_of_pings = schema.meaning.role is Role.PING
+    return replace(series, times=as_seconds(instants), is_of_pings=is_of_pings, at_the_head=schema.meaning.at_the_head)
 
 
 class _Lazy(dict[str, Array]):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from deltat_schemas.engine import Field, Offsets
 from deltat_schemas.fields import Scaled
-from deltat_schemas.meaning import QUANTITIES, Role
+from deltat_schemas.meaning import QUANTITIES, Meaning, Role
 
 from ..stream import Batch
 from ..survey import Array, Contents, Series, as_seconds
@@ -35,7 +35,7 @@ class Collector:
         """`of_pings` names the quantities to take from the headers of pings."""
         self._log, self._of_pings, self._with_places = SensorLog(name), of_pings, with_places
         self._parts: defaultdict[tuple[str, int], list[dict[str, Array]]] = defaultdict(list)
-        self._about: dict[str, tuple[dict[str, float], bool]] = {}
+        self._about: dict[str, tuple[dict[str, float], Meaning]] = {}
         self._ping_channels: dict[str, int] = {}
 
     def add(self, batch: Batch, tables: Iterable[tuple[Offsets, Table]]) -> None:
@@ -57,9 +57,11 @@ class Collector:
         meaning = meaning.only(self._of_pings) if is_ping else meaning
         columns = meaning.navigation(table.stated) | {"seconds": as_seconds(meaning.instants(table))}
         columns |= {"place": _places(table, numbers)} if self._with_places else {}
+        if meaning.error_flag:
+            columns["is_error"] = table[meaning.error_flag] == 1
         if name not in self._about:
             fields = {key: table.fields[meaning.preferred.get(key, key)][1] for key in meaning.quantities}
-            self._about[name] = {key: _step(field) for key, field in fields.items()}, is_ping
+            self._about[name] = {key: _step(field) for key, field in fields.items()}, meaning
         # The channels of a sonar all repeat the same navigation, and one is enough.
         wanted = [self._ping_channels.setdefault(name, int(channels[0]))] if is_ping else np.unique(channels).tolist()
         for channel in wanted:
@@ -75,15 +77,23 @@ class Collector:
         for name, channel in list(self._parts):
             series = self._take(name, channel, correction(found.clock_error))
             series.label = _channel_name(channel) if names[name] > 1 else ""
-            found.series += [series] * bool(series.values)
+            if series.values:
+                found.series.append(series)
+            elif series.remarks:
+                found.unused[f"readings of {name} that are flagged as errors"] += len(series.times)
         return found
 
     def _take(self, name: str, channel: int, ahead: float = 0) -> Series:
-        parts, (steps, is_ping) = self._parts.pop((name, channel)), self._about[name]
+        parts, (steps, meaning) = self._parts.pop((name, channel)), self._about[name]
         columns = {key: np.concatenate([part.pop(key) for part in parts]) for key in list(parts[0])}
         stamps, places = columns.pop("seconds"), columns.pop("place", None)
+        errors = np.count_nonzero(columns.pop("is_error", False))
         series = Series(name, (self._log.name,), stamps - ahead, columns, steps)
-        series.stamps, series.places, series.is_of_pings = stamps, places, is_ping
+        series.stamps, series.places = stamps, places
+        series.is_of_pings = meaning.role is Role.PING
+        series.at_the_head = meaning.at_the_head
+        if errors:
+            series.remarks.append(f"{self._log.name}: {errors} readings of {name} are flagged as errors, and not used")
         return series
 
 

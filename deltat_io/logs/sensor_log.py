@@ -166,6 +166,7 @@ class SensorLog:
                 is_void = np.isnan(columns.get("latitude", 0))  # With no fix, a receiver's clock can be anything.
                 own[columns["line"]] = np.where(columns["is_cut"] | is_void, np.nan, columns.pop("own"))
                 own_is_dated[columns["line"]] = source.has_date
+                columns["has_own_time"] = np.isfinite(own[columns["line"]])
         own_is_dated &= np.isfinite(own)
         sonar_stamps = np.concatenate(self._sonar_stamps) if self._sonar_stamps else None
         stamps, are_dated, needs_order = (
@@ -223,6 +224,9 @@ class SensorLog:
             series.is_dated, series.label, series.sender = timed.is_dated, label, source.name[:-3]
             series.stamps = None if sonar_stamps is None else sonar_stamps[lines]
             series.places = columns["place"][rows] if "place" in columns else None
+            series.instrument = next(iter(source.labels)) if len(source.labels) == 1 else label
+            if source.clock and "latitude" in values:
+                series.fix_times = np.where(columns["has_own_time"][rows], times, np.nan)
             borrowed = 0 if is_stamped else int(((timed.spreads[lines] != 0) & np.isfinite(times)).sum())
             series.has_borrowed_times = 2 * borrowed > len(lines)
             self._borrowers |= {series: borrowed} if borrowed and series.values else {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ import numpy as np
 from deltat_schemas.sensors import ZEROED, Stamp, stamp_of
 
 from ..survey import DAY, Array
+
+_TAG_SOURCE = re.compile(r"[\\,]s:([^,*\\]*)")
 
 
 class StampColumn:
@@ -33,6 +36,8 @@ class StampColumn:
                 seconds[:, rows] = self._seconds(stamp, codes)
                 if stamp.span[1] - stamp.span[0] < len(shape) - 2:
                     labels[rows] = _labels(stamp, texts)
+            elif shape.startswith("\\"):
+                labels[rows] = [_tagged_source(margins[row]) for row in rows]
         self._parts.append(seconds)
         return labels.tolist()
 
@@ -56,6 +61,12 @@ class StampColumn:
         if self._has_dates and len(orders) == 1:
             return day_first if True in orders else month_first, True, False
         return of_day, False, self._has_dates
+
+
+def _tagged_source(margin: str) -> str:
+    """The sender that a tag block names, even if it has no time."""
+    found = _TAG_SOURCE.search(margin)
+    return "-".join(re.findall(r"\w+", found[1])) if found else ""
 
 
 def _labels(stamp: Stamp, margins: Sequence[str]) -> list[str]:

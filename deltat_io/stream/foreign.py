@@ -1,5 +1,7 @@
 """Formats that we do not read, but that our users meet."""
 
+from deltat_schemas.sensors import GPSD_JSON
+
 _STARTS = {
     b"\x1f\x8b\x08": "a gzip file: unpack it first, or pass gzip.open(path) in Python",
     b"PK\x03\x04": "a zip archive: unpack it first",
@@ -18,6 +20,8 @@ def recognise(head: bytes) -> str | None:
     for start, name in _STARTS.items():
         if head.startswith(start):
             return name
+    if head.startswith(GPSD_JSON.encode()) and b"$" not in head and b"!" not in head:
+        return "gpsd's JSON, with no NMEA sentence in it: gpspipe -r records the sentences"
     if len(head) >= 3600:
         # 40 lines of text that start with C, in EBCDIC or ASCII, then a binary header that names the sample format.
         numbered = any(head[:3200:80].count(letter) >= 20 for letter in (b"\xc3", b"C"))

@@ -17,7 +17,7 @@ from deltat_schemas.sensors import COMMENT, LONGEST_LINE, Found, Line, arrival_i
 
 from .batch import Batch
 
-_UNFINISHED = r"[ \t]{0,80}(?:[#/;%R][^\r\n]{0,1030})?\Z"
+_UNFINISHED = r"[ \t]{0,80}(?:[#/;%R{][^\r\n]{0,1030})?\Z"
 """What may yet become a blank line or a comment, and so belong to the line before."""
 _SAMPLED = 100
 _UNITS: dict[str, np.dtype[Any]] = {

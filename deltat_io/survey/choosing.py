@@ -13,6 +13,7 @@ import numpy as np
 from deltat_schemas.meaning import POSITION, QUANTITIES
 
 from ..errors import FormatError, OptionError
+from .receivers import pooled_receivers
 from .series import GROUPS, METRES_A_DEGREE, Series, group_of
 
 _SAME_COVER = 0.95
@@ -31,7 +32,10 @@ class Choice(NamedTuple):
 
 
 def joined_up(every: Iterable[Series]) -> list[Series]:
-    """A source goes on from one file to the next. Two that run side by side are two devices, named by their files."""
+    """A source goes on from one file to the next. Two that run side by side are two devices, named by their files.
+
+    A receiver that takes turns between sentences is a source too, beside each of its sentences.
+    """
     found: list[Series] = []
     for series in sorted(every, key=lambda series: series.span[0]):
         twins = [n for n, other in enumerate(found) if (other.name, other.label) == (series.name, series.label)]
@@ -39,8 +43,20 @@ def joined_up(every: Iterable[Series]) -> list[Series]:
             found.append(series)
         else:
             found[n] = _followed_by(found[n], series)
-    titles = Counter(series.title for series in found)
-    return [replace(s, label=Path(s.files[0]).name) if titles[s.title] > 1 else s for s in found]
+    return _told_apart([*found, *pooled_receivers(found)])
+
+
+def _told_apart(every: Sequence[Series]) -> list[Series]:
+    """Sources that share a title get their file's name as a label. Pools must come after their parts."""
+    titles = Counter(series.title for series in every)
+    renamed: dict[Series, Series] = {}
+    for series in every:
+        label = Path(series.files[0]).name if titles[series.title] > 1 else series.label
+        if label == series.label and not series.parts:
+            renamed[series] = series
+        else:
+            renamed[series] = replace(series, label=label, parts=tuple(renamed[part] for part in series.parts))
+    return list(renamed.values())
 
 
 def _goes_on(first: Series, second: Series) -> bool:
@@ -50,6 +66,9 @@ def _goes_on(first: Series, second: Series) -> bool:
 
 
 def _followed_by(first: Series, second: Series) -> Series:
+    fix_times = None
+    if first.fix_times is not None and second.fix_times is not None:
+        fix_times = np.append(first.fix_times, second.fix_times)
     return replace(
         first,
         files=first.files + second.files,
@@ -58,6 +77,7 @@ def _followed_by(first: Series, second: Series) -> Series:
         remarks=first.remarks + second.remarks,
         stamps=None,
         places=None,
+        fix_times=fix_times,
     )
 
 
@@ -66,21 +86,27 @@ def choose(
 ) -> dict[str, Choice]:
     """For each array: the source that was named, or else the finest and fastest of those that cover the most.
 
-    The headers of pings come last, since they only repeat what a sensor said.
+    What the sonar measured at its head comes first, however seldom: its ranges and angles were made with that. The
+    headers of pings come last, since they only repeat what a sensor said.
     """
     wanted = _wanted(every, named)
     chosen: dict[str, Choice] = {}
     for group, names in GROUPS.items():
         for name in (name for name in names if wanted.get(name, "").lower() != NONE):
             able = [series for series in every if name in series.values]
-            fitting = [series for series in able if name in wanted and _is_called(series, wanted[name])]
+            fitting = _called(able, wanted[name]) if name in wanted else []
             if name != names[0] and names[0] in chosen and chosen[names[0]].series in (fitting or able):
                 chosen[name] = chosen[names[0]]
             elif able:
                 best = _best(fitting or able, group, name, cover)
-                others = [s for s in fitting or able if s is not best and not _is_repeat_of(s, best, name)]
-                chosen[name] = Choice(best, others, bool(fitting))
+                chosen[name] = Choice(best, _passed_over(fitting or able, best, name), bool(fitting))
     return chosen
+
+
+def _called(able: Sequence[Series], title: str) -> list[Series]:
+    """A whole title comes first: `HEHDT` is the only name of the gyro with no label, beside `aft:HEHDT`."""
+    exact = [series for series in able if series.title.lower() == title.lower()]
+    return exact or [series for series in able if series.is_called(title)]
 
 
 def _wanted(every: Sequence[Series], named: Mapping[str, str]) -> dict[str, str]:
@@ -90,20 +116,14 @@ def _wanted(every: Sequence[Series], named: Mapping[str, str]) -> dict[str, str]
             raise OptionError(f"--source takes one of {', '.join(GROUPS)}, not {quantity!r}")
         names = GROUPS[group_of(quantity)] if quantity in POSITION else GROUPS.get(quantity, (quantity,))
         able = [series for series in every if not series.values.keys().isdisjoint(names)]
-        if title.lower() != NONE and not any(_is_called(series, title) for series in able):
+        if title.lower() != NONE and not any(series.is_called(title) for series in able):
             known = ", ".join(series.title for series in able) or "no source"
             raise FormatError(f"--source {quantity}={title}: the {quantity} is in {known}")
         wanted |= dict.fromkeys(names, title)
     sensor = wanted.get("pitch", NONE)
-    if any("heave" in series.values and _is_called(series, sensor) for series in every):
+    if any("heave" in series.values and series.is_called(sensor) for series in every):
         wanted.setdefault("heave", sensor)  # A motion sensor's heave goes with its angles.
     return wanted
-
-
-def _is_called(series: Series, title: str) -> bool:
-    files = [spelling for file in series.files for spelling in (file, Path(file).name, Path(file).stem)]
-    names = [series.name, series.title, series.name.removeprefix(series.sender), series.label]
-    return title.lower() in {name.lower() for name in (*names, *files, *(f"{file}:{series.name}" for file in files))}
 
 
 def coarseness(group: str, step: float, interval: float) -> float:
@@ -118,9 +138,21 @@ def _best(
         seconds = series.curve(name).interval + _BORROWED * series.has_borrowed_times
         return series.is_of_pings, coarseness(group, series.steps.get(name, 0), seconds)
 
-    covers = cover(able, name) if len(able) > 1 else [1]
-    enough = max(covers) * _SAME_COVER
-    return min((series for series, share in zip(able, covers, strict=True) if share >= enough), key=rank)
+    able = [series for series in able if name in series.at_the_head] or able
+    if len(able) == 1:
+        return able[0]
+    covers = dict(zip(able, cover(able, name), strict=True))
+    enough = max(covers.values()) * _SAME_COVER
+    # A sentence gives way to its receiver's pool, unless uneven turns make gaps in that.
+    outdone = {part for pool in able for part in pool.parts if covers.get(part, 0) <= covers[pool]}
+    return min((series for series in able if covers[series] >= enough and series not in outdone), key=rank)
+
+
+def _passed_over(able: Sequence[Series], best: Series, name: str) -> list[Series]:
+    """The other devices. A receiver's pool stands for its sentences."""
+    pooled = {part for series in able for part in series.parts}
+    others = [series for series in able if series is not best and series not in pooled and best not in series.parts]
+    return [series for series in others if not _is_repeat_of(series, best, name)]
 
 
 def _is_repeat_of(other: Series, best: Series, name: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -138,6 +139,14 @@ class Series:
     """What was assumed or dropped. It is said if the source is used."""
     places: Array | None = None
     """Of positions: the offset, length and number of each one's record."""
+    fix_times: Array | None = None
+    """Of a receiver's sentence: the time that each fix itself states, or NaN, whatever clock `times` is on."""
+    instrument: str = ""
+    """What its logger calls it, or its port in a sonar's file, even where no label is needed."""
+    parts: tuple[Series, ...] = ()
+    """Of a receiver that takes turns between sentences: those sentences."""
+    at_the_head: tuple[str, ...] = ()
+    """The quantities that the sonar measured at its own head."""
 
     def __post_init__(self) -> None:
         is_timed = np.isfinite(self.times)
@@ -147,6 +156,13 @@ class Series:
     @property
     def title(self) -> str:
         return f"{self.label}:{self.name}" if self.label else self.name
+
+    def is_called(self, title: str) -> bool:
+        """Whether `--source` means this one by that: a sentence with or without its talker, a label, or a file."""
+        files = [spelling for file in self.files for spelling in (file, Path(file).name, Path(file).stem)]
+        names = [self.name, self.title, self.name.removeprefix(self.sender), self.label]
+        names += files + [f"{file}:{self.name}" for file in files]
+        return title.strip().lower() in {name.lower() for name in names}
 
     @property
     def span(self) -> tuple[float, float]:

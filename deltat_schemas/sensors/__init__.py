@@ -1,12 +1,13 @@
 """Lines of text from serial sensors: NMEA 0183, TSS1 and sound velocity probes."""
 
 from .instruments import Sbe37, SoundVelocity, Tss1, sbe37_columns
-from .lines import COMMENT, LONGEST_LINE, Fields, Found, Line, one_line, text_codec, text_span
+from .lines import COMMENT, GPSD_JSON, LONGEST_LINE, Fields, Found, Line, one_line, text_codec, text_span
 from .nmea import NmeaSentence, register_nmea_sentence, sentence_of
 from .stamps import ZEROED, Stamp, arrival_in, stamp_of
 
 __all__ = [
     "COMMENT",
+    "GPSD_JSON",
     "LONGEST_LINE",
     "ZEROED",
     "Fields",

@@ -21,7 +21,9 @@ from .stamps import HOLE, ZEROED, arrival_in, is_margin, time_in
 R = TypeVar("R", bound=BaseRecord)
 
 LONGEST_LINE = 1024
-COMMENT = r"(?:#(?![ \t]*-?\d{1,2}\.\d+,)|//|[;%]|REM )[^\x00-\x08\x0a-\x1f]{0,1024}"
+GPSD_JSON = '{"class":'
+"""How the reports start that `gpspipe` writes before and between the sentences."""
+COMMENT = rf"(?:#(?![ \t]*-?\d{{1,2}}\.\d+,)|//|[;%]|REM |{re.escape(GPSD_JSON)})[^\x00-\x08\x0a-\x1f]{{0,1024}}"
 """A line that is kept and never used. An SBE 37 starts its own lines with # too."""
 LEAD = rf"(?:\xef\xbb\xbf|\ufeff)?(?:[ \t]{{0,80}}(?:{COMMENT})?[\r\n]){{0,1024}}[ \t]*"
 """What may come before a line and belongs to it: a byte order mark, or blank lines and comments that start a file."""

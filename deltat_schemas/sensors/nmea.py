@@ -26,10 +26,8 @@ _HEX_PAIR = "[0-9A-Fa-f]{2}"
 _ENCAPSULATED = ("VDM", "VDO")
 
 
-_CHECKED = re.compile(
-    rf"[$!](?P<address>[ -)+\--~]{{1,32}})(?P<fields>(?:,[ -)+-~]*)?)(?P<tail>\*(?P<checksum>{_HEX_PAIR}))"
-)
-"""A right checksum is proof enough, whatever a maker puts before it."""
+_CHECKED = re.compile(rf"[$!](?P<address>[ -)+\--~]+)(?P<fields>(?:,[ -)+-~]*)?)(?P<tail>\*(?P<checksum>{_HEX_PAIR}))")
+"""A right checksum is proof enough, whatever a maker puts before it: even a line of prose with no comma."""
 
 
 @lru_cache(maxsize=256)

@@ -79,7 +79,7 @@ def tss1(heave, roll):
 @pytest.mark.parametrize("sentence", ["RMC", "GGA"])
 def test_across_midnight_north_and_the_180th_meridian(deltat, tmp_path, kind, sentence):
     log = (
-        fix(-1, 179.9998, sentence)
+        fix(-1, 179.9998)
         + heading(358)
         + tss1(0.1, 2)
         + tss1(0.2, 4)
@@ -98,7 +98,7 @@ def test_across_midnight_north_and_the_180th_meridian(deltat, tmp_path, kind, se
 
 def test_never_across_a_long_gap_or_from_a_void_fix(deltat, tmp_path):
     (tmp_path / "nav.log").write_bytes(
-        fix(0, 1) + fix(1, 99, quality=0) + fix(2, 1.0002) + fix(3, 1.0003) + fix(60, 2) + fix(61, 2)
+        fix(0, 1, "RMC") + fix(1, 99, quality=0) + fix(2, 1.0002) + fix(3, 1.0003) + fix(60, 2) + fix(61, 2)
     )
     data = pings("83P", -1, 1, 30, 60, 62)
     result = copied(deltat, data, "--nav", "nav.log")
@@ -111,7 +111,7 @@ def test_never_across_a_long_gap_or_from_a_void_fix(deltat, tmp_path):
 
 
 def test_a_clock_that_is_not_on_utc(deltat, tmp_path):
-    (tmp_path / "nav.log").write_bytes(fix(0, 1, "RMC") + fix(1, 2, "RMC"))
+    (tmp_path / "nav.log").write_bytes(fix(0, 1, "RMC") + fix(1, 2))
     assert (
         "give --clock-offset"
         in deltat("copy", "-", "-o", "a", "--nav", "nav.log", stdin=pings("83P", 7200.5), status=1).stderr

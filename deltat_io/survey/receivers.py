@@ -1,0 +1,147 @@
+"""One receiver's fixes, from all the sentences that carry them.
+
+Some plotters give their fixes in RMC, GLL and GGA in turn, so that no one sentence has them all. But a log may also
+hold two receivers under one talker, with antennas metres apart, or one fix twice with different numbers of decimals.
+Mixing those makes a zigzag. So sentences are pooled only if they have one sender and one resolution, and if the fixes
+of each lie on the path of the others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from deltat_schemas.meaning import POSITION
+
+from .series import METRES_A_DEGREE, Array, Curve, Series
+
+_NEAREST_ANTENNAS = 0.5
+"""Metres. Two antennas are taken to be further apart than this."""
+_MARGIN = 1.5
+"""How many times the usual rounding, or the usual scatter about a chord, one receiver may differ from itself."""
+_COARSEST_CLOCK = 1.0
+"""Seconds. Some sentences leave out the fraction of their time."""
+
+
+class _Fixes(NamedTuple):
+    """At rising times of the receiver's own clock."""
+
+    times: Array
+    latitude: Array
+    longitude: Array
+
+    @classmethod
+    def of(cls, sentence: Series) -> _Fixes:
+        assert sentence.fix_times is not None
+        north, east = (Curve.of(name, sentence.fix_times, sentence.values[name]) for name in POSITION)
+        return cls(north.times, north.values, east.values)
+
+    def take(self, rows: Array | slice) -> _Fixes:
+        return _Fixes(self.times[rows], self.latitude[rows], self.longitude[rows])
+
+    def metres_to(self, other: _Fixes) -> Array:
+        """From this path to each fix of the other, where the path has a position for its time."""
+        north = Curve("latitude", self.times, self.latitude).at(other.times) - other.latitude
+        east = Curve("longitude", self.times, self.longitude).at(other.times) - other.longitude
+        east = ((east + 180) % 360 - 180) * np.cos(np.radians(other.latitude))
+        metres = np.hypot(north, east) * METRES_A_DEGREE
+        return metres[np.isfinite(metres)]
+
+
+def pooled_receivers(every: Sequence[Series]) -> Iterator[Series]:
+    """A source of positions for each receiver whose fixes are spread over several of these sentences."""
+    fixes = {series: _Fixes.of(series) for series in every if _has_timed_fixes(series)}
+    receivers: list[list[Series]] = []
+    for sentence in sorted(fixes, key=lambda series: len(fixes[series].times), reverse=True):
+        for sentences in receivers:
+            if all(_is_alike(other, sentence) and _is_on_path(other, sentence, fixes) for other in sentences):
+                sentences.append(sentence)
+                break
+        else:
+            receivers.append([sentence])
+    for sentences in receivers:
+        if pool := _pooled(sentences, fixes):
+            yield pool
+
+
+def _has_timed_fixes(series: Series) -> bool:
+    """A fix that has only a logger's time, or that of the line before, is too late to stand between others."""
+    if series.fix_times is None or "latitude" not in series.values:
+        return False
+    return bool(np.isfinite(series.fix_times + series.values["latitude"]).any())
+
+
+def _is_alike(first: Series, second: Series) -> bool:
+    if (first.instrument, first.sender, first.is_dated) != (second.instrument, second.sender, second.is_dated):
+        return False
+    if first.name == second.name or set(first.files).isdisjoint(second.files):
+        return False
+    return all(first.steps[name] == second.steps[name] for name in POSITION)
+
+
+def _is_on_path(denser: Series, sparser: Series, fixes: dict[Series, _Fixes]) -> bool:
+    """Whether the fixes of two sentences can be those of one antenna.
+
+    For one instant, they must be the same. Between two fixes a path is a chord, which even its own antenna misses by
+    noise and in turns. How far shows when every other fix is left out, and is compared with the chords of the rest.
+    """
+    path, other = fixes[denser], fixes[sparser]
+    rounding = _MARGIN * denser.steps["latitude"] * METRES_A_DEGREE
+    is_shared = np.isin(other.times, path.times)
+    if _usual(path.metres_to(other.take(is_shared))) > rounding:
+        return False
+    if is_shared.all():
+        return True
+    scatter = _usual(path.take(slice(0, None, 2)).metres_to(path.take(slice(1, None, 2))))
+    return _usual(path.metres_to(other.take(~is_shared))) <= _NEAREST_ANTENNAS + rounding + _MARGIN * scatter
+
+
+def _usual(metres: Array) -> float:
+    return float(np.median(metres)) if len(metres) else 0.0
+
+
+def _pooled(sentences: Sequence[Series], fixes: dict[Series, _Fixes]) -> Series | None:
+    """All of the first sentence, and of each other what is new. None if the first has every fix."""
+    first = sentences[0]
+    rows = {first: np.ones(len(first.times), bool)}
+    for sentence in sentences[1:]:
+        is_new = np.logical_and.reduce([_is_new(sentence, fixes[earlier]) for earlier in rows])
+        if is_new.any():
+            rows[sentence] = is_new
+    if len(rows) == 1:
+        return None
+    times = np.concatenate([sentence.times[taken] for sentence, taken in rows.items()])
+    order = times.argsort(kind="stable")
+    values = {
+        name: np.concatenate([sentence.values[name][taken] for sentence, taken in rows.items()])[order]
+        for name in POSITION
+    }
+    return Series(
+        name="+".join(sorted(sentence.name for sentence in rows)),
+        files=tuple(dict.fromkeys(file for sentence in rows for file in sentence.files)),
+        times=times[order],
+        values=values,
+        steps=first.steps,
+        is_dated=first.is_dated,
+        label=first.label,
+        sender=first.sender,
+        remarks=[remark for sentence in rows for remark in sentence.remarks],
+        parts=tuple(sentences),
+    )
+
+
+def _is_new(sentence: Series, known: _Fixes) -> Array:
+    """Which of its lines have a fix that is not among those: by its time, or by its place within the same second."""
+    assert sentence.fix_times is not None
+    times = sentence.fix_times.round(6)
+    latitude, longitude = (sentence.values[name] for name in POSITION)
+    is_new = np.isfinite(times + latitude)
+    after = known.times.searchsorted(times)
+    for neighbours in (after - 1, after):
+        near = known.take(neighbours.clip(0, len(known.times) - 1))
+        is_same_place = (near.latitude == latitude) & (near.longitude == longitude)
+        is_same_second = np.abs(near.times - times) < _COARSEST_CLOCK
+        is_new &= (near.times != times) & ~(is_same_place & is_same_second)
+    return is_new
