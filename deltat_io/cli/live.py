@@ -10,11 +10,22 @@ from typing import Annotated, Any
 import typer
 from construct import ConstructError
 
-from deltat_schemas import ExternalControl, RawShot, SwitchCommand
+from deltat_schemas import ExternalControl, RawShot, Record, SwitchCommand
 from deltat_schemas.catalog import PORT
 
 from ..files import value_from_text
-from ..live import MOUNTING, Head, Ini, Link, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini, shared_taps
+from ..live import (
+    MOUNTING,
+    Head,
+    Ini,
+    Link,
+    SerialSensor,
+    TcpBeamformer,
+    UdpBeamformer,
+    read_ini,
+    shared_taps,
+    with_sender_name,
+)
 from ..option_values import as_assignments
 from . import options
 from .addresses import address
@@ -215,4 +226,8 @@ def sensor(
     """Read a GPS, a motion sensor or a sound velocity probe, on a serial port or in datagrams."""
     with Keeping(force, append, rotate_size, rotate_time).to(output) as tap:
         link = SerialSensor(port, baud, columns=columns, timeout=timeout, tap=tap, stamp=stamp)
-        run_link(link, count, (lambda _: None) if tap else print_line, prints=output is None)
+        run_link(link, count, (lambda _: None) if tap else _print_with_sender, prints=output is None)
+
+
+def _print_with_sender(record: Record) -> None:
+    print_line(with_sender_name(record))

@@ -11,7 +11,8 @@ from .link import POLL as POLL
 from .link import Link as Link
 from .recorder import Recorder
 from .sensor import SerialSensor
-from .sensor import shared_taps as shared_taps
+from .sensor_log import shared_taps as shared_taps
+from .sensor_log import with_sender_name as with_sender_name
 from .simulators.base import LOOPBACK as LOOPBACK
 from .simulators.base import Simulator as Simulator
 from .simulators.beamformer import TcpSimulator, UdpSimulator

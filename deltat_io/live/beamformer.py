@@ -14,7 +14,8 @@ from deltat_schemas.catalog import PORT
 from ..errors import LinkError, warn
 from ..stream import FloatOrders
 from .beamformer_protocol import BeamformerProtocol
-from .link import SENDER, PushedLink, now, stamped
+from .link import PushedLink, now, stamped
+from .senders import SENDER
 from .tcp import AskingLink
 from .udp import LARGEST_DATAGRAM, listening, url_of
 
@@ -74,7 +75,7 @@ class UdpBeamformer(PushedLink):
         if (self._senders and origin[0] not in self._senders) or not self._protocol.is_message(datagram):
             self.counts.skipped += 1
             return
-        self._push(datagram, "{}:{}".format(*origin))
+        self._push(datagram, now(), "{}:{}".format(*origin))
         if command := self._protocol.command:
             with suppress(OSError):  # The next message gets another answer.
                 self._socket.sendto(command, origin)

@@ -10,11 +10,10 @@ from deltat_schemas.engine import SOURCE, record_class
 
 from ..stream import FloatOrders, Framer, RunningOrders
 from .link import Counts
+from .senders import MOST_SENDERS, OTHERS
 
 SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)
-_OPAQUE = tuple(kind.encode() for kind in UNPUBLISHED)
-_MOST_SENDERS = 64
-"""Any more are counted as one."""
+UNPUBLISHED_STARTS = tuple(kind.encode() for kind in UNPUBLISHED)
 _LATE = 64
 """A ping number at most this far back is a late datagram. One further back is a restart."""
 
@@ -44,14 +43,14 @@ class BeamformerProtocol:
     @staticmethod
     def is_message(datagram: bytes) -> bool:
         """Only such a datagram may be answered."""
-        return _schema(datagram) is not None or (datagram.startswith(_OPAQUE) and len(datagram) > 3)
+        return _schema(datagram) is not None or (datagram.startswith(UNPUBLISHED_STARTS) and len(datagram) > 3)
 
     def receive_datagram(self, datagram: bytes, sender: str = "") -> Record | None:
         """Its record; or None for a stray, which is counted. Each `sender` has ping numbers of its own."""
         if not ((schema := _schema(datagram)) or self.is_message(datagram)):
             self.counts.skipped += 1
             return None
-        if sender := "others" if sender not in self.senders and len(self.senders) >= _MOST_SENDERS else sender:
+        if sender := OTHERS if sender not in self.senders and len(self.senders) >= MOST_SENDERS else sender:
             if sender not in self.senders:
                 self.senders[sender], self._orders[sender] = Counts(), RunningOrders(self._float_order)
             self.senders[sender].records += 1

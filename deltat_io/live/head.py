@@ -15,6 +15,7 @@ from ..errors import warn
 from .head_protocol import FAULTS, OWN_ATTITUDE, HeadProtocol
 from .link import POLL, now, stamped
 from .readings import IN_A_SHOT, Readings
+from .senders import SENDER_NAME
 from .sensor import SerialSensor
 from .tcp import AskingLink
 
@@ -87,8 +88,9 @@ class Head(AskingLink):
     def _read_sensors(self) -> None:
         for sensor in self._sensors:
             for record in sensor.poll():
+                device = record.get(SENDER_NAME, sensor.name)
                 with self._lock:
-                    self._readings.update(record, record.arrival or now(), sensor.name)
+                    self._readings.update(record, record.arrival or now(), device)
 
     def _while_waiting(self) -> None:
         self._read_sensors()

@@ -20,8 +20,6 @@ POLL = 0.05
 """The longest that any wait blocks, in seconds, so that `stop` and Ctrl-C take effect on every platform."""
 BACKLOG = 1 << 28
 """Bytes that may wait for a slow consumer: about two hours of 83P."""
-SENDER = "_sender"
-"""In a record that came over UDP: its sender, as `HOST:PORT`."""
 
 
 @dataclass
@@ -134,15 +132,16 @@ class PushedLink(Link):
         try:
             while not self._is_stopped:
                 self._receive()
+            self._after_receiving()
         except Exception as error:
             self._failure = error
 
-    def _push(self, data: bytes, sender: str = "") -> None:
+    def _push(self, data: bytes, arrival: datetime, sender: str = "") -> None:
         if self._pushed - self._taken + len(data) > BACKLOG:
             self.counts.overflowed += 1
         else:
             self._pushed += len(data)
-            self._queue.put((data, now(), sender))
+            self._queue.put((data, arrival, sender))
 
     def _take(self, wait: float) -> bool:
         try:
@@ -179,6 +178,9 @@ class PushedLink(Link):
     def _receive(self) -> None:
         """In the thread: wait up to `POLL` seconds, and `_push` what comes."""
         raise NotImplementedError
+
+    def _after_receiving(self) -> None:
+        """In the thread, once stopped: `_push` what was held back."""
 
     def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
         raise NotImplementedError

@@ -1,29 +1,28 @@
-"""Recording a live link."""
+"""Recording a live link: which file each record goes to."""
 
 from __future__ import annotations
 
-import errno
-import io
 import os
 import re
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from deltat_schemas.catalog import FORMATS, UNPUBLISHED
+from deltat_schemas.catalog import UNPUBLISHED
 from deltat_schemas.engine import SOURCE
 
-from ..errors import FormatError, OptionError, warn
+from ..errors import OptionError, warn
 from ..files import Splitter, build_record, part_path
-from .link import SENDER, now
+from .link import now
+from .recording_file import IfExists, RecordingFile
+from .senders import MOST_SENDERS, OTHERS, SENDER, SentBytes
 
-_SYNC_EVERY = 1.0
-"""Seconds. A killed process loses nothing; a power cut loses at most this much."""
-_TIME = re.compile(r"%[YyjmdHMS]|\{time\}")
-_BY_SENDER = "{sender}"
-_HEAD = 4096
+_TIME_CODE = re.compile(r"%[YyjmdHMS]|\{time\}")
+_DEFAULT_TIME_FORMAT = "%Y%m%dT%H%M%SZ"
+_SENDER_CODE = "{sender}"
 
 
 class Recorder:
@@ -32,7 +31,7 @@ class Recorder:
     With `rotate_bytes` or `rotate_seconds` it writes `line_0001.83P`, `line_0002.83P` and so on, passing over
     numbers that are taken. In the name, `{time}` or `%Y%m%d_%H%M%S` is when the file began, in UTC, and `{sender}`
     gives each sender of datagrams its own. Otherwise a file that holds anything is an error, unless `append` or
-    `overwrite` is set.
+    `overwrite` is set. A file that another recorder has open is never touched.
     """
 
     def __init__(
@@ -47,122 +46,131 @@ class Recorder:
         if overwrite and append:
             raise OptionError("a recording is either appended to or overwritten, not both")
         self.paths: list[Path] = []
-        self._name, self._rotation = os.fspath(path), (rotate_bytes, rotate_seconds)
-        self._overwrite, self._append = overwrite, append
-        self._recordings: dict[str, _Recording] | None = None
-        self._unreadable: set[str] = set()
+        self._name = os.fspath(path)
+        self._rotate_bytes = rotate_bytes
+        self._rotate_seconds = rotate_seconds
+        self._if_exists = IfExists.REFUSE
+        if overwrite:
+            self._if_exists = IfExists.OVERWRITE
+        elif append:
+            self._if_exists = IfExists.APPEND
+        self._is_open = False
+        self._series: dict[str, _FileSeries] = {}
+        self._unpublished_kinds: set[str] = set()
 
     def __enter__(self) -> Self:
-        self._recordings = {}
-        if _BY_SENDER not in self._name:
-            self._of("")
+        if _SENDER_CODE not in self._name:
+            self._start_series("")  # At once, so that a file that is taken is refused before anything comes.
+        self._is_open = True
         return self
 
     def __exit__(self, *_: object) -> None:
-        recordings, self._recordings = self._recordings or {}, None
-        with ExitStack() as stack:
-            for recording in recordings.values():
-                stack.callback(recording.end)
-
-    def _of(self, sender: str) -> _Recording:
-        if self._recordings is None:
-            raise ValueError("the recorder is not open: use it in a with statement")
-        name = self._name.replace(_BY_SENDER, sender.replace(":", "_") or "unknown")
-        if name not in self._recordings:
-            splitter = Splitter(*self._rotation)
-            self._recordings[name] = _Recording(name, splitter, self._overwrite, self._append, self.paths)
-        return self._recordings[name]
+        self._is_open = False
+        with ExitStack() as stack:  # Each is closed, even if another fails.
+            while self._series:
+                _sender, series = self._series.popitem()
+                stack.callback(series.close_file)
 
     def write(self, record: Mapping[str, Any] | bytes) -> None:
+        if not self._is_open:
+            raise ValueError("the recorder is not open: use it in a with statement")
         if isinstance(record, bytes):
-            self._of("").write(record)
-            return
-        if record.get("kind") in UNPUBLISHED and record["kind"] not in self._unreadable:
-            self._unreadable.add(record["kind"])
+            sender = record.sender if isinstance(record, SentBytes) else ""
+            data = record
+        elif "kind" in record:
+            self._warn_if_unpublished(record["kind"])
+            sender = record.get(SENDER, "")
+            data = build_record(record)
+        else:
+            sender = record.get(SENDER, "")
+            data = record[SOURCE]
+        self._series_of(sender).write(data)
+
+    def _warn_if_unpublished(self, kind: str) -> None:
+        if kind in UNPUBLISHED and kind not in self._unpublished_kinds:
+            self._unpublished_kinds.add(kind)
             warn(
-                f"{self._name}: {record['kind']} has no published length, so the recording loses the bounds of those"
+                f"{self._name}: {kind} has no published length, so the recording loses the bounds of those"
                 " datagrams, and reads them back as damage. Without -o, the JSON Lines keep each one"
             )
-        self._of(record.get(SENDER, "")).write(build_record(record) if "kind" in record else record[SOURCE])
 
+    def _series_of(self, sender: str) -> _FileSeries:
+        if _SENDER_CODE not in self._name:
+            sender = ""
+        elif sender not in self._series and len(self._series) >= MOST_SENDERS:
+            sender = OTHERS
+            if OTHERS not in self._series:
+                warn(f"{self._name}: there are over {MOST_SENDERS} senders, and the rest share the file of {OTHERS!r}")
+        if sender not in self._series:
+            self._start_series(sender)
+        return self._series[sender]
 
-def _format_of(head: bytes) -> Any:
-    """None for text."""
-    return next((schemas for schemas in FORMATS if any(schema.starts(head) for schema in schemas)), None)
-
-
-def _holds_anything(path: Path) -> bool:
-    return path.is_file() and path.stat().st_size > 0
-
-
-class _Recording:
-    """One file after another. Their names are added to `paths`."""
-
-    def __init__(self, name: str, splitter: Splitter, overwrite: bool, append: bool, paths: list[Path]) -> None:
-        self._name, self._splitter, self._paths = name, splitter, paths
-        self._overwrite, self._append = overwrite, append
-        self._number, self._synced = 0, 0.0
-        self._begin()
-
-    def _begin(self) -> None:
-        began, may_exist = now(), self._overwrite or self._append
-        path = named = Path(
-            _TIME.sub(lambda code: began.strftime(code[0].replace("{time}", "%Y%m%dT%H%M%SZ")), self._name)
+    def _start_series(self, sender: str) -> None:
+        sender_in_name = re.sub("[:%]", "_", sender) or "unknown"
+        self._series[sender] = _FileSeries(
+            name=self._name.replace(_SENDER_CODE, sender_in_name),
+            splitter=Splitter(self._rotate_bytes, self._rotate_seconds),
+            if_exists=self._if_exists,
+            may_add_number=_SENDER_CODE in self._name or _TIME_CODE.search(self._name) is not None,
+            paths=self.paths,
         )
-        is_numbered = self._splitter or (_TIME.search(self._name) and _holds_anything(path) and not may_exist)
-        while is_numbered and (path is named or _holds_anything(path)):
-            self._number += 1
-            path = part_path(named, self._number)
-        if _holds_anything(path) and not may_exist:
-            raise FileExistsError(errno.EEXIST, "it exists: add --append to go on with it, or --force", str(path))
-        self._path, self._is_new, self._is_begun = path, not path.exists(), False
-        # Appending, so that an old recording is emptied only once there is a record to take its place.
-        self._file = io.FileIO(path, "a")
-        self._size = path.stat().st_size if self._append and path.is_file() else 0
-        self._paths.append(path)
 
-    def end(self) -> None:
-        if not self._file.closed:
-            with self._file:
-                self._sync()
-            if not self._size and self._is_new:
-                self._paths.remove(self._path)
-                self._path.unlink()
 
-    def _sync(self) -> None:
-        self._synced = time.monotonic()
-        if self._path.is_file():
-            os.fsync(self._file.fileno())
+class _FileSeries:
+    """One file after another, as the splitter decides. Their names are added to `paths`.
 
-    def _joint(self, data: bytes) -> bytes:
-        """What must stand between an old recording and more. A reader passes over a cut record, but not a cut line."""
-        with self._path.open("rb") as file:
-            old = _format_of(file.read(_HEAD))
-            file.seek(-1, os.SEEK_END)
-            is_cut = not old and file.read() not in b"\r\n"
-        if old != _format_of(data) and not data.startswith(tuple(kind.encode() for kind in UNPUBLISHED)):
-            raise FormatError(f"{self._path} is in another format than what comes now: record to another file")
-        pause = time.time() - self._path.stat().st_mtime
-        warn(f"{self._path}: going on after its {self._size} bytes, {pause:.0f} s after it was last written")
-        return b"\0\r\n" * is_cut
+    With `may_add_number`, a name that is taken gets a number. That is for the names that we fill in: the user could
+    not have checked them, and an error in mid-survey would end the recording.
+    """
+
+    def __init__(
+        self, *, name: str, splitter: Splitter, if_exists: IfExists, may_add_number: bool, paths: list[Path]
+    ) -> None:
+        self._name = name
+        self._splitter = splitter
+        self._if_exists = if_exists
+        self._may_add_number = may_add_number
+        self._paths = paths
+        self._number = 0
+        self._file: RecordingFile | None = None
+        self._open_file()
 
     def write(self, data: bytes) -> None:
         if self._splitter.starts_part(len(data), time.monotonic()):
-            self.end()
-            self._begin()
-        view = memoryview(self._joint(data) + data if self._size and not self._is_begun else data)
-        try:
-            if not self._size and self._path.is_file():
-                self._file.truncate(0)
-            written = 0
-            while written < len(view):
-                written += self._file.write(view[written:])
-            self._size, self._is_begun = self._size + written, True
-            if time.monotonic() - self._synced > _SYNC_EVERY:
-                self._sync()
-        except OSError as error:
-            with suppress(OSError):
-                self._file.truncate(self._size)
-                self._file.seek(self._size)
-            reason = f"{error.strerror}; the recording ends after {self._size} bytes, with its last whole record"
-            raise type(error)(error.errno, reason, str(self._path)) from None
+            self.close_file()
+        file = self._file or self._open_file()
+        file.write(data)
+
+    def close_file(self) -> None:
+        file, self._file = self._file, None
+        if file is not None and not file.close():
+            self._paths.remove(file.path)
+
+    def _open_file(self) -> RecordingFile:
+        path = Path(_with_time(self._name, now()))
+        if self._splitter:
+            self._file = self._next_numbered(path)
+        else:
+            try:
+                self._file = RecordingFile(path, self._if_exists)
+            except FileExistsError:
+                if not self._may_add_number:
+                    raise
+                self._file = self._next_numbered(path)
+        self._paths.append(self._file.path)
+        return self._file
+
+    def _next_numbered(self, path: Path) -> RecordingFile:
+        while True:
+            self._number += 1
+            try:
+                return RecordingFile(part_path(path, self._number), IfExists.REFUSE)
+            except FileExistsError:
+                continue
+
+
+def _with_time(name: str, moment: datetime) -> str:
+    def spelt(code: re.Match[str]) -> str:
+        return moment.strftime(_DEFAULT_TIME_FORMAT if code[0] == "{time}" else code[0])
+
+    return _TIME_CODE.sub(spelt, name)

@@ -55,8 +55,8 @@ class AskingLink(Link):
     def _exchange(self, request: bytes, receive: Callable[[bytes], bool]) -> None:
         """Send, and give what comes to `receive` until it says that the answer is whole."""
         connection = self._connect()
-        connection.sendall(request)
         until = time.monotonic() + self._answer_within
+        connection.sendall(request)
         while time.monotonic() < until:
             try:
                 data = connection.recv(1 << 18)

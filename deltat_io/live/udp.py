@@ -2,59 +2,61 @@
 
 from __future__ import annotations
 
-import re
 import socket
 from contextlib import suppress
+from typing import NamedTuple
 
 from ..errors import LinkError
 from .link import POLL
 
 LARGEST_DATAGRAM = 65535
 _RECEIVE_BUFFER = 1 << 23
+"""Bytes that the system is asked to keep for us while our thread does not run."""
+
+
+class Datagram(NamedTuple):
+    data: bytes
+    origin: tuple[str, int]
+    """The address to answer to."""
+
+    @property
+    def host(self) -> str:
+        return self.origin[0]
+
+    @property
+    def sender(self) -> str:
+        return f"{self.host}:{self.origin[1]}"
 
 
 def listening(host: str | None, port: int | None) -> socket.socket:
-    found = None
+    """A socket that is bound there, and waits up to `POLL` for a datagram."""
+    listener = None
     try:
         if not host or port is None:
             raise OSError("it needs a host and a port")
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
-        found = socket.socket(family, socket.SOCK_DGRAM)
+        listener = socket.socket(family, socket.SOCK_DGRAM)
         with suppress(OSError):  # Some systems refuse a size that others would cut down.
-            found.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
-        found.settimeout(POLL)
-        found.bind(address)
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
+        listener.settimeout(POLL)
+        listener.bind(address)
     except OSError as error:
-        if found:
-            found.close()
+        if listener:
+            listener.close()
         hint = "It must be a free port at an address of this computer"
         raise LinkError(f"udp://{host}:{port}: cannot listen there: {error.strerror or error}. {hint}") from None
-    return found
+    return listener
 
 
-def url_of(bound: socket.socket) -> str:
-    return "udp://{}:{}".format(*bound.getsockname())
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"udp://{host}:{port}"
 
 
-class DatagramPort:
-    """Lines in datagrams, read as a serial port is. Some senders leave out line endings, and some split lines."""
-
-    in_waiting = 0
-
-    def __init__(self, host: str | None, port: int | None) -> None:
-        self._socket, self._is_ended = listening(host, port), True
-        self.url = url_of(self._socket)
-
-    def read(self, size: int) -> bytes:
-        """A whole datagram."""
-        try:
-            data = self._socket.recv(LARGEST_DATAGRAM)
-        except TimeoutError:
-            return b""
-        data = b"\r\n" * (not self._is_ended and data[:1] in (b"$", b"!", b":")) + data
-        data += b"\r\n" * bool(re.search(rb"\*[0-9A-Fa-f]{2}\Z", data))
-        self._is_ended = data.endswith((b"\r", b"\n"))
-        return data
-
-    def close(self) -> None:
-        self._socket.close()
+def receive(listener: socket.socket) -> Datagram | None:
+    """The next datagram, or None if none comes in time."""
+    try:
+        data, origin = listener.recvfrom(LARGEST_DATAGRAM)
+    except (TimeoutError, ConnectionResetError):  # Windows reports here that an answer found nobody.
+        return None
+    return Datagram(data, origin)

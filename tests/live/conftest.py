@@ -1,8 +1,11 @@
 import socket
 import threading
+import time
 from contextlib import suppress
 
 import pytest
+
+from deltat_io.live import head
 
 
 @pytest.fixture
@@ -36,5 +39,24 @@ def scripted():
 def udp():
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
         sender.bind(("127.0.0.1", 0))
-        sender.settimeout(5)
+        sender.settimeout(20)
         yield sender
+
+
+@pytest.fixture
+def until():
+    """Waits for another thread to make a condition true, however busy the machine is."""
+
+    def wait(condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.005)
+
+    return wait
+
+
+@pytest.fixture
+def no_cycle_wait(monkeypatch):
+    """The first shot waits for each sensor's first reading, but not another second for its other sentences."""
+    monkeypatch.setattr(head, "_CYCLE", 0)
