@@ -22,7 +22,7 @@ def numbered(number):
 
 def test_udp_receives_each_kind_and_answers_only_real_messages(udp):
     strays = [b"", b"hello", PING[:-1], PING + b"x", b"EC" + bytes(254)]
-    with UdpBeamformer("127.0.0.1", 0, control={"range": 30, "gain_db": 12}, timeout=5) as sonar:
+    with UdpBeamformer("127.0.0.1", 0, control={"range": 30, "gain_db": 12}, timeout=20) as sonar:
         for datagram in [*strays, PING, BEAMS, IDLE, b"83F\0anything"]:
             udp.sendto(datagram, sonar.address)
         records = list(islice(sonar, 4))
@@ -38,13 +38,14 @@ def test_udp_receives_each_kind_and_answers_only_real_messages(udp):
     assert sonar.counts.skipped == len(strays)
 
 
-def test_udp_is_silent_without_control_and_can_accept_one_sender(udp):
-    udp.settimeout(0.2)
-    with UdpBeamformer("127.0.0.1", 0, timeout=5) as sonar:
+def test_udp_is_silent_without_control_and_can_accept_one_sender(udp, until):
+    udp.settimeout(0.01)  # An answer would have been sent by the time that its link has closed.
+    with UdpBeamformer("127.0.0.1", 0, timeout=20) as sonar:
         udp.sendto(PING, sonar.address)
         assert next(sonar).arrival is not None
-    with UdpBeamformer("127.0.0.1", 0, control={}, sender="127.0.0.2", timeout=0.3) as sonar:
+    with UdpBeamformer("127.0.0.1", 0, control={}, sender="127.0.0.2", timeout=0.01) as sonar:
         udp.sendto(PING, sonar.address)
+        until(lambda: sonar.counts.skipped)
         with pytest.raises(TimeoutError, match="though 1 stray datagrams came"):
             next(sonar)
     with pytest.raises(TimeoutError):
@@ -53,7 +54,7 @@ def test_udp_is_silent_without_control_and_can_accept_one_sender(udp):
 
 def test_lost_pings_are_counted_but_late_ones_and_restarts_are_not(udp):
     numbers = [500, 499, 501, 504, 503, 503, 480, 505, 1, 2]
-    with UdpBeamformer("127.0.0.1", 0, timeout=5) as sonar:
+    with UdpBeamformer("127.0.0.1", 0, timeout=20) as sonar:
         for number in numbers:
             udp.sendto(numbered(number), sonar.address)
         assert [ping.ping_number for ping in islice(sonar, len(numbers))] == numbers
@@ -121,6 +122,7 @@ def test_tcp_asks_once_for_each_ping_and_takes_partial_reads(scripted):
     assert sonar.counts.skipped == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*connecting again")  # The system may say closed, reset or refused.
 def test_tcp_never_joins_the_halves_of_two_connections(scripted):
     address = scripted(answering([numbered(1)], [numbered(2)[:200]]), answering([numbered(3)]))
     with TcpBeamformer(*address, retries=1) as sonar, pytest.warns(DataWarning, match="connection was closed"):

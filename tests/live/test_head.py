@@ -3,6 +3,7 @@ import socket
 import time
 from datetime import UTC, datetime, timedelta
 from itertools import islice
+from types import SimpleNamespace
 
 import pytest
 from head_mock import head_script, reply
@@ -102,7 +103,7 @@ def test_replies_in_pieces(scripted):
 
 FAULTS = {
     "sent packet 4 when asked for packet 3": lambda connection, data: connection.sendall(reply(4, 1)),
-    "no whole answer in 0.3 s": lambda connection, data: connection.sendall(data[:500]),
+    "no whole answer in 60 s": lambda connection, data: connection.sendall(data[:500]),
     "connection was closed": lambda connection, data: "hang up",
     "is not that of a DeltaT head": lambda connection, data: connection.sendall(b"HTTP/1.1 400"),
     "sent 2066 bytes": lambda connection, data: connection.sendall(data * 2),
@@ -111,12 +112,19 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("complaint", FAULTS)
-def test_a_fault_drops_the_ping_and_starts_again_on_a_new_connection(scripted, complaint):
+def test_a_fault_drops_the_ping_and_starts_again_on_a_new_connection(scripted, complaint, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr("deltat_io.live.tcp.time", clock)
+
     def faulty(connection, packet, data):
-        return FAULTS[complaint](connection, data) if packet == 3 else connection.sendall(data)
+        if packet != 3:
+            return connection.sendall(data)
+        if "60 s" in complaint:
+            clock.monotonic = lambda: 61
+        return FAULTS[complaint](connection, data)
 
     with (
-        Head(*scripted(head_script(1, faulty), head_script(2)), timeout=0.3) as head,
+        Head(*scripted(head_script(1, faulty), head_script(2)), timeout=60) as head,
         pytest.warns(DataWarning, match=complaint),
     ):
         assert next(head).echo == b"\2" * 8000
@@ -137,7 +145,7 @@ def test_a_failed_try_is_no_reconnection():
     assert head.counts.reconnections == 0
 
 
-def test_the_first_shot_waits_for_the_sensors_and_says_if_one_is_silent():
+def test_the_first_shot_waits_for_the_sensors_and_says_if_one_is_silent(no_cycle_wait):
     with (
         HeadSimulator() as sonar,
         SensorSimulator("probe") as probe,
@@ -158,7 +166,7 @@ def test_the_first_shot_waits_for_the_sensors_and_says_if_one_is_silent():
             next(head)
 
 
-def test_silence_ends_in_an_error_and_every_connection_is_closed(scripted):
+def test_silence_ends_in_an_error_and_every_connection_is_closed(scripted, until):
     closed = []
     silent = head_script(0, lambda *_: None, closed)
     with (
@@ -167,9 +175,7 @@ def test_silence_ends_in_an_error_and_every_connection_is_closed(scripted):
         pytest.raises(TimeoutError, match="gave up after 2 tries"),
     ):
         next(head)
-    for _ in range(500):
-        time.sleep(0.01 * (len(closed) < 2))
-    assert closed == [True, True]
+    until(lambda: closed == [True, True])
 
 
 def test_nobody_there():
@@ -188,16 +194,16 @@ def test_status_bits_are_surfaced_once(scripted):
     assert len(caught) == 1
 
 
-def test_with_simulated_head_and_sensors():
+def test_with_simulated_head_and_sensors(no_cycle_wait):
     with (
         HeadSimulator(speed=8) as sonar,
         SensorSimulator("gps", speed=10) as gps,
         SensorSimulator("probe", speed=10) as probe,
         SerialSensor(gps.url) as fixes,
         SerialSensor(probe.url) as velocities,
-        Head(*sonar.address, sensors=[fixes, velocities], range=40) as head,
+        Head(*sonar.address, sensors=[fixes, velocities], range=40, max_age=60) as head,
     ):
-        shot = next(shot for shot in islice(head, 1000) if shot.latitude and shot.sound_velocity != 1500)
+        shot = next(head)
         head.configure(range=10, data_points=16000)
         later = next(head)
     assert (round(shot.latitude, 2), shot.sound_velocity, shot.speed_knots, shot.range) == (44.55, 1487.6, 3.9, 40)

@@ -24,14 +24,14 @@ def announced(process):
 
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_a_recording_survives_a_signal(spawn, udp, tmp_path, name):
+def test_a_recording_survives_a_signal(spawn, udp, tmp_path, until, name):
     process = spawn("listen", "udp://127.0.0.1:0", "-o", "line.83P", "--set", "range=30")
     address = announced(process)
     for _ in range(50):
         udp.sendto(PING, address)
         assert udp.recv(999)[7] == 5
-    for _ in range(1000 * (name == "SIGKILL")):
-        time.sleep(0.01 * ((tmp_path / "line.83P").stat().st_size < 50 * len(PING)))
+    if name == "SIGKILL":
+        until(lambda: (tmp_path / "line.83P").stat().st_size == 50 * len(PING))
     process.send_signal(getattr(signal, name))
     assert process.wait(20) == (-9 if name == "SIGKILL" else 0)
     assert (tmp_path / "line.83P").read_bytes() == PING * 50
@@ -137,11 +137,12 @@ def test_wrong_usage(deltat, arguments, complaint):
 
 def test_a_failed_start_leaves_no_empty_file(deltat):
     assert (
-        "no record in 0.2 s" in deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.2, "-o", "a.83P", status=1).stderr
+        "no record in 0.01 s"
+        in deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.01, "-o", "a.83P", status=1).stderr
     )
     assert not Path("a.83P").exists()
     Path("a.83P").write_bytes(b"old")
-    deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.2, "-o", "a.83P", "--force", status=1)
+    deltat("listen", "udp://127.0.0.1:0", "--timeout", 0.01, "-o", "a.83P", "--force", status=1)
     assert Path("a.83P").read_bytes() == b"old"
     with Recorder("a.83P", overwrite=True) as recorder:
         recorder.write(PING)

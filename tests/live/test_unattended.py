@@ -68,43 +68,48 @@ def test_a_seapaths_flags_and_sign_hold_live_too():
 
 
 def udp_sensor(stack, udp):
-    sensor = stack.enter_context(SerialSensor("udp://127.0.0.1:0", timeout=5))
+    sensor = stack.enter_context(SerialSensor("udp://127.0.0.1:0", timeout=20))
     return sensor, lambda line: udp.sendto(line.encode(), ("127.0.0.1", int(sensor.name.rpartition(":")[2])))
 
 
-def test_the_first_shot_waits_for_a_fix_and_a_compass_never_stands_in_for_a_gyro(scripted, udp):
+def test_the_first_shot_waits_for_a_fix_and_a_compass_never_stands_in_for_a_gyro(scripted, udp, until, no_cycle_wait):
+    def send_a_late_fix():
+        until(lambda: gps.counts.records == 1)
+        time.sleep(0.15)  # A head that did not wait would ping in this time.
+        send(gga(0, 60))
+
     with ExitStack() as stack:
         gps, send = udp_sensor(stack, udp)
-        head = stack.enter_context(Head(*scripted(head_script(0)), sensors=[gps], max_age=3))
+        head = stack.enter_context(Head(*scripted(head_script(0)), sensors=[gps], max_age=60))
         send(hdt(10, "GP"))
-        threading.Timer(1.5, send, [gga(0, 60)]).start()
+        threading.Thread(target=send_a_late_fix).start()
         first = next(head)
         send(hdt(None, "GP"))
-        time.sleep(0.2)
         with pytest.warns(DataWarning, match="no heading"):
-            second = next(head)
-    assert (first.latitude, first.heading, second.heading, second.sensor_heading) == (60, 10, None, 270)
-    assert head.counts.without == {"heading": 1, "heave": 2, "sound_velocity": 2}
+            later = next(shot for shot in head if shot.heading != 10)
+    assert (first.latitude, first.heading, later.heading, later.sensor_heading) == (60, 10, None, 270)
+    assert head.counts.without == {"heading": 1, "heave": head.counts.records, "sound_velocity": head.counts.records}
 
 
-def test_a_triggered_shot_has_the_time_and_readings_of_its_pulse(scripted, udp):
-    pulses = []
+def test_a_triggered_shot_has_the_time_and_readings_of_its_pulse(scripted, udp, until, no_cycle_wait):
+    pulses, echo_time = [], timedelta(seconds=2 * 30 / 1500)
 
     def after_a_trigger(connection, packet, data):
         if packet == 0:
-            time.sleep(0.5)
             send(hdt(99))
-            time.sleep(0.3)
-            pulses.append(datetime.now(UTC).replace(tzinfo=None))
-            time.sleep(0.04)
+            until(lambda: gyro.counts.records == 2)
+            pulses.append(datetime.now(UTC))
+            time.sleep(echo_time.total_seconds() + 0.05)  # And more than a step of any clock.
         connection.sendall(reply(packet, 0, trigger=0x83))
 
     with ExitStack() as stack:
         gyro, send = udp_sensor(stack, udp)
         address = scripted(head_script(0, after_a_trigger))
         send(hdt(10))
-        shot = next(stack.enter_context(Head(*address, sensors=[gyro], trigger_enabled=True, range=30)))
-    assert (shot.heading, abs(shot.time - pulses[0]) < timedelta(seconds=0.3)) == (99, True)
+        head = Head(*address, sensors=[gyro], trigger_enabled=True, range=30, max_age=60, timeout=60)
+        shot = next(stack.enter_context(head))
+    assert shot.heading == 99
+    assert pulses[0] <= shot.time.replace(tzinfo=UTC) <= shot.arrival - echo_time + timedelta(milliseconds=1)
 
 
 def test_no_trigger_and_a_command_that_was_not_accepted(scripted, deltat):
@@ -122,14 +127,15 @@ def test_firmware_0_is_named(scripted):
         assert head.counts.records == 0
 
 
-def test_a_vehicles_own_values_and_a_callers_edits_are_recorded(scripted, tmp_path):
+def test_a_vehicles_own_values_and_a_callers_edits_are_recorded(scripted, tmp_path, monkeypatch):
+    monkeypatch.setattr("deltat_io.live.head.now", lambda: at(0))
     with (
         Head(*scripted(head_script(0)), sound_velocity=1470, max_age=0.5) as head,
         Recorder(tmp_path / "a") as recorder,
     ):
         head.update(latitude=60, longitude=5, heading=12)
         recorder.write(next(head) | {"heave": 0.5})
-        time.sleep(0.6)
+        monkeypatch.setattr("deltat_io.live.head.now", lambda: at(0.6))
         with pytest.warns(DataWarning, match="no position, heading"):
             recorder.write(next(head))
         with pytest.raises(FieldError, match="together"):
@@ -141,46 +147,33 @@ def test_a_vehicles_own_values_and_a_callers_edits_are_recorded(scripted, tmp_pa
     ]
 
 
-def test_a_head_that_is_still_starting_is_waited_for():
-    with socket.socket() as server:
+def test_a_head_that_is_still_starting_is_waited_for(until):
+    with socket.socket() as server, warnings.catch_warnings(record=True, action="always") as caught:
         server.bind(("127.0.0.1", 0))
 
         def start():
+            until(lambda: caught)
+            time.sleep(0.15)  # Time for a second try, which must not be warned of again.
             server.listen()
             with server.accept()[0] as connection:
                 head_script(7)(connection)
 
-        with Head(*server.getsockname(), retries=None) as head:
-            (starting := threading.Timer(0.5, start)).start()
-            shot, said = said_by(lambda: next(head))
+        with Head(*server.getsockname(), retries=None, timeout=20) as head:
+            (starting := threading.Thread(target=start)).start()
+            shot = next(head)
         starting.join()
-    assert (shot.echo[0], head.counts.reconnections, sum("connecting again" in text for text in said)) == (7, 0, 1)
+    tries_told = sum("connecting again" in str(warning.message) for warning in caught)
+    assert (shot.echo[0], head.counts.reconnections, tries_told) == (7, 0, 1)
 
 
 @pytest.mark.filterwarnings("ignore::deltat_io.DataWarning")
-def test_what_sensors_record_can_be_merged(deltat, scripted, tmp_path):
-    with (
-        SensorSimulator("motion", speed=3) as motion,
-        SensorSimulator("gps", speed=5) as a,
-        SensorSimulator("gps") as b,
-    ):
+def test_what_sensors_record_can_be_merged(deltat, scripted, tmp_path, no_cycle_wait):
+    with SensorSimulator("motion", speed=3) as motion, SensorSimulator("gps") as a, SensorSimulator("gps") as b:
         deltat("sensor", motion.url, "--count", 9, "--stamp", "-o", "a.log")
         (tmp_path / "a.jsonl").write_text(deltat("sensor", motion.url, "--count", 9).stdout)
-        sensors = [word for sensor in (a, b) for word in ("--sensor", sensor.url)]
         address = "{}:{}".format(*scripted(head_script(0)))
-        deltat(
-            "head",
-            address,
-            *sensors,
-            "--count",
-            2,
-            "--sensor-log",
-            "b.log",
-            "--set",
-            "sound_velocity=1470",
-            "-o",
-            "a.837",
-        )
+        sensors = ["--sensor", a.url, "--sensor", b.url, "--sensor-log", "b.log", "--max-age", 60]
+        deltat("head", address, *sensors, "--count", 2, "--set", "sound_velocity=1470", "-o", "a.837")
     for name in ("a.log", "a.jsonl"):
         track = read_track(tmp_path / name)
         assert (track.sources["heave"], time.time() - track.span()[0] < 100) == ("TSS1", True)
@@ -191,7 +184,7 @@ def test_what_sensors_record_can_be_merged(deltat, scripted, tmp_path):
 
 def test_datagrams_that_split_or_join_lines_and_a_stamp_on_noise(udp):
     tapped, lines = [], [hdt(n) for n in range(4)]
-    with SerialSensor("udp://127.0.0.1:0", timeout=5, tap=tapped.append, stamp=True) as sensor:
+    with SerialSensor("udp://127.0.0.1:0", timeout=20, tap=tapped.append, stamp=True) as sensor:
         for data in ("1480.5\r\n" + lines[0], lines[1][:7], f"{lines[1][7:]}\r\n{lines[2]}\r\n", lines[3]):
             udp.sendto(data.encode(), ("127.0.0.1", int(sensor.name.rpartition(":")[2])))
         assert [line.body.heading for line in islice(sensor, 4)] == [0, 1, 2, 3]
@@ -230,7 +223,7 @@ def test_a_restart_is_not_refused(tmp_path):
 
 
 def test_two_senders_are_counted_and_recorded_apart(udp, tmp_path):
-    with UdpBeamformer("127.0.0.1", 0, timeout=5) as link, socket.socket(type=socket.SOCK_DGRAM) as other:
+    with UdpBeamformer("127.0.0.1", 0, timeout=20) as link, socket.socket(type=socket.SOCK_DGRAM) as other:
         other.bind(("127.0.0.1", 0))
         for n in range(5):
             udp.sendto(patched(PING, 93, (1 + 2 * n).to_bytes(4)), link.address)
@@ -247,7 +240,7 @@ def test_two_senders_are_counted_and_recorded_apart(udp, tmp_path):
 
 
 def test_what_a_recording_of_83a_loses_is_said_at_once(udp, tmp_path):
-    with UdpBeamformer("127.0.0.1", 0, timeout=5) as link, Recorder(tmp_path / "a") as recorder:
+    with UdpBeamformer("127.0.0.1", 0, timeout=20) as link, Recorder(tmp_path / "a") as recorder:
         for _ in range(2):
             udp.sendto(b"83A and more", link.address)
         said = said_by(lambda: [recorder.write(record) for record in islice(link, 2)])[1]
