@@ -11,7 +11,7 @@ import shutil
 import stat
 import sys
 import tempfile
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -34,7 +34,9 @@ Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
 
 
 def target_name(target: Writable) -> str:
-    return os.fspath(target) if isinstance(target, str | os.PathLike) else str(getattr(target, "name", "output"))
+    if isinstance(target, str | os.PathLike):
+        return os.fspath(target)
+    return str(getattr(target, "name", "output"))
 
 
 def one_each(inputs: Sequence[str], pattern: str) -> list[Path]:
@@ -42,10 +44,13 @@ def one_each(inputs: Sequence[str], pattern: str) -> list[Path]:
     stems = [Path(name).stem.strip("<>") for name in inputs]  # Standard input is named <stdin>.
     paths = [Path(pattern.replace(NAME, stem)) for stem in stems]
     # Names that differ only in case are one file on Windows and macOS.
-    common, count = Counter(str(path).lower() for path in paths).most_common(1)[0]
-    if count > 1:
-        clashing = ", ".join(name for name, path in zip(inputs, paths, strict=True) if str(path).lower() == common)
-        raise ValueError(f"{clashing} would have the same output: take them one at a time, into different folders")
+    inputs_of: defaultdict[str, list[str]] = defaultdict(list)
+    for name, path in zip(inputs, paths, strict=True):
+        inputs_of[str(path).lower()].append(name)
+    clashing = max(inputs_of.values(), key=len)
+    if len(clashing) > 1:
+        names = ", ".join(clashing)
+        raise ValueError(f"{names} would have the same output: take them one at a time, into different folders")
     for path in paths:
         path.parent.mkdir(parents=True, exist_ok=True)
     return paths
