@@ -1,10 +1,16 @@
-"""From a source of bytes to batches of whole records, with the damage between them."""
+"""From a source of bytes to batches of whole records, with the damage between them.
 
-from .batch import Batch, runs
+Reading goes `source` (chunks of bytes), `detection` (which format), `framer` or `line_framer` (where the records are),
+`float_orders`; `scanning` strings those together. `writer` is the way back.
+"""
+
+from .batch import Batch, Mask, RecordSchema, runs, spans
+from .damage import DamageReport
+from .detection import starts_with_a_record
 from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
 from .line_framer import LineFramer, many_lines
-from .scanning import CHUNK, DamageReport, reported, scan, starts_with_a_record
+from .scanning import CHUNK, reported, scan
 from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
 from .writer import RecordWriter
@@ -16,8 +22,10 @@ __all__ = [
     "FloatOrders",
     "Framer",
     "LineFramer",
+    "Mask",
     "Origin",
     "Readable",
+    "RecordSchema",
     "RecordWriter",
     "RunningOrders",
     "Source",
@@ -29,6 +37,7 @@ __all__ = [
     "runs",
     "scan",
     "sources_of",
+    "spans",
     "starts_with_a_record",
     "text_lines",
 ]

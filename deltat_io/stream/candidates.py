@@ -1,9 +1,12 @@
-"""Every place in a buffer where a valid record header starts. Some of them are chance."""
+"""Every place in a buffer where a valid record header starts. Some of them are chance.
+
+Each step is dearer than the one before, and sees fewer places. One pass over all the bytes finds the first two bytes
+of each schema's magic. The magic's last byte then rules most of those places out. Only at the rest is a header read.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,69 +14,105 @@ import numpy as np
 from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Columns, Offsets, in_pieces
 
+_PREFIX = 2
+"""Bytes of a magic that the first pass looks for. NumPy compares two at once, as a 16-bit word."""
 _BLOCK = 1 << 20
 """Bytes that stay in the cache for the passes over them."""
+_MOST_IN_A_BLOCK = _BLOCK // 64
+"""A place takes 8 bytes to note, so up to this many take at most an eighth of the memory of the data."""
 
 
 class Candidates(NamedTuple):
+    """The records that valid headers claim, in the order of their starts. They can overlap."""
+
     starts: Offsets
     ends: Offsets
     kinds: Offsets
+    """For each, the index of its schema."""
     horizon: int
-    """Where the buffer ends inside what may be a header. Nothing is known from there on."""
+    """Where a header may start that the end of the buffer cuts off. Nothing is known from there on."""
 
 
-def search(data: Buffer, schemas: Sequence[Framed[Any]], least: int) -> tuple[int, dict[bytes, Offsets]]:
-    """How many bytes were searched, and where in them each magic's first two stand.
+def find_prefixes(data: Buffer, schemas: Sequence[Framed[Any]], at_least: int) -> tuple[int, dict[bytes, Offsets]]:
+    """How many bytes were searched, and where in them the first two bytes of each magic stand.
 
-    Beyond the `least` bytes, it stops where those are so dense that their places would take much memory.
+    Beyond `at_least` bytes, the search stops where those are so dense that their places would take much memory.
     """
-    magics = sorted({schema.magic[:2] for schema in schemas})
+    prefixes = sorted({schema.magic[:_PREFIX] for schema in schemas})
 
-    def in_block(block: slice) -> list[Offsets] | None:
-        found = [block.start + _pairs_in(data[block.start : block.stop + len(pair) - 1], pair) for pair in magics]
-        return None if block.start >= least and sum(map(len, found)) > _BLOCK // 64 else found
+    def search_block(block: slice) -> dict[bytes, Offsets] | None:
+        """None if the block is too dense."""
+        in_block = {}
+        for prefix in prefixes:
+            stop = block.stop + len(prefix) - 1  # A prefix can start in the block's last byte.
+            in_block[prefix] = block.start + _places_of(prefix, data[block.start : stop])
+        count = sum(map(len, in_block.values()))
+        if block.start >= at_least and count > _MOST_IN_A_BLOCK:
+            return None
+        return in_block
 
-    blocks = list(takewhile(lambda found: found is not None, in_pieces(in_block, len(data), 1, _BLOCK)))
-    places = zip([np.empty(0, np.int64)] * len(magics), *blocks, strict=True)
-    return min(len(data), _BLOCK * len(blocks)), dict(zip(magics, map(np.concatenate, places), strict=True))
+    blocks = []
+    for in_block in in_pieces(search_block, len(data), 1, _BLOCK):
+        if in_block is None:
+            break
+        blocks.append(in_block)
+
+    places = {}
+    for prefix in prefixes:
+        found = [in_block[prefix] for in_block in blocks]
+        places[prefix] = np.concatenate([np.empty(0, np.int64), *found])
+    searched = min(len(data), _BLOCK * len(blocks))
+    return searched, places
 
 
-def find(data: Buffer, schemas: Sequence[Framed[Any]], pairs: Mapping[bytes, Offsets]) -> Candidates:
-    found = []
+def _places_of(prefix: bytes, data: Buffer) -> Offsets:
+    """Two bytes are looked for as one 16-bit word, at the even places and then at the odd ones."""
+    if len(prefix) == 1:
+        return np.flatnonzero(data == prefix[0])
+    word = np.frombuffer(prefix, np.uint16)[0]
+    places = []
+    for first in (0, 1):
+        count = max(0, len(data) - first) // 2
+        words = data[first : first + 2 * count].view(np.uint16)
+        places.append(first + 2 * np.flatnonzero(words == word))
+    return np.concatenate(places)
+
+
+def find_candidates(data: Buffer, schemas: Sequence[Framed[Any]], prefixes: Mapping[bytes, Offsets]) -> Candidates:
+    """The valid headers among the places that `find_prefixes` gave."""
+    by_schema = []
     for kind, schema in enumerate(schemas):
-        starts, ends = _among(data, schema, pairs[schema.magic[:2]])
-        found.append(np.stack([starts, ends, np.full(len(starts), kind)]))
-    rows = np.concatenate(found, axis=1)
-    starts, ends, kinds = rows.take(np.argsort(rows[0], kind="stable"), axis=1)
-    return Candidates(starts, ends, kinds, min(_horizon(data, schema) for schema in schemas))
+        suspects = prefixes[schema.magic[:_PREFIX]]
+        starts, ends = _valid_headers(data, schema, suspects)
+        kinds = np.full(len(starts), kind)
+        by_schema.append(np.stack([starts, ends, kinds]))
+    found = np.concatenate(by_schema, axis=1)
+    by_start = np.argsort(found[0], kind="stable")
+    starts, ends, kinds = found.take(by_start, axis=1)
+    horizon = min(_horizon(data, schema) for schema in schemas)
+    return Candidates(starts, ends, kinds, horizon)
 
 
-def _among(data: Buffer, schema: Framed[Any], suspects: Offsets) -> tuple[Offsets, Offsets]:
-    """Those at which a valid header stands, and where their records end. The magic's last byte rules most out."""
+def _valid_headers(data: Buffer, schema: Framed[Any], suspects: Offsets) -> tuple[Offsets, Offsets]:
+    """The suspects at which a valid header stands, and where their records end."""
     suspects = suspects[suspects <= len(data) - schema.frame_length]
-    starts = suspects[data[suspects + len(schema.magic) - 1] == schema.magic[-1]]
+    last_bytes = data[suspects + len(schema.magic) - 1]
+    starts = suspects[last_bytes == schema.magic[-1]]
     if not len(starts):
         return starts, starts
-    heads = Columns(schema.layout, data, starts, starts, wanted=schema.frame_fields)
-    valid = heads.evaluate(schema.header_valid)
-    return starts[valid], (starts + heads.evaluate(schema.frame_size))[valid]
-
-
-def _pairs_in(data: Buffer, pair: bytes) -> Offsets:
-    """Where two given bytes stand, found as 16-bit words at even places and at odd ones."""
-    if len(pair) == 1:
-        return np.flatnonzero(data == pair[0])
-    word = np.frombuffer(pair, np.uint16)[0]
-    words = (data[first : first + max(0, len(data) - first) // 2 * 2].view(np.uint16) for first in (0, 1))
-    return np.concatenate([2 * np.flatnonzero(half == word) + first for first, half in enumerate(words)])
+    headers = Columns(schema.layout, data, starts, ends=starts, wanted=schema.frame_fields)
+    is_valid = headers.evaluate(schema.header_valid)
+    ends = starts + headers.evaluate(schema.frame_size)
+    return starts[is_valid], ends[is_valid]
 
 
 def _horizon(data: Buffer, schema: Framed[Any]) -> int:
-    start = max(0, len(data) - schema.frame_length + 1)
-    tail = data[start:].tobytes()
-    place = tail.find(schema.magic)
-    if place < 0:
-        cut = (len(tail) - n for n in range(len(schema.magic) - 1, 0, -1) if tail.endswith(schema.magic[:n]))
-        place = next(cut, len(tail))
-    return start + place
+    """The first magic, or start of one, that is too near the end for its header to be read. Or else the end."""
+    tail_start = max(0, len(data) - schema.frame_length + 1)
+    tail = data[tail_start:].tobytes()
+    if schema.magic in tail:
+        return tail_start + tail.index(schema.magic)
+    for length in reversed(range(1, len(schema.magic))):
+        if tail.endswith(schema.magic[:length]):
+            return len(data) - length
+    return len(data)
