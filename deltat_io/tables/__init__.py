@@ -1,13 +1,18 @@
-"""Whole surveys as NumPy columns."""
+"""Whole surveys as NumPy columns.
+
+`rows` holds the bytes of records, `base` decodes and keeps their columns, and `editing` writes those back. `Table` puts
+these together for the user, and `loading` and `index` fill one from files.
+"""
 
 from .base import BaseTable
+from .cf_attributes import axis_attributes
 from .editing import edited, materialised
-from .frames import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_attributes, axis_sizes, variables, widest
 from .index import Index, as_datetime64, read_again
 from .loading import load, load_chunks, save
 from .rows import Rows, listed
 from .selection import groups
 from .table import Table
+from .variables import COORDINATES, ROW, Shapes, Variable, array_shapes, axis_sizes, variables, widest
 
 __all__ = [
     "COORDINATES",

@@ -1,9 +1,15 @@
-"""Columns over stored records: what a `Table` is without its rows, its exports and its display."""
+"""Columns over stored records: what a `Table` is without its rows, its exports and its display.
+
+A column is decoded when it is first asked for, and then kept, so that the caller can change it in place. Assigning a
+column only replaces the kept one. The stored bytes never change: `editing.py` makes new ones when a table is saved.
+
+A field that is an array in each record becomes a column with a row for each, padded with zeros to the longest.
+"""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +20,30 @@ from deltat_schemas.meaning import Meaning
 
 from .rows import Rows
 
+Column: TypeAlias = NDArray[Any]
+"""The values of a field, one row a record. Their type is the field's."""
+
+
+class StoredField(NamedTuple):
+    """A field, and the part of the records that holds it: their header or their body."""
+
+    part: Columns
+    field: Field
+
 
 class BaseTable:
-    """`stored` has the records as they were read. `decoded` has the columns that were asked for, and any edits."""
-
     stored: Rows
-    decoded: dict[str, NDArray[Any]]
+    """The records as they were read."""
+    decoded: dict[str, Column]
+    """The columns that were asked for, with any edits."""
 
     def __init__(self, rows: Rows) -> None:
-        self.__dict__.update(stored=rows, decoded={})
+        self.__dict__.update(stored=rows, decoded={})  # `__setattr__` would refuse them.
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_"):  # It would look like an edit, as it is for a record, and never be saved.
+            raise AttributeError(f'columns are set by name, as in table["{name}"] = ...')
+        super().__setattr__(name, value)
 
     @property
     def kind(self) -> str:
@@ -35,16 +56,33 @@ class BaseTable:
     @property
     def has_time(self) -> bool:
         """In a user's format, a field named `time` may be a plain number."""
-        return "time" in self and self.fields["time"][1].kind == "time"
+        return "time" in self and self.fields["time"].field.kind == "time"
 
     @cached_property
     def parts(self) -> list[Columns]:
+        """What the records store: in their header, and in their body if they have one."""
         return self.stored.columns()
 
     @cached_property
-    def fields(self) -> dict[str, tuple[Columns, Field]]:
-        pairs = ((part, field) for part in self.parts for field in part.layout.visible.values())
-        return {field.key: (part, field) for part, field in pairs if field.kind != "record"}
+    def fields(self) -> dict[str, StoredField]:
+        """The field of each column."""
+        fields = {}
+        for part in self.parts:
+            for field in part.layout.visible.values():
+                if field.kind != "record":  # That is the body, whose own fields are in the next part.
+                    fields[field.key] = StoredField(part, field)
+        return fields
+
+    @cached_property
+    def array_fields(self) -> dict[str, Samples]:
+        """The fields that are an array in each record."""
+        return {name: field for name, (_, field) in self.fields.items() if isinstance(field, Samples)}
+
+    def _field(self, name: str) -> StoredField:
+        """With an error that suggests a name."""
+        if name not in self.fields:
+            raise KeyError(unknown_field(name, self.parts[-1].layout.name, self.fields))
+        return self.fields[name]
 
     def __len__(self) -> int:
         return len(self.stored)
@@ -52,96 +90,135 @@ class BaseTable:
     def __contains__(self, name: object) -> bool:
         return name in self.fields
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_"):  # It would look like an edit, as it is for a record, and never be saved.
-            raise AttributeError(f'columns are set by name, as in table["{name}"] = ...')
-        super().__setattr__(name, value)
+    # Reading a column
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Column:
         if name not in self.decoded:
-            self.decoded[name] = self._field(name)[0].column(name)
+            self.decoded[name] = self._unedited(name)
         return self.decoded[name]
 
-    def stated(self, name: str) -> NDArray[Any]:
+    def _unedited(self, name: str) -> Column:
+        return self._field(name).part.column(name)
+
+    def stated(self, name: str) -> Column:
         """A column with NaN where the format has put a value of its own for an absent one."""
-        (part, field), column = self._field(name), self[name]
+        part, field = self._field(name)
+        column = self[name]
         if field.fallback is None:
             return column
-        return np.where(part.evaluate(field.present) | (column != field.fallback), column, np.nan)
+        is_edited = column != field.fallback
+        is_stated = part.evaluate(field.present) | is_edited
+        return np.where(is_stated, column, np.nan)
+
+    # Assigning a column
 
     def __setitem__(self, name: str, values: Any) -> None:
-        field = self._field(name)[1]
+        field = self._field(name).field
         if isinstance(field, Samples):
-            self._set_samples(name, field, values)
+            self._set_array(field, values)
             return
         if np.ma.is_masked(values):
-            plain = values.data.astype("M8[us]" if field.kind == "time" else object)
-            values = np.where(values.mask, np.array(None), plain)
+            values = _none_where_masked(values, field)
         column = np.array(values, object if field.dtype == object else None)
         if column.shape not in ((), (len(self),)):
             raise ValueError(f"{name} takes one value or {len(self)} of them, not an array of shape {column.shape}")
-        if field.dtype != object and column.dtype.kind in "OUM":
-            accepted, _ = field.accept_column(column.reshape(-1))
-            column = accepted.view("datetime64[us]") if field.kind == "time" else accepted
-        elif field.unit and column.dtype.kind in "iu":
-            column = column.astype(np.float64)  # So that a later edit in place is not cut to whole numbers.
+        column = _in_type_for(field, column)
         self.decoded[name] = np.broadcast_to(column, len(self)).copy()
 
-    def _field(self, name: str) -> tuple[Columns, Field]:
-        if name not in self.fields:
-            raise KeyError(unknown_field(name, self.parts[-1].layout.name, self.fields))
-        return self.fields[name]
-
-    def _set_samples(self, name: str, field: Samples, values: Any) -> None:
-        """A new width moves the counts too, where it is plain what they must be."""
+    def _set_array(self, field: Samples, values: Any) -> None:
+        """The flag that says whether a record has the array follows it, and so does its count where that is plain."""
+        name = field.key
+        if values is None and field.flags:
+            self._set_flag(field.flags[0], False)
+            self.decoded[name] = np.zeros((len(self), 0), np.uint16)
+            return
         for flag in field.flags:
-            if values is None or not np.any(self[flag] == 1):
-                self[flag] = np.where(np.isnan(self[flag].astype(float)), np.nan, values is not None)
-            if values is None:
-                self.decoded[name] = np.zeros((len(self), 0), np.uint16)
-                return
+            if not np.any(self[flag] == 1):  # Where only some records have the array, it stays so.
+                self._set_flag(flag, True)
+
         column = np.array(np.ma.filled(values, 0))
         if column.ndim < 2 or len(column) != len(self):
             raise ValueError(f"{name} takes an array with {len(self)} rows, not one of shape {column.shape}")
-        if column.dtype.kind == "c":
+        if column.dtype.kind == "c":  # Complex numbers are stored as pairs.
             column = np.stack([column.real, column.imag], axis=-1)
         if isinstance(field.count, str):
-            self[field.count] = self._counts_for(column, field, field.count)
+            self[field.count] = self._counts_for(column, name, count_name=field.count)
         self.decoded[name] = column
 
-    def _counts_for(self, column: NDArray[Any], field: Samples, count: str) -> Any:
-        counts, width = self[count], column.shape[1]
-        if np.all(counts == counts.max(initial=0)):
+    def _set_flag(self, flag: str, value: bool) -> None:
+        """In every record that has such a flag."""
+        is_absent = np.isnan(self[flag].astype(float))
+        self[flag] = np.where(is_absent, np.nan, value)
+
+    def _counts_for(self, column: Column, name: str, count_name: str) -> Column | int:
+        """How many values of each row are not padding, once `column` takes the place of the array `name`."""
+        counts = self[count_name]
+        longest = counts.max(initial=0)
+        width = column.shape[1]
+        if np.all(counts == longest):  # There is no padding.
             return width
-        is_edited = not np.array_equal(counts, self.fields[count][0].column(count))
-        if width == counts.max() or (is_edited and width > counts.max()):
+        if width == longest:
             return counts
-        if np.array_equal(column, self[field.key][:, :width]):
+        counts_are_edited = not np.array_equal(counts, self._unedited(count_name))
+        if counts_are_edited and width > longest:
+            return counts
+        is_cropped = np.array_equal(column, self[name][:, :width])
+        if is_cropped:
             return np.minimum(counts, width)
         raise ValueError(
-            f"the rows differ in length, so a new width for {field.key} leaves {count} unknown: set that first"
+            f"the rows differ in length, so a new width for {name} leaves {count_name} unknown: set that first"
         )
 
+    # Selecting rows
+
     def _taken(self, rows: Offsets) -> Self:
+        """A new table of some rows, with their edits."""
         table = type(self)(self.stored.take(rows))
-        table.decoded.update((name, column[rows]) for name, column in self.decoded.items())
-        for name in list(table.decoded):
-            table._shed_padding(name)  # noqa: SLF001
+        for name, column in self.decoded.items():
+            table.decoded[name] = column[rows]
+        for name in self.decoded:
+            field = self.fields[name].field
+            if isinstance(field, Samples):
+                table._shed_padding(field)  # noqa: SLF001
         return table
 
-    def _shed_padding(self, name: str) -> None:
-        """After a selection: give an array the shape and type that it would have if only these rows were loaded."""
-        part, field = self.fields[name]
-        if not isinstance(field, Samples):
+    def _shed_padding(self, field: Samples) -> None:
+        """Give an array the shape and type that loading only these rows would, unless that loses an edit."""
+        if field.by and not np.array_equal(self[field.by], self._unedited(field.by)):
+            return  # The type of its items was edited.
+        column = self.decoded[field.key]
+        shape, dtype = field.shape(self.fields[field.key].part)
+        if column.shape[1:] == shape:
             return
-        if field.by and not np.array_equal(self[field.by], part.column(field.by)):
-            return
-        column = self.decoded[name]
-        shape, dtype = field.shape(part)
-        if column.shape[1:] == shape or (isinstance(field.count, str) and np.any(self[field.count] > shape[0])):
-            return
-        is_single = column.ndim > len(shape) + 1 == 2 and not column[..., 1:].any()
-        column = column[:, : shape[0], 0] if is_single else column[:, : shape[0]]
+        width = shape[0]
+        if isinstance(field.count, str) and np.any(self[field.count] > width):
+            return  # A row was made longer.
+
+        # Single numbers became pairs if other rows held pairs.
+        has_needless_pairs = len(shape) == 1 and column.ndim > 2 and not column[..., 1:].any()
+        column = column[:, :width, 0] if has_needless_pairs else column[:, :width]
         with np.errstate(all="ignore"):
-            narrow = column.astype(dtype)
-        self.decoded[name] = narrow if np.array_equal(narrow, column) else column
+            in_own_type = column.astype(dtype)
+        if np.array_equal(in_own_type, column):
+            column = in_own_type
+        self.decoded[field.key] = column
+
+
+def _none_where_masked(values: np.ma.MaskedArray[Any, Any], field: Field) -> Column:
+    # Times go by way of microseconds, since NumPy would turn nanoseconds into plain integers.
+    unmasked = values.data.astype("datetime64[us]" if field.kind == "time" else object)
+    return np.where(values.mask, np.array(None), unmasked)
+
+
+def _in_type_for(field: Field, column: Column) -> Column:
+    """What a caller assigned, in a type that is fit to keep. Plain numbers are checked when they are saved."""
+    is_objects_text_or_times = column.dtype.kind in "OUM"
+    if is_objects_text_or_times and field.dtype != object:
+        accepted, _ = field.accept_column(column.reshape(-1))
+        if field.kind == "time":
+            return accepted.view("datetime64[us]")
+        return accepted
+    is_integers = column.dtype.kind in "iu"
+    if is_integers and field.unit:
+        return column.astype(np.float64)  # So that a later edit in place is not cut to whole numbers.
+    return column

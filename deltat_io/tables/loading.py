@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from .table import Table
 
 _AT_ONCE = 1 << 29
 """A file up to this size is read in one piece, which the table then uses without a copy."""
+_LARGE_CHUNK = 4 * CHUNK
+"""Anything else is read in such pieces, which are then joined."""
 
 
 def load(
@@ -33,20 +36,28 @@ def load(
     `message_type`, `subsystem` and `channel` apply to JSF. `kind` chooses where any other file mixes several:
     `"83B"`, or in a sensor log `"TSS1"` or a sentence such as `"GGA"`. `strict` and `float_order` are as in `read`.
     """
-    selection = Selection(message_type, subsystem, channel, kind)
+    selection = Selection(message_type=message_type, subsystem=subsystem, channel=channel, kind=kind)
     sources = sources_of(source, strict=strict, float_order=float_order)
-    parts = [Table(_compacted(rows)) for one in sources for rows in selection.scan(one, _chunk_size(one))]
-    return parts[0] if len(parts) == 1 else Table.concat(parts)
+    parts = []
+    for one in sources:
+        parts += [Table(_compacted(rows)) for rows in selection.scan(one, _chunk_size(one))]
+    if len(parts) == 1:
+        return parts[0]
+    return Table.concat(parts)
 
 
 def _chunk_size(source: Source) -> int:
-    is_small = source.path is not None and source.path.is_file() and source.path.stat().st_size <= _AT_ONCE
-    return _AT_ONCE if is_small else 4 * CHUNK
+    size = source.file_size()
+    if size is not None and size <= _AT_ONCE:
+        return _AT_ONCE
+    return _LARGE_CHUNK
 
 
 def _compacted(rows: Rows) -> Rows:
     """Let go of the buffer if the rows are the smaller part of it."""
-    return joined([rows]) if 2 * rows.sizes.sum() < len(rows.data) else rows
+    if rows.sizes.sum() < len(rows.data) / 2:
+        return joined([rows])
+    return rows
 
 
 def load_chunks(
@@ -63,9 +74,16 @@ def load_chunks(
     """As `load`, but yield one table for about every `chunk_bytes` of the file, so that memory stays bounded."""
     if chunk_bytes < 1:
         raise ValueError(f"chunk_bytes must be positive, not {chunk_bytes}")
-    selection = Selection(message_type, subsystem, channel, kind)
+    selection = Selection(message_type=message_type, subsystem=subsystem, channel=channel, kind=kind)
     sources = sources_of(source, strict=strict, float_order=float_order)
-    return (Table(rows) for one in sources for rows in selection.scan(one, chunk_bytes) if len(rows))
+
+    def tables() -> Iterator[Table]:
+        for one in sources:
+            for rows in selection.scan(one, chunk_bytes):
+                if len(rows):
+                    yield Table(rows)
+
+    return tables()  # So a bad argument is refused at the call, and not at the first table.
 
 
 def save(target: Writable, table: Table | Iterable[Table]) -> None:
@@ -76,15 +94,26 @@ def save(target: Writable, table: Table | Iterable[Table]) -> None:
     """
     if isinstance(target, Table):
         raise TypeError("save takes the target first, and then the table")
-    own_bytes = None
+    parts = [table] if isinstance(table, Table) else table
+    read_from_target: list[int] = []
     with whole_file(target) as file, RecordWriter(file, target_name(target)) as writer:
-        for part in [table] if isinstance(table, Table) else table:
+        for part in parts:
             if not isinstance(part, Table):
                 raise TypeError(f"save takes a Table or several, not {type(table).__name__}; for records, use write")
-            for number, origin in enumerate(part.stored.origins):
-                if isinstance(origin.thing, Path) and is_same_file(target, origin.thing):
-                    own_bytes = (own_bytes or 0) + int(part.stored.sizes[part.stored.origin_numbers == number].sum())
+            read_from_target += _sizes_read_from(target, part.stored)
             for rows in edited(part):
                 writer.add_batch(rows.as_batch())
-        if own_bytes is not None and (lost := Path(target).stat().st_size - own_bytes) > 0:  # type: ignore[arg-type]
-            raise DeltaTError(f"{target} has {lost} bytes that the table left out: save it under another name")
+        if read_from_target and isinstance(target, str | os.PathLike):
+            left_out = Path(target).stat().st_size - sum(read_from_target)
+            if left_out > 0:
+                raise DeltaTError(f"{target} has {left_out} bytes that the table left out: save it under another name")
+
+
+def _sizes_read_from(target: Writable, rows: Rows) -> list[int]:
+    """For each of their origins that is the target itself, how many bytes of these rows came from it."""
+    sizes = []
+    for number, origin in enumerate(rows.origins):
+        if isinstance(origin.thing, Path) and is_same_file(target, origin.thing):
+            is_from_there = rows.origin_numbers == number
+            sizes.append(int(rows.sizes[is_from_there].sum()))
+    return sizes

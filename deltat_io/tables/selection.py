@@ -2,47 +2,52 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from deltat_schemas.catalog import FORMATS, KINDS
-from deltat_schemas.engine import Offsets
+from deltat_schemas.engine import Columns, Offsets
 from deltat_schemas.meaning import Role
 from deltat_schemas.sensors import Line
 
 from ..errors import FormatError, warn
-from ..stream import Batch, Origin, Source, reported
+from ..stream import Batch, Origin, RecordSchema, Source, reported
 from .rows import Rows, joined
 from .table import Table
 
 
 def groups(batch: Batch, origin: Origin) -> Iterator[tuple[Offsets, Table]]:
     """A table for each binary kind and message type that has a schema, with the places of its rows in the batch."""
-    if (header := batch.headers()) is None:
-        for schema in () if batch.is_text else batch.schemas:
-            if len(chosen := batch.rows(schema)):
-                yield chosen, Table(Rows.of(batch, chosen, schema.kind, None, origin))
+    if batch.is_text:
         return
-    schema = batch.schemas[batch.kinds[0]]
-    types = header[schema.selector]
-    for message_type in sorted(schema.bodies.keys() & set(np.unique(types).tolist())):
-        chosen = np.flatnonzero(types == message_type)
+    headers = batch.headers()
+    if headers is None:
+        for schema in batch.schemas:
+            chosen = batch.rows(schema)
+            if len(chosen):
+                rows = Rows.of(batch, chosen, schema.kind, message_type=None, origin=origin)
+                yield chosen, Table(rows)
+        return
+
+    schema = batch.first_schema
+    message_types = headers[schema.selector]
+    for message_type in np.unique(message_types).tolist():
+        if message_type not in schema.bodies:
+            continue
+        chosen = np.flatnonzero(message_types == message_type)
         rows = Rows.of(batch, chosen, schema.kind, message_type, origin)
-        if (whole := rows.is_complete()).any():
-            yield chosen[whole], Table(rows.take(whole))
-
-
-def _holders(of_text: bool) -> dict[Any, Any]:
-    """For each message type, or each sentence, the schema that can have it as a body."""
-    schemas = (schema for schema in KINDS.values() if isinstance(schema, Line) == of_text)
-    return {code: schema for schema in schemas for code in schema.bodies}
+        is_complete = rows.is_complete()
+        if is_complete.any():
+            yield chosen[is_complete], Table(rows.take(is_complete))
 
 
 @dataclass(frozen=True)
 class Selection:
+    """The options of `load` that choose records. The first three are for messages, and `kind` for all else."""
+
     message_type: int = 80
     subsystem: int | None = None
     channel: int | None = None
@@ -52,64 +57,118 @@ class Selection:
         for name, value in (("subsystem", self.subsystem), ("channel", self.channel)):
             if not isinstance(value, int | np.integer | None):
                 raise TypeError(f"{name} takes one whole number, not {value!r}")
-        if self.message_type not in (types := _holders(of_text=False)):
-            known = ", ".join(map(str, types))
+        message_types = _message_types()
+        if self.message_type not in message_types:
+            known = ", ".join(map(str, message_types))
             raise ValueError(f"message type {self.message_type!r} has no schema, so no columns; these have: {known}")
-        if self.kind is not None and self.kind not in (kinds := [*KINDS, *_holders(of_text=True)]):
+        kinds = [*KINDS, *_sentences()]
+        if self.kind is not None and self.kind not in kinds:
             raise ValueError(f"kind must be one of {', '.join(kinds)}; not {self.kind!r}")
 
     def scan(self, source: Source, chunk_size: int) -> Iterator[Rows]:
         """The chosen records, chunk by chunk. If there are none, one `Rows` that is empty."""
-        kind, found, short = self.kind, False, 0
+        kind = self.kind
+        found_any = False
+        too_short = 0
         rows = _rows_of_kind(Batch.empty(), {}, kind, source.origin)
-        for batch in filter(len, reported(source, chunk_size)):
-            if (header := batch.headers()) is not None:
-                schema = batch.schemas[batch.kinds[0]]
-                wanted = header[schema.selector] == self.message_type
-                for name, value in (("subsystem", self.subsystem), ("channel", self.channel)):
-                    wanted &= value is None or header[name] == value
-                rows = Rows.of(batch, np.flatnonzero(wanted), schema.kind, self.message_type, source.origin)
-                whole = rows.is_complete()
-                rows, short = rows.take(whole), short + int((~whole).sum())
-            else:
+        for batch in reported(source, chunk_size):
+            if not len(batch):
+                continue
+            headers = batch.headers()
+            if headers is None:
                 places = _places_by_kind(batch)
-                kind = self.kind or _only_kind(places, kind, source.name)
+                kind = self.kind or _only_kind(places, so_far=kind, name=source.name)
                 rows = _rows_of_kind(batch, places, kind, source.origin)
+            else:
+                rows = self._messages(batch, headers, source.origin)
+                is_complete = rows.is_complete()
+                too_short += int(np.count_nonzero(~is_complete))
+                rows = rows.take(is_complete)
             if len(rows):
-                found = True
+                found_any = True
                 yield rows
-        if short:
-            reason = "are too short for their fields, and were left out"
-            warn(f"{source.name}: {short} messages of type {self.message_type} {reason}")
-        if not found:
-            yield joined([rows])
+        if too_short:
+            warn(
+                f"{source.name}: {too_short} messages of type {self.message_type} are too short for their fields,"
+                " and were left out"
+            )
+        if not found_any:
+            yield joined([rows])  # Those of the last batch have the file's own kind, and so the right columns.
+
+    def _messages(self, batch: Batch, headers: Columns, origin: Origin) -> Rows:
+        schema = batch.first_schema
+        is_wanted = headers[schema.selector] == self.message_type
+        if self.subsystem is not None:
+            is_wanted &= headers["subsystem"] == self.subsystem
+        if self.channel is not None:
+            is_wanted &= headers["channel"] == self.channel
+        return Rows.of(batch, np.flatnonzero(is_wanted), schema.kind, self.message_type, origin)
+
+
+def _message_types() -> list[int]:
+    """Those whose body has a schema, in every binary format."""
+    types: dict[int, object] = {}
+    for schema in KINDS.values():
+        if not isinstance(schema, Line):
+            types.update(schema.bodies)
+    return list(types)
+
+
+def _sentences() -> dict[str, RecordSchema]:
+    """The name of each sentence that has named fields, with the schema of the lines that hold it."""
+    sentences: dict[str, RecordSchema] = {}
+    for schema in KINDS.values():
+        if isinstance(schema, Line):
+            sentences.update(dict.fromkeys(schema.bodies, schema))
+    return sentences
 
 
 def _places_by_kind(batch: Batch) -> dict[str, Offsets]:
-    """The records of each kind that is present. An NMEA sentence with named fields is a kind of its own."""
-    places = {schema.kind: batch.rows(schema) for schema in batch.schemas}
+    """The records of each kind that is present. A sentence with named fields counts as a kind too."""
+    places = {}
+    for schema in batch.schemas:
+        rows = batch.rows(schema)
+        if len(rows):
+            places[schema.kind] = rows
     if batch.is_text:
-        codes = {table: code for schema in batch.schemas for code, table in schema.bodies.items()}
-        lines = (
-            batch.schemas[kind].contents(found.match, batch.options)
-            for kind, found in zip(batch.kinds, batch.lines, strict=True)
-        )
-        names = np.array([codes[table] if table in codes and table.fits(tokens) else "" for _, table, tokens in lines])
-        places |= {name: np.flatnonzero(names == name) for name in set(names.tolist()) - {""}}
-    return {kind: rows for kind, rows in places.items() if len(rows)}
+        places.update(_places_by_sentence(batch))
+    return places
 
 
-def _only_kind(places: Mapping[str, Offsets], before: str | None, name: str) -> str | None:
-    without_values = {kind for kind, schema in KINDS.items() if schema.bodies or schema.meaning.role is Role.NOTE}
-    present = {*filter(None, [before]), *places} - without_values
+def _places_by_sentence(batch: Batch) -> dict[str, Offsets]:
+    name_of_body = {}
+    for schema in batch.schemas:
+        for name, body in schema.bodies.items():
+            name_of_body[body] = name
+    places = defaultdict(list)
+    for row, found in enumerate(batch.lines):
+        schema = batch.schemas[batch.kinds[row]]
+        _, body, tokens = schema.contents(found.match, batch.options)
+        if body is not None and body in name_of_body and body.fits(tokens):
+            places[name_of_body[body]].append(row)
+    return {name: np.array(rows, np.int64) for name, rows in places.items()}
+
+
+def _only_kind(places: Mapping[str, Offsets], so_far: str | None, name: str) -> str | None:
+    """The one kind with values that the file has had up to this batch. If there are several, the user must choose."""
+    present = set(places)
+    if so_far:
+        present.add(so_far)
+    for kind, schema in KINDS.items():
+        if schema.bodies or schema.meaning.role is Role.NOTE:  # Its values are in its bodies, or it has none.
+            present.discard(kind)
     if len(present) > 1:
         raise FormatError(f"{name} mixes {', '.join(sorted(present))}: choose one with kind=")
-    return next(iter(present), None)
+    return present.pop() if present else None
 
 
 def _rows_of_kind(batch: Batch, places: Mapping[str, Offsets], kind: str | None, origin: Origin) -> Rows:
-    chosen = places.get(kind or "", batch.starts[:0])
-    if holder := _holders(of_text=True).get(kind):
-        return Rows.of(batch, chosen, holder.kind, kind, origin)
-    usual = FORMATS[0] if batch.is_text or not len(batch) else batch.schemas
-    return Rows.of(batch, chosen, kind or usual[0].kind, None, origin)
+    no_rows = batch.starts[:0]
+    if kind is None:  # Even an empty table needs columns: those of the first kind of the format, or of all formats.
+        schemas = FORMATS[0] if batch.is_text or not len(batch) else batch.schemas
+        return Rows.of(batch, no_rows, schemas[0].kind, message_type=None, origin=origin)
+    chosen = places.get(kind, no_rows)
+    line_schema = _sentences().get(kind)
+    if line_schema:
+        return Rows.of(batch, chosen, line_schema.kind, message_type=kind, origin=origin)
+    return Rows.of(batch, chosen, kind, message_type=None, origin=origin)
