@@ -2,50 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, BinaryIO
 
-from construct import Construct, stream_read
+from construct import Construct, FormatField, stream_read
 
-from .engine import SOURCE, Columns, Expr, Field, Values, all_of, build, header_reader, names_in
+from .engine import (
+    SOURCE,
+    Columns,
+    Expr,
+    Field,
+    HeaderReader,
+    Settings,
+    Values,
+    all_of,
+    build,
+    header_reader,
+    names_in,
+    numpy_type,
+)
 from .errors import FieldError, RecordError
 from .fields import SURPLUS, Magic, Surplus
 from .meaning import Meaning
 from .schema import R, Schema, takes_the_rest
 
 LARGEST_RECORD = 1 << 28
-_BEYOND_CHANCE = 3
-"""Bytes that must be right in a header for it not to turn up in samples."""
+"""256 MiB. A header that claims more is taken for damage."""
+
+# How much a valid header proves by itself.
+LOOKS_WRONG = -1
+COULD_BE_CHANCE = 0
+CERTAIN = 1
+
+_BYTES_BEYOND_CHANCE = 3
+"""Bytes that must be right in a header for it not to turn up in samples: three do so once in 16 MB of noise."""
+_BYTES_IN_AGREEING_SIZES = 2
+"""A length that agrees with the record's counts is worth this many bytes of magic."""
+_BYTES_IN_A_CONDITION = 1
+"""And a `valid` that holds is worth this many."""
 
 
 class Framed(Schema[R]):
     """A record that can be found in a stream: it starts with a `Const`, and its first bytes give its size.
 
     `size` is the expression for that size, and `valid` for whether those bytes agree with each other. The size rules:
-    bytes beyond the fields are kept.
+    bytes beyond the fields are kept, as the record's *surplus*.
     """
 
     fills_its_size = False
     """True where the fields always end at `size`, so that nothing can lie beyond them."""
 
     def __init__(
-        self, title: str, *subcons: Construct, kind: str, size: Expr, valid: Expr = True, meaning: Meaning | None = None
+        self,
+        title: str,
+        *subcons: Construct,
+        kind: str,
+        size: Expr,
+        valid: Expr = True,
+        meaning: Meaning | None = None,
     ) -> None:
-        if not (self.fills_its_size or any(map(takes_the_rest, subcons))):
+        ends_at_its_size = self.fills_its_size or any(map(takes_the_rest, subcons))
+        if not ends_at_its_size:
             subcons += (SURPLUS / Surplus(size) * "Bytes beyond the fields, which are kept",)
         super().__init__(title, *subcons, kind=kind, meaning=meaning)
+
         first = next(iter(self.layout.fields.values()))
         if not isinstance(first, Magic):
             raise ValueError(f'{title} must start with a constant by which it is found, as in "magic" / Const(b"AB")')
         self.magic: bytes = first.default
-        self.frame_size, self._valid = size, valid
+        self.frame_size = size
+        self._valid = valid
+
+    # The header, as formulas
 
     @cached_property
     def _header(self) -> dict[str, Field]:
-        """The fields before the first block."""
+        """The fields before the first block. They lie at the same offsets in every record."""
         header = {field.key: field for field in self.layout.segments[0].fields}
-        if outside := names_in(self.frame_size, self._valid) - header.keys():
+        outside = names_in(self.frame_size, self._valid) - header.keys()
+        if outside:
             raise ValueError(f"{self.title}: size and valid need {min(outside)!r} before any field of varying size")
         return header
 
@@ -53,92 +89,136 @@ class Framed(Schema[R]):
     def _surplus(self) -> Expr:
         """How many bytes lie beyond the fields, if the header tells; or else None."""
         surplus = self.layout.fields.get(SURPLUS)
-        return surplus.size if isinstance(surplus, Surplus) and surplus.sized_by <= self._header.keys() else None
+        if isinstance(surplus, Surplus) and surplus.sized_by <= self._header.keys():
+            return surplus.size
+        return None
 
     @cached_property
     def frame_valid(self) -> Expr:
+        """Whether `valid` holds, and the size is one that such a record can have."""
         if self.fills_its_size:
             return self._valid
-        room = self.frame_size - self.layout.fixed_size if self._surplus is None else self._surplus
-        return all_of(self._valid, room >= 0, self.frame_size <= LARGEST_RECORD)
+        spare_bytes = self._surplus
+        if spare_bytes is None:
+            spare_bytes = self.frame_size - self.layout.fixed_size
+        return all_of(self._valid, spare_bytes >= 0, self.frame_size <= LARGEST_RECORD)
 
     @cached_property
     def header_valid(self) -> Expr:
         """The same, with the header's constants."""
-        return all_of(*(field.required() for field in self._header.values()), self.frame_valid)
-
-    @cached_property
-    def is_judged_by_header(self) -> bool:
-        """Whether a valid header is sure to parse. A count or a constant further on, or a signed count, can fail."""
-        counts = [self.layout.fields[name].stored for name in self.layout.size_fields & self.layout.places.keys()]
-        is_unsigned = all(getattr(count, "fmtstr", "B").isupper() for count in counts)
-        is_told = self._surplus is not None and names_in(self.layout.valid) <= self._header.keys()
-        return self.fills_its_size or (is_told and is_unsigned)
+        constants = [field.required() for field in self._header.values()]
+        return all_of(*constants, self.frame_valid)
 
     @cached_property
     def frame_fields(self) -> set[str]:
+        """The fields that are read to find a record."""
         return names_in(self.frame_size, self.header_valid)
 
     @cached_property
     def frame_length(self) -> int:
-        """How many bytes it takes to tell the size."""
-        return max(self.layout.places[name] + self.layout.fields[name].width for name in self.frame_fields)
+        """How many bytes it takes to find a record, and tell its size."""
+        layout = self.layout
+        ends = [layout.places[name] + layout.fields[name].width for name in self.frame_fields]
+        return max(ends)
+
+    def header_size(self, head: bytes) -> int:
+        """Where the samples or other free-form bytes begin."""
+        return self.layout.segments[0].size
+
+    # The header of one record
 
     @cached_property
-    def size_at(self) -> Callable[[Any, int], int]:
+    def size_at(self) -> HeaderReader:
         """`size_at(buffer, offset)`: the size that the header there claims, valid or not."""
         return header_reader(self.layout, self.frame_size)
 
     @cached_property
-    def _is_valid_at(self) -> Callable[[Any, int], bool]:
+    def _is_valid_at(self) -> HeaderReader:
         return header_reader(self.layout, self.frame_valid)
+
+    @cached_property
+    def _surplus_at(self) -> HeaderReader:
+        return header_reader(self.layout, self._surplus)
 
     def starts(self, head: bytes) -> bool:
         """Whether `head` is the start of such a record."""
-        return len(head) >= self.frame_length and self._is_valid_at(head, 0) and head.startswith(self.magic)
+        if len(head) < self.frame_length:
+            return False
+        return self._is_valid_at(head, 0) and head.startswith(self.magic)
 
     def measure(self, head: bytes) -> int:
         """The size of the record that starts with `head`."""
-        if not head.startswith(self.magic[: len(head)]):
-            raise RecordError(f"{self.title} starts with {self.magic!r}, not {head[: len(self.magic)]!r}")
+        if not head.startswith(self.magic):
+            found = head[: len(self.magic)]
+            if not self.magic.startswith(found):  # Or else it is only cut short.
+                raise RecordError(f"{self.title} starts with {self.magic!r}, not {found!r}")
         if len(head) < self.frame_length:
             raise self.layout.too_short(len(head), self.frame_length, "header")
         if not self._is_valid_at(head, 0):
             raise RecordError(f"{self.title} has a length that is impossible, or that disagrees with its counts")
         return self.size_at(head, 0)
 
+    # How far a valid header can be trusted. A search among damage depends on this.
+
+    @cached_property
+    def is_judged_by_header(self) -> bool:
+        """Whether a valid header is sure to parse. A count or a constant further on, or a signed count, can fail."""
+        if self.fills_its_size:
+            return True
+        layout = self.layout
+        has_later_constants = bool(names_in(layout.valid) - self._header.keys())
+        if self._surplus is None or has_later_constants:
+            return False
+        return not any(_can_be_negative(layout.fields[name]) for name in layout.size_fields)
+
     @cached_property
     def _is_beyond_chance(self) -> bool:
-        constants = sum(field.width for field in self._header.values() if isinstance(field, Magic))
-        counts = {name for block in self.layout.blocks if block.key != SURPLUS for name in block.sized_by}
-        has_two_sizes = self._surplus is not None and bool(names_in(self.frame_size) - counts)
-        return constants + 2 * has_two_sizes + (self._valid is not True) >= _BEYOND_CHANCE
+        """Whether so many bytes must be right in a header that noise does not make one."""
+        right_bytes = 0
+        for field in self._header.values():
+            if isinstance(field, Magic):
+                right_bytes += field.width
+        if self._has_length_and_counts():
+            right_bytes += _BYTES_IN_AGREEING_SIZES
+        if self._valid is not True:
+            right_bytes += _BYTES_IN_A_CONDITION
+        return right_bytes >= _BYTES_BEYOND_CHANCE
+
+    def _has_length_and_counts(self) -> bool:
+        """Whether the header tells the size twice: by a length, and by what the fields and their counts add up to."""
+        if self._surplus is None:
+            return False
+        lengths = names_in(self.frame_size)
+        for block in self.layout.blocks:
+            if block.key != SURPLUS:
+                lengths -= block.sized_by
+        return bool(lengths)
 
     def confidence(self, head: bytes, size: int) -> int:
-        """How much a valid header proves by itself: 1 if chance cannot make it, 0 if it can, -1 if it looks wrong."""
-        if self._surplus is not None and self._surplus_at(head, 0):
-            return -1
-        return int(self._is_beyond_chance)
-
-    @cached_property
-    def _surplus_at(self) -> Callable[[Any, int], int]:
-        return header_reader(self.layout, self._surplus)
+        """How much a valid header proves by itself: `CERTAIN`, `COULD_BE_CHANCE` or `LOOKS_WRONG`."""
+        if self._surplus is not None and self._surplus_at(head, 0) != 0:
+            return LOOKS_WRONG
+        if self._is_beyond_chance:
+            return CERTAIN
+        return COULD_BE_CHANCE
 
     def may_be_certain(self, heads: Columns) -> Values:
-        """For many headers at once: false where `confidence` cannot be 1. It lets a search pass over junk quickly."""
-        return self._is_beyond_chance and (self._surplus is None or heads.evaluate(self._surplus == 0))
+        """For many headers at once: false where `confidence` cannot be `CERTAIN`. A search passes over those."""
+        if not self._is_beyond_chance:
+            return False
+        if self._surplus is None:
+            return True
+        return heads.evaluate(self._surplus == 0)
 
-    def header_size(self, head: bytes) -> int:
-        """Where the samples or other free-form bytes begin."""
-        return self.layout.segments[0].size
+    # Whole records
 
-    def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
+    def decode(self, data: bytes, settings: Settings) -> R:
         size = self.measure(data)
         if size > len(data):
             raise self.layout.too_short(len(data), size, "length")
         return self.layout.decode(data[:size], self.outer, settings)
 
-    def decode_framed(self, data: bytes, settings: Mapping[str, bool]) -> R:
+    def decode_framed(self, data: bytes, settings: Settings) -> R:
         """For bytes that a framer has already found to be exactly one such record."""
         return self.layout.decode(data, self.outer, settings)
 
@@ -146,17 +226,25 @@ class Framed(Schema[R]):
         data = build(self.layout, values, self.outer)
         if not data.startswith(self.magic):
             raise FieldError(f"{SOURCE} has the bytes of another kind of record: remove it to build a {self.title}")
-        if self.size_at(data, 0) != len(data):
+        claimed = self.size_at(data, 0)
+        if claimed != len(data):
             raise FieldError(
-                f"{self.title} would have {len(data)} bytes, but its header says {self.size_at(data, 0)}."
+                f"{self.title} would have {len(data)} bytes, but its header says {claimed}."
                 " A field of the type Length is kept right by building"
             )
         return data
 
-    def _read(self, stream: Any, path: str) -> bytes:
+    def _read(self, stream: BinaryIO, path: str) -> bytes:
         head = stream_read(stream, self.frame_length, path)
-        return head + stream_read(stream, self.measure(head) - len(head), path)
+        rest = self.measure(head) - len(head)
+        return head + stream_read(stream, rest, path)
 
 
 class ExactlyFramed(Framed[R]):
+    """For a format whose fields always end at its `size`. It has no surplus."""
+
     fills_its_size = True
+
+
+def _can_be_negative(count: Field) -> bool:
+    return isinstance(count.stored, FormatField) and numpy_type(count.stored).kind != "u"

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Generic, TypeVar
+from typing import Any, BinaryIO, Generic, TypeVar
 
 from construct import Bytes, Const, Construct, FormatField, GreedyBytes, stream_read
 
-from .engine import BaseRecord, Field, Rule, build, numpy_type
+from .engine import BaseRecord, Field, Rule, Settings, build, numpy_type
 from .errors import RecordError
 from .fields import Body, Float, Integer, Magic, Raw, Surplus, TextToEnd, Token
 from .meaning import Meaning
-from .structs import RecordStruct, bare
+from .members import bare
+from .structs import RecordStruct
 
 R = TypeVar("R", bound=BaseRecord)
 
@@ -34,63 +35,78 @@ class Schema(RecordStruct, Generic[R]):
     ) -> None:
         super().__init__(title, subcons, kind, rules, meaning)
         self.outer = outer or {}
-        for body in (block for block in self.layout.blocks if isinstance(block, Body)):
-            self.bodies, self.selector = body.bodies, body.by
+        for block in self.layout.blocks:
+            if isinstance(block, Body):
+                self.bodies = block.bodies
+                self.selector = block.by
 
     def _field_of(self, name: str, subcon: Construct) -> Field:
-        return _as_field(name, subcon)
+        if not name or not name.isidentifier():
+            raise ValueError(f'every field of a Schema needs a name, as in "depth" / Int16ul; {name!r} is none')
+        field = _our_equivalent(subcon)
+        if not isinstance(field, Field) or isinstance(field, Token):
+            raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a binary type from deltat_schemas.fields")
+        return field
 
     def parse(self, data: bytes | bytearray | memoryview, **context: Any) -> R:
         """The record at the start of `data`. A keyword such as `sensor_float_order="big"` overrides an inference."""
-        settings = self._settings(self.keywords(context)) if context else {}
-        return self.decode(data if type(data) is bytes else bytes(memoryview(data)), settings)
+        if type(data) is not bytes:
+            data = bytes(memoryview(data))  # `bytes(3)` alone would take a number for three zeros.
+        if not context:
+            return self.decode(data, {})
+        return self.decode(data, self._settings(self.keywords(context)))
 
-    def decode(self, data: bytes, settings: Mapping[str, bool]) -> R:
+    def decode(self, data: bytes, settings: Settings) -> R:
         return self.layout.decode(data, self.outer, settings)
 
     def encode(self, values: Mapping[str, Any]) -> bytes:
         return build(self.layout, values, self.outer)
 
-    def _settings(self, keywords: Mapping[str, Any]) -> dict[str, bool]:
-        return {name: self.layout.fields[name].accept(value) for name, value in keywords.items()}
+    def _settings(self, keywords: Mapping[str, object]) -> Settings:
+        fields = self.layout.fields
+        return {name: fields[name].accept(choice) for name, choice in keywords.items()}
 
-    def read_from(self, stream: Any, keywords: Mapping[str, Any], path: str) -> R:
+    def read_from(self, stream: BinaryIO, keywords: Mapping[str, Any], path: str) -> R:
         return self.decode(self._read(stream, path), self._settings(keywords))
 
-    def _read(self, stream: Any, path: str) -> bytes:
-        """The bytes of one record, and no more, so that the stream need not be able to seek."""
+    def _read(self, stream: BinaryIO, path: str) -> bytes:
+        """The bytes of one record, and no more, so that the stream need not be able to seek.
+
+        Each try at walking the record says how many bytes it would take to get further.
+        """
         data = b""
         while True:
             try:
                 self.layout.bounds(data, len(data), self.outer)
+                break
             except RecordError as error:
                 if error.needed <= len(data):
                     raise
                 data += stream_read(stream, error.needed - len(data), path)
-            else:
-                return data + (stream.read() if any(block.size is None for block in self.layout.blocks) else b"")
+        runs_to_the_end = any(block.size is None for block in self.layout.blocks)
+        if runs_to_the_end:
+            data += stream.read()
+        return data
 
 
 def takes_the_rest(subcon: Construct) -> bool:
+    """Whether a declared member runs to the end of its record."""
     field = bare(subcon)
-    return (
-        field is GreedyBytes
-        or isinstance(field, TextToEnd | Surplus)
-        or (isinstance(field, Raw) and field.length is None)
-    )
+    if isinstance(field, Raw):
+        return field.length is None
+    return field is GreedyBytes or isinstance(field, TextToEnd | Surplus)
 
 
-def _as_field(name: str, subcon: Construct) -> Field:
-    if not name or not name.isidentifier():
-        raise ValueError(f'every field of a Schema needs a name, as in "depth" / Int16ul; {name!r} is none')
+def _our_equivalent(subcon: Construct) -> Construct:
+    """The field type that does what one of `construct`'s own does. Anything else is returned as it is."""
     if isinstance(subcon, FormatField):
-        subcon = Float(subcon) if numpy_type(subcon).kind == "f" else Integer(subcon)
-    elif isinstance(subcon, Const):
-        subcon = Magic(subcon.build(None))
-    elif isinstance(subcon, Bytes) and isinstance(subcon.length, int):
-        subcon = Raw(subcon.length)
-    elif subcon is GreedyBytes:
-        subcon = Raw()
-    if not isinstance(subcon, Field) or isinstance(subcon, Token):
-        raise TypeError(f"{name}: a Schema cannot hold {subcon!r}; use a binary type from deltat_schemas.fields")
+        if numpy_type(subcon).kind == "f":
+            return Float(subcon)
+        return Integer(subcon)
+    if isinstance(subcon, Const):
+        return Magic(subcon.build(None))
+    if isinstance(subcon, Bytes) and isinstance(subcon.length, int):
+        return Raw(subcon.length)
+    if subcon is GreedyBytes:
+        return Raw()
     return subcon

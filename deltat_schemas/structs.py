@@ -4,30 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NoReturn, Self
+from typing import Any, BinaryIO, NamedTuple, NoReturn, Self
 
-from construct import Construct, Pass, Renamed, Struct, stream_write
+from construct import Construct, Container, Pass, Renamed, Struct, stream_write
 
 from .engine import SOURCE, CompiledLayout, Field, Rule
 from .errors import FieldError, RecordError
-from .fields import Magic
 from .meaning import Meaning
+from .members import Member, bare
 
 SHIPPED: dict[str, NamedStruct] = {}
 """The schemas of this package by title. They pickle by name, so that each process has one of each."""
-_IN_PROGRESS = "_record_in_progress"
+
+_BUILDING = "_building"
+"""In the context that `construct` hands down: a larger construct is being built."""
+_PARAMS = "_params"
+"""In the same context: the keywords that the outermost `parse` or `build` was given."""
+
+
+class _Declaration(NamedTuple):
+    """The arguments with which a schema was made. A pickle makes it again from them."""
+
+    arguments: tuple[Any, ...]
+    options: dict[str, Any]
 
 
 class NamedStruct(Struct):
-    """Named fields under a title. `layout` has them as the engine sees them."""
+    """Named fields under a title. `layout` has them as the engine sees them.
+
+    Every subclass is made as `Subclass(title, *members, **options)`.
+    """
 
     layout: CompiledLayout
     meaning = Meaning()
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+    _declaration: _Declaration
 
     def __new__(cls, *arguments: Any, **options: Any) -> Self:
         schema = super().__new__(cls)
-        schema._arguments = arguments, options
+        schema._declaration = _Declaration(arguments, options)
         return schema
 
     def __init__(
@@ -38,38 +52,54 @@ class NamedStruct(Struct):
         rules: Iterable[Rule] = (),
         meaning: Meaning | None = None,
     ) -> None:
-        subcons = [subcon for subcon in subcons if bare(subcon) is not Pass]  # From another schema's `subcons`.
-        declared = [(subcon.name, subcon.docs, self._field_of(subcon.name, bare(subcon))) for subcon in subcons]
-        given = [Renamed(field, name, docs) for name, docs, field in declared[: len(self._arguments[0]) - 1]]
-        self._arguments = (self._arguments[0][0], *given), self._arguments[1]  # `GreedyBytes` itself does not pickle.
+        declared = []
+        for subcon in subcons:
+            construct = bare(subcon)
+            if construct is Pass:  # The last of another schema's `subcons`, which only carries its bytes.
+                continue
+            field = self._field_of(subcon.name, construct)
+            declared.append((subcon.name, subcon.docs, field))
+
+        self.title = title
+        self.kind = kind
         self.layout = CompiledLayout(title, declared, kind, rules)
-        self.title, self.kind, self.meaning = title, kind, meaning or self.meaning
+        if meaning is not None:
+            self.meaning = meaning
         super().__init__(*self._members())
 
     def _field_of(self, name: str, subcon: Construct) -> Field:
+        """The field type that a declared member stands for."""
         raise NotImplementedError
 
     def _members(self) -> list[Construct]:
-        return [Renamed(field, key, field.docs) for key, field in self.layout.fields.items()]
+        """What `construct` sees as its `subcons`."""
+        return [_named(field) for field in self.layout.fields.values()]
 
     def __repr__(self) -> str:
         return f"<Schema {self.title}>"
 
     def __getattr__(self, name: str) -> Any:
         """A field by itself, for a Struct of your own."""
-        try:
-            field = self.__dict__["layout"].fields[name]
-        except KeyError:
-            raise AttributeError(name) from None
-        return Renamed(field, name, field.docs)
+        layout = self.__dict__.get("layout")  # It is not there yet while a schema is being made.
+        if layout is None or name not in layout.fields:
+            raise AttributeError(name)
+        return _named(layout.fields[name])
 
-    def __deepcopy__(self, memo: Any) -> Self:
+    def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if is_shipped(self):
             return _shipped, (self.title,)
-        return _made_again, (type(self), *self._arguments)
+        # The members go as our fields, since `GreedyBytes` itself does not pickle.
+        (title, *members), options = self._declaration
+        fields = list(self.layout.fields.values())
+        named = [_named(field) for field in fields[: len(members)]]
+        return _made_again, (type(self), (title, *named), options)
+
+
+def _named(field: Field) -> Construct:
+    return Renamed(field, field.key, field.docs)
 
 
 def is_shipped(schema: NamedStruct) -> bool:
@@ -84,15 +114,12 @@ def _made_again(schema_type: type[NamedStruct], arguments: tuple[Any, ...], opti
     return schema_type(*arguments, **options)
 
 
-def bare(subcon: Construct) -> Construct:
-    """Without its name and description."""
-    while isinstance(subcon, Renamed | _Member):
-        subcon = subcon.subcon
-    return subcon
-
-
 class RecordStruct(NamedStruct):
-    """A Struct that stands for one whole record. A subclass reads it from a stream, and builds its bytes."""
+    """A Struct that stands for one whole record. A subclass gives `read_from` and `encode`.
+
+    A plain Struct parses and builds its members one by one. Our fields depend on each other in any order, so this one
+    does the whole record at once, also where it is a part of a larger construct.
+    """
 
     bodies: Mapping[Any, NamedStruct] = {}
     """The schemas that its body can have, by the value of the field `selector`."""
@@ -100,16 +127,26 @@ class RecordStruct(NamedStruct):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.flagbuildnone = False
+        self.flagbuildnone = False  # To `construct`: left out of a larger Struct, it is an error and not a blank.
 
     def _members(self) -> list[Construct]:
-        members = [Renamed(_Member(self, key), key, field.docs) for key, field in self.layout.fields.items()]
-        return [*members, Renamed(_Member(self, SOURCE), self.source_key)]
+        members = []
+        for key, field in self.layout.fields.items():
+            members.append(Renamed(Member(self, key), key, field.docs))
+        members.append(Renamed(Member(self, SOURCE), self.source_key))
+        return members
 
     @property
     def source_key(self) -> str:
         """Where a Struct that was made from `subcons`, as by `+`, keeps the record's bytes."""
         return f"{SOURCE}_of_{self.title}"
+
+    def read_from(self, stream: BinaryIO, keywords: Mapping[str, Any], path: str) -> Any:
+        """The next record of a stream, which is left at that record's end."""
+        raise NotImplementedError
+
+    def encode(self, values: Mapping[str, Any]) -> bytes:
+        raise NotImplementedError
 
     def build(self, obj: Mapping[str, Any] | None, **context: Any) -> bytes:
         """The bytes of a parsed record with its edits, or of a new record from the values that matter to you.
@@ -117,103 +154,50 @@ class RecordStruct(NamedStruct):
         A keyword such as `sensor_float_order="big"` takes the place of the record's own setting.
         """
         if obj is None:
-            if "_building" in context:  # `Optional` and `Select` try each choice this way.
+            if _BUILDING in context:  # `Optional` and `Select` try each choice this way.
                 raise FieldError(f"{self.title} is built from a record or a dict, not from None")
             obj = {}
         if context and isinstance(obj, Mapping):
             obj = {**obj, **self.keywords(context)}
         return self.encode(obj)
 
-    def encode(self, values: Mapping[str, Any]) -> bytes:
-        raise NotImplementedError
-
-    def keywords(self, context: Mapping[str, Any]) -> dict[str, Any]:
-        """Those of the caller's keywords that mean something to this schema."""
-        given = {**context.get("_params", {}), **({} if "_params" in context else context)}
-        return {name: given[name] for name in self.keyword_names if name in given}
-
     @cached_property
     def keyword_names(self) -> Sequence[str]:
+        """The keywords that its `parse` and `build` take."""
         return [setting.key for setting in self.layout.settings]
 
-    def read_from(self, stream: Any, keywords: Mapping[str, Any], path: str) -> Any:
-        raise NotImplementedError
+    def keywords(self, context: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of the caller's keywords that mean something to this schema.
 
-    def _parse(self, stream: Any, context: Any, path: str) -> Any:
+        `context` is the keywords themselves, or else the context of an enclosing construct, which holds them.
+        """
+        given = context.get(_PARAMS, context)
+        return {name: given[name] for name in self.keyword_names if name in given}
+
+    # As a part of a larger construct
+
+    def _parse(self, stream: BinaryIO, context: Container, path: str) -> Any:
         try:
             return self.read_from(stream, self.keywords(context), path)
         except RecordError as error:
             raise RecordError(str(error), path=path) from None
 
-    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
+    def _build(self, obj: Any, stream: BinaryIO, context: Container, path: str) -> Any:
+        """Returns the record as it reads back, since later members may refer to its counts and defaults."""
         keywords = self.keywords(context)
         try:
             data = self.build(obj, _building=True, **keywords)
         except FieldError as error:
             raise FieldError(str(error), path=path) from None
         stream_write(stream, data, len(data), path)
-        known = {name: obj[name] for name in self.keyword_names if obj.get(name) is not None}
-        return self.parse(data, **(known | keywords))  # Later fields may refer to its counts and defaults.
 
-    def _emitparse(self, code: Any) -> NoReturn:
-        raise NotImplementedError  # `compile` then calls `_parse`, which is compiled already.
+        for name in self.keyword_names:
+            if obj.get(name) is not None:
+                keywords.setdefault(name, obj[name])
+        return self.parse(data, **keywords)
+
+    def _emitparse(self, code: object) -> NoReturn:
+        """This error makes `construct`'s `compile` call `_parse`, which is compiled already."""
+        raise NotImplementedError
 
     _emitbuild = _emitparse
-
-
-class _Member(Construct):
-    """A field in `schema.subcons`, from which `+` makes a plain Struct.
-
-    Fields depend on each other, so where all are there, the first moves the whole record and each gives its value.
-    Any other stands alone.
-    """
-
-    def __init__(self, schema: RecordStruct, key: str) -> None:
-        super().__init__()
-        self.schema, self.key, self.flagbuildnone = schema, key, True
-
-    @property
-    def subcon(self) -> Construct:
-        return self.schema.layout.fields.get(self.key, Pass)
-
-    def _starts_record(self, context: Any) -> bool:
-        fields, present = self.schema.layout.fields, context.get("_subcons")
-        return self.key == next(iter(fields)) and (present is None or present.keys() >= fields.keys())
-
-    def _is_shadowed(self, context: Any, key: str) -> bool:
-        """Whether a later field of the Struct has the same name, and so has the value."""
-        holder = (context.get("_subcons") or {}).get(key)
-        return holder is not None and getattr(holder.subcon, "schema", None) is not self.schema
-
-    def _value(self, record: Any) -> Any:
-        """What a record hides, such as a length, stays in its bytes."""
-        return record.get(self.key, self.subcon.default if isinstance(self.subcon, Magic) else None)
-
-    def _record(self, context: Any) -> Any:
-        schema, record = context.get(_IN_PROGRESS, (None, None))
-        return record if schema is self.schema else None
-
-    def _parse(self, stream: Any, context: Any, path: str) -> Any:
-        if self._starts_record(context):
-            context[_IN_PROGRESS] = self.schema, (record := self.schema._parse(stream, context, path))
-            if record.get("kind", "") != self.schema.kind:
-                raise RecordError(f"this is a {record['kind']}, without the fields of {self.schema.title}", path=path)
-        record = self._record(context)
-        return self.subcon._parse(stream, context, path) if record is None else self._value(record)
-
-    def _build(self, obj: Any, stream: Any, context: Any, path: str) -> Any:
-        if self._starts_record(context):
-            context[_IN_PROGRESS] = self.schema, self.schema._build(self._given(context), stream, context, path)
-        if (record := self._record(context)) is None:
-            return self.subcon._build(obj, stream, context, path)
-        return obj if self._is_shadowed(context, self.key) else self._value(record)
-
-    def _given(self, context: Any) -> dict[str, Any] | None:
-        fields = self.schema.layout.visible
-        if (source := context.get(self.schema.source_key)) is None:
-            return {key: context[key] for key in fields if context.get(key) is not None} or None
-        own = {key: context[key] for key in fields if key in context and not self._is_shadowed(context, key)}
-        return {**self.schema.parse(source), **own}
-
-    def _sizeof(self, context: Any, path: str) -> int:
-        return self.subcon._sizeof(context, path)

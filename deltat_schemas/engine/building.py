@@ -1,200 +1,263 @@
-"""Building: edits are written over a record's own bytes, so that everything else stays as it was."""
+"""Building: edits are written over a record's own bytes, so that everything else stays as it was.
+
+A parsed record carries its bytes. They are decoded again, and only a value that differs from theirs is encoded. A new
+record starts from zeros and its constants, and every value that it is given counts as an edit.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import cache
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from construct.expr import ExprMixin
 
 from ..errors import FieldError
+from .block import Block
 from .decoder import CompiledLayout
-from .editor import SIZE, OneEditor
-from .expressions import Values, evaluate, names_in
+from .editor import SIZE
+from .expressions import Scope, Values, evaluate, names_in
 from .field import Field
 from .layout import Layout
+from .names import check_names
 from .record import SOURCE
+from .record_editor import Parts, RecordEditor, split
+
+ByName: TypeAlias = Mapping[str, Values]
 
 
-class Parts(NamedTuple):
-    """A record's bytes: its fields of fixed size, joined, and each block that is known."""
+def build(layout: CompiledLayout, values: ByName, outer: Scope) -> bytes:
+    """The bytes of a record: its source with the changed values written in, or a new record if it has no source.
 
-    fixed: bytes
-    blocks: Mapping[str, bytes]
-
-
-def split(layout: CompiledLayout, data: bytes, outer: Any) -> Parts:
-    ends = [0, *layout.bounds(data, len(data), outer)]
-    pieces = [data[start:end] for start, end in pairwise(ends)]
-    return Parts(b"".join(pieces[::2]), dict(zip(layout.block_keys, pieces[1::2], strict=True)))
-
-
-class RecordEditor(OneEditor):
-    def __init__(self, layout: Layout, parts: Parts, outer: Any, settings: Mapping[str, bool]) -> None:
-        super().__init__(parts.blocks)
-        self.layout = layout
-        self.fixed = bytearray(parts.fixed)
-        self._others = {"_": outer, **settings}
-
-    def __getitem__(self, name: str) -> Values:
-        place = self.layout.places.get(name)
-        if place is not None:
-            return self.layout.fields[name].packer.unpack_from(self.fixed, place)[0]
-        if name == SIZE:
-            return len(self.fixed) + sum(map(len, self.blocks.values()))
-        return self._others[name] if name in self._others else self.blocks[name]
-
-    def __setitem__(self, name: str, stored: Values) -> None:
-        stored = bytes(stored) if isinstance(stored, list) else stored
-        self.layout.fields[name].packer.pack_into(self.fixed, self.layout.places[name], stored)
-
-    def write(self, field: Field, value: Any) -> None:
-        """Store an accepted value, or mark the field absent."""
-        self.subject = field.key
-        if value is not None:
-            field.write(value, self)
-        elif field.default is not None or evaluate(field.present, self):
-            field.clear(self)
-
-    def joined(self) -> bytes:
-        pieces: list[bytes | bytearray] = []
-        for segment in self.layout.segments:
-            pieces.append(self.fixed[segment.start : segment.start + segment.size])
-            if segment.block is not None:
-                pieces.append(self.blocks[segment.block.key])
-        return b"".join(pieces)
-
-
-def build(layout: CompiledLayout, values: Mapping[str, Any], outer: Any) -> bytes:
-    """The bytes of a record: its source with the changed values written in, or a new record if it has no source."""
+    The source is the record's bytes, or the `Parts` of them that a dump has kept.
+    """
     check_names(layout, values)
-    source = values.get(SOURCE)
-    settings = {s.key: s.accept(values[s.key]) for s in layout.settings if values.get(s.key) is not None}
-    if source is None:
-        parts = Parts(_constants(layout), {})
-        settings = {s.key: s.accept(s.default) for s in layout.settings} | settings
-        given = {key: values[key] for key in layout.scalars if key in values}
-        changed = _constant_defaults(layout) | given
-    else:
-        parts = source if isinstance(source, Parts) else split(layout, source, outer)
-        old, settings = layout.decode_scalars(parts.fixed, outer, settings)
-        given = changed = _changed(layout, old, values)
-        given |= _rescaled(layout, old, given) if layout.rescalable else {}
+    settings = {}
+    for setting in layout.settings:
+        choice = values.get(setting.key)
+        if choice is not None:
+            settings[setting.key] = setting.accept(choice)
 
-    editor = RecordEditor(layout, parts, outer, settings)
-    accepted = {key: None if v is None else layout.fields[key].accept(v) for key, v in changed.items()}
-    editor.edits = {key: accepted[key] for key in given}
-    for key in sorted(accepted, key=lambda key: layout.turn(key, accepted[key] is not None)):
-        editor.write(layout.fields[key], accepted[key])
-    editor.keeps_sizes = isinstance(source, bytes) and layout.size_fields.isdisjoint(given)
-    _pack_blocks(editor, values, is_new=source is None)
+    source = values.get(SOURCE)
     if source is None:
-        _write_dependent_defaults(editor, given)
-    if not editor.keeps_sizes:
-        _follow_sizes(editor, None if source is None else RecordEditor(layout, parts, outer, settings))
-    for key in layout.size_fields.intersection(given):
-        editor.subject, stored = key, layout.fields[key].decode(editor)
-        wanted = editor.edits[key]
-        editor.refuse(wanted is not None and stored != wanted, "is {}, but the data says {}", given[key], stored)
-    for broken, message in layout.rules:
-        if evaluate(broken, editor) and (source is None or not names_in(broken).isdisjoint(given)):
-            raise FieldError(message)
+        return _build_new(layout, values, outer, settings)
+    return _build_over(source, layout, values, outer, settings)
+
+
+def _build_new(layout: Layout, values: ByName, outer: Scope, settings: dict[str, bool]) -> bytes:
+    for setting in layout.settings:
+        settings.setdefault(setting.key, setting.accept(setting.default))
+    edits = {key: values[key] for key in layout.scalars if key in values}
+
+    parts = Parts(fixed=_constants(layout), blocks={})
+    editor = RecordEditor(layout, parts, outer, settings)
+    accepted = _accepted(layout, _constant_defaults(layout) | edits)
+    editor.edits = {key: accepted[key] for key in edits}
+    _write_scalars(editor, accepted)
+    _pack_blocks(editor, values, is_new=True)
+    _write_dependent_defaults(editor)
+    _write_lengths(editor, before=None)
+
+    _check_counts(editor, edits)
+    for rule in layout.rules:
+        if evaluate(rule.broken, editor):
+            raise FieldError(rule.message)
     return editor.joined()
 
 
-def unknown_field(name: str, owner: str, known: Collection[str]) -> str:
-    import difflib  # Only a mistake needs it.
+def _build_over(
+    source: bytes | Parts,
+    layout: CompiledLayout,
+    values: ByName,
+    outer: Scope,
+    settings: dict[str, bool],
+) -> bytes:
+    parts = source if isinstance(source, Parts) else split(layout, source, outer)
+    old, settings = layout.decode_scalars(parts.fixed, outer, settings)
+    edits = _changed(layout, old, values)
+    if layout.rescalable:
+        edits |= _rescaled(layout, old, edits)
 
-    close = difflib.get_close_matches(str(name), list(known), n=1, cutoff=0.7)
-    hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(known)}"
-    return f"{name} is not a field of {owner}; {hint}"
+    editor = RecordEditor(layout, parts, outer, settings)
+    editor.edits = _accepted(layout, edits)
+    _write_scalars(editor, editor.edits)
+    editor.keeps_sizes = isinstance(source, bytes) and layout.size_fields.isdisjoint(edits)
+    _pack_blocks(editor, values, is_new=False)
+    if not editor.keeps_sizes:
+        before = RecordEditor(layout, parts, outer, settings)
+        _write_lengths(editor, before)
+        _check_counts(editor, edits)
+
+    for rule in layout.rules:
+        if evaluate(rule.broken, editor) and names_in(rule.broken) & edits.keys():
+            raise FieldError(rule.message)
+    return editor.joined()
 
 
-def check_names(layout: Layout, values: Mapping[str, Any]) -> None:
-    if not isinstance(values, Mapping):
-        raise FieldError(f"{layout.name} is built from a record or a dict, not from {values!r:.60}")
-    for name in values.keys() - layout.visible.keys():
-        if name == "kind":
-            if values[name] != layout.kind:
-                raise FieldError(f"kind is {values[name]!r}, which {layout.name} does not build")
-        elif not str(name).startswith("_"):
-            raise FieldError(unknown_field(name, layout.name, layout.visible))
+# Which values are edits
 
 
-def _changed(layout: Layout, old: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+def _changed(layout: Layout, old: ByName, values: ByName) -> dict[str, Values]:
+    """The values that differ from the `old` ones. A quick `!=` rules most out, and `differs` judges the rest."""
     try:
-        differ = [key for key, was in old.items() if values[key] != was]
+        suspects = [key for key, was in old.items() if values[key] != was]
     except (KeyError, ValueError):  # A field was left out, or an array stands where one value should.
-        differ = [key for key in old if key in values]
-    return {key: values[key] for key in differ if differs(layout.fields[key], values[key], old[key])}
+        suspects = [key for key in old if key in values]
+    changed = {}
+    for key in suspects:
+        if differs(layout.fields[key], values[key], old[key]):
+            changed[key] = values[key]
+    return changed
 
 
-def _rescaled(layout: Layout, old: Mapping[str, Any], edits: Mapping[str, Any]) -> dict[str, Any]:
-    """The values whose scale is being changed, unless another edit takes their bytes."""
-    fields = [field for field in layout.rescalable if field.scaled_by in edits and old[field.key] is not None]
-    taken = {layout.fields[key].details().get("home") for key in edits} if fields else ()
-    return {field.key: old[field.key] for field in fields if field.details()["home"] not in taken}
-
-
-def differs(field: Field, new: Any, old: Any) -> bool:
+def differs(field: Field, new: Values, old: Values) -> bool:
     """Whether a value is an edit. The same one can come in another form: a time as text, or NaN for None."""
     if new is None or type(new) is type(old):
         return bool(new != old)
-    return bool(field.accept(new) != (None if old is None else field.accept(old)))
+    new = field.accept(new)
+    if old is not None:
+        old = field.accept(old)
+    return bool(new != old)
+
+
+def _rescaled(layout: Layout, old: ByName, edits: ByName) -> dict[str, Values]:
+    """The values whose scale is being changed, unless another edit takes their bytes. They are stored anew."""
+    rescaled = {}
+    for field in layout.rescalable:
+        if field.scaled_by not in edits or old[field.key] is None:
+            continue
+        taken = {_home(layout.fields[key]) for key in edits}
+        if _home(field) not in taken:
+            rescaled[field.key] = old[field.key]
+    return rescaled
+
+
+def _home(field: Field) -> str | None:
+    """The field whose bytes hold a number."""
+    return field.details().get("home")
+
+
+# Fields of fixed size
+
+
+def _accepted(layout: Layout, values: ByName) -> dict[str, Values]:
+    accepted = {}
+    for key, value in values.items():
+        if value is not None:
+            value = layout.fields[key].accept(value)
+        accepted[key] = value
+    return accepted
+
+
+def _write_scalars(editor: RecordEditor, accepted: ByName) -> None:
+    layout = editor.layout
+
+    def order(key: str) -> tuple[bool, bool]:
+        return layout.edit_order(key, has_value=accepted[key] is not None)
+
+    for key in sorted(accepted, key=order):
+        editor.write(layout.fields[key], accepted[key])
+
+
+def _has_constant_default(field: Field) -> bool:
+    return field.default is not None and not isinstance(field.default, ExprMixin)
 
 
 @cache
 def _constants(layout: Layout) -> bytes:
     """The fixed bytes of a new record before it has any value: zeros, but for the magic and its like."""
-    editor = RecordEditor(layout, Parts(bytes(layout.fixed_size), {}), None, {})
+    zeros = Parts(fixed=bytes(layout.fixed_size), blocks={})
+    editor = RecordEditor(layout, zeros, outer={}, settings={})
     for field in layout.fields.values():
-        if not field.visible and field.default is not None and not isinstance(field.default, ExprMixin):
+        if not field.visible and _has_constant_default(field):
             editor.write(field, field.default)
     return bytes(editor.fixed)
 
 
 @cache
-def _constant_defaults(layout: Layout) -> dict[str, Any]:
-    defaults = {key: field.default for key, field in layout.scalars.items()}
-    return {key: value for key, value in defaults.items() if value is not None and not isinstance(value, ExprMixin)}
+def _constant_defaults(layout: Layout) -> dict[str, Values]:
+    defaults = {}
+    for key, field in layout.scalars.items():
+        if _has_constant_default(field):
+            defaults[key] = field.default
+    return defaults
 
 
-def _write_dependent_defaults(editor: RecordEditor, given: Collection[str]) -> None:
+def _write_dependent_defaults(editor: RecordEditor) -> None:
+    """The defaults that are formulas over other fields, once those have been written."""
     for key, field in editor.layout.scalars.items():
-        if key not in given and isinstance(field.default, ExprMixin):
-            editor.write(field, field.accept(evaluate(field.default, editor)))
+        if key not in editor.edits and isinstance(field.default, ExprMixin):
+            value = evaluate(field.default, editor)
+            editor.write(field, field.accept(value))
 
 
-def _pack_blocks(editor: RecordEditor, values: Mapping[str, Any], is_new: bool) -> None:
+# Blocks, and the lengths and counts that follow from them
+
+
+def _pack_blocks(editor: RecordEditor, values: ByName, is_new: bool) -> None:
     for block in editor.layout.blocks:
-        editor.subject = key = block.key
+        key = block.key
+        editor.subject = key
         old = editor.blocks.get(key)
-        if key in values and (values[key] is not None or block.when or not is_new) and block.visible:
+        is_given = key in values
+        if is_given and is_new and not block.when:
+            is_given = values[key] is not None  # It cannot be absent, so None asks for a blank one.
+
+        if block.visible and is_given:
             new = block.pack(values[key], editor)
         elif block.visible and not is_new:
-            editor.refuse(old is None, "is missing")
-            editor.refuse(not block.inputs.isdisjoint(editor.edits) and block.kind == "record", "is of the old type")
-            new = editor.blocks[key]
-            editor.refuse(block.size is not None and len(new) != block.size_in(editor), "no longer fits: give it too")
+            new = _left_out(block, editor)
         else:
             new = block.kept_or_blank(old, editor)
+
         editor.blocks[key] = new
         if old is None or len(old) != len(new):
             editor.keeps_sizes = False
 
 
+def _left_out(block: Block, editor: RecordEditor) -> bytes:
+    """The source's bytes for a block that the caller has not given, if they still suit the other fields."""
+    editor.refuse(block.key not in editor.blocks, "is missing")
+    if block.kind == "record":
+        editor.refuse(not block.inputs.isdisjoint(editor.edits), "is of the old type")
+    old = editor.blocks[block.key]
+    if block.size is not None:
+        editor.refuse(len(old) != block.size_in(editor), "no longer fits: give it too")
+    return old
+
+
+class _Length(NamedTuple):
+    """A hidden field that building works out, from the formula that is its default."""
+
+    field: Field
+    is_total: bool
+    """Whether it follows the size of the whole record."""
+
+
 @cache
-def _lengths(layout: Layout) -> list[tuple[Field, bool]]:
-    """The fields that building works out, and whether each follows the size of the whole record."""
-    fields = [field for field in layout.fields.values() if not field.visible and isinstance(field.default, ExprMixin)]
-    return [(field, SIZE in names_in(field.default)) for field in fields]
+def _lengths(layout: Layout) -> list[_Length]:
+    lengths = []
+    for field in layout.fields.values():
+        if not field.visible and isinstance(field.default, ExprMixin):
+            is_total = SIZE in names_in(field.default)
+            lengths.append(_Length(field, is_total))
+    return lengths
 
 
-def _follow_sizes(editor: RecordEditor, before: RecordEditor | None) -> None:
-    """Write the lengths. One that an edit does not affect keeps what its writer put there."""
+def _write_lengths(editor: RecordEditor, before: RecordEditor | None) -> None:
+    """One that an edit does not affect keeps what the record's writer put there, even if we would not."""
     for field, is_total in _lengths(editor.layout):
         value = evaluate(field.default, editor)
         if before is None or is_total or value != evaluate(field.default, before):
             editor.write(field, value)
+
+
+def _check_counts(editor: RecordEditor, edits: ByName) -> None:
+    """Packing a block sets its count. Refuse a count that the caller gave, and that has been overruled."""
+    layout = editor.layout
+    for key in layout.size_fields.intersection(edits):
+        editor.subject = key
+        wanted = editor.edits[key]
+        stored = layout.fields[key].decode(editor)
+        is_overruled = wanted is not None and stored != wanted
+        editor.refuse(is_overruled, "is {}, but the data says {}", edits[key], stored)

@@ -3,59 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from construct import FormatField
-from numpy.typing import NDArray
 
-from ..errors import FieldError
-from .editor import Editor
-from .expressions import Expr, Values, evaluate, numpy_type, widen
-from .field import Field, Setting
+from .arrays import Buffer, Column, Mask, Offsets, for_arithmetic
+from .column_editor import Changes, edit_columns
+from .expressions import OUTER, Expr, Values, evaluate
+from .gathering import gather
 from .layout import Layout
-from .parallel import in_pieces
+from .setting import Setting
 
-Buffer = NDArray[np.uint8]
-Offsets = NDArray[np.int64]
-
-_SLICE = 1 << 15
-_BLOCK = 1 << 24
-_GATHER_COST = 512
-"""Fetching one header from memory costs about as much as copying this many bytes in sequence."""
-
-
-def at_every_byte(data: Buffer, dtype: Any, *shape: int) -> NDArray[Any]:
-    """A view in which item `i` is what starts at byte `i`: indexing it with offsets gathers or scatters records."""
-    dtype = np.dtype(dtype)
-    size = dtype.itemsize * int(np.prod(shape))
-    strides = [dtype.itemsize * int(np.prod(shape[n + 1 :])) for n in range(len(shape))]
-    return np.ndarray((max(0, len(data) - size + 1), *shape), dtype, data, 0, (1, *strides))
-
-
-def rows_at(view: NDArray[Any], starts: Offsets) -> NDArray[Any]:
-    """`view[starts]`, without a copy where the starts are evenly spaced."""
-    step = int(starts[-1] - starts[0]) // max(1, len(starts) - 1)
-    return view[starts[0] : starts[-1] + 1 : step] if step > 0 and np.all(np.diff(starts) == step) else view[starts]
-
-
-def _is_word(values: NDArray[Any]) -> bool:
-    return values.dtype.kind == "V" and values.itemsize in (2, 4, 8)
-
-
-def _stored_type(field: Field) -> np.dtype[Any]:
-    return numpy_type(field.stored) if isinstance(field.stored, FormatField) else np.dtype(f"V{field.width}")
-
-
-def _as_stored(values: NDArray[Any]) -> NDArray[Any]:
-    if values.dtype.kind == "V":
-        return values.view(np.uint8).reshape(len(values), values.dtype.itemsize)
-    with np.errstate(invalid="ignore"):  # A signalling NaN is just an absent value.
-        return widen(values)
+_SLICE_ROWS = 1 << 15
+"""A formula is evaluated on this many rows at a time, so that its intermediate arrays stay in cache."""
+_ALLOCATION = 1 << 24
+"""Bytes that are allocated at once for the columns of a large table."""
+_VALUE_SIZE = 8
+"""Of float64, int64 and datetime64, which most columns are."""
 
 
 class Columns:
-    """The records at `starts` in `data`. `columns[name]` is what they store for a field."""
+    """The records that lie from `starts` to `ends` in `data`. `columns[name]` is what they store for a field.
+
+    `outer` is the records that enclose them, such as their headers. `wanted` names the fields that will be asked for,
+    so that one pass can fetch them all; any other costs a pass of its own.
+    """
 
     def __init__(
         self,
@@ -63,35 +35,45 @@ class Columns:
         data: Buffer,
         starts: Offsets,
         ends: Offsets,
-        outer: Any = None,
-        settings: Mapping[str, NDArray[np.bool_]] | None = None,
+        outer: Columns | None = None,
+        settings: Mapping[str, Mask] | None = None,
         wanted: Collection[str] | None = None,
     ) -> None:
-        self.layout, self.data, self.starts, self.ends = layout, data, starts, ends
+        self.layout = layout
+        self.data = data
+        self.starts = starts
+        self.ends = ends
         self.outer = outer
         self._settings = dict(settings or {})
         self._wanted = layout.needed if wanted is None else wanted
-        self._stored: dict[str, NDArray[Any]] = {}
+        self._gathered: dict[str, Column] = {}
         self._segment_starts = [starts]
-        self._spare: Iterator[Offsets] = iter(())
+        self._spare_columns: list[Offsets] = []
 
     def __len__(self) -> int:
         return len(self.starts)
 
+    def take(self, rows: slice | Mask | Offsets) -> Columns:
+        """Some of the records, in the same buffer."""
+        outer = None
+        if self.outer is not None:
+            outer = self.outer.take(rows)
+        settings = {name: values[rows] for name, values in self._settings.items()}
+        return Columns(self.layout, self.data, self.starts[rows], self.ends[rows], outer, settings, self._wanted)
+
+    # What is stored
+
     def __getitem__(self, name: str) -> Values:
         return self.stored(name, slice(None))
 
-    def slices(self) -> Iterator[tuple[slice, _Slice]]:
-        """Scopes for a formula, over so few rows that its intermediate arrays stay in cache."""
-        parts = (slice(start, start + _SLICE) for start in range(0, len(self), _SLICE))
-        return ((rows, _Slice(self, rows)) for rows in parts)
-
     def stored(self, name: str, rows: slice) -> Values:
+        """What `this[name]` is in a formula over those rows."""
         if name in self.layout.places:
-            if name not in self._stored:
+            if name not in self._gathered:
                 self._gather(name)
-            return _as_stored(self._stored[name][rows])
-        if name == "_":
+            return for_arithmetic(self._gathered[name][rows])
+        if name == OUTER:
+            assert self.outer is not None
             return _Slice(self.outer, rows)
         if name not in self._settings:
             setting = self.layout.fields[name]
@@ -99,167 +81,131 @@ class Columns:
             self._settings[name] = self.evaluate(setting.inference)
         return self._settings[name][rows]
 
-    def evaluate(self, expr: Expr) -> NDArray[Any]:
-        with np.errstate(all="ignore"):  # Rows with nonsense in them are worked out too, and then masked.
-            scopes: list[Any] = [scope for _, scope in self.slices()] or [self]
-            parts = [np.broadcast_to(evaluate(expr, scope), len(scope)) for scope in scopes]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    def _gather(self, name: str) -> None:
+        """Fetch a field, and with it the wanted fields of the same segment."""
+        number = self.layout.segment_number(name)
+        fields = []
+        for field in self.layout.segments[number].fields:
+            is_awaited = field.key in self._wanted and field.key not in self._gathered
+            if field.key == name or is_awaited:
+                fields.append(field)
 
-    def column(self, name: str) -> NDArray[Any]:
+        places = self.layout.places
+        first = fields[0].key
+        offsets = [places[field.key] - places[first] for field in fields]
+        self._gathered |= gather(self.data, self.offsets(first), fields, offsets)
+
+    # Values
+
+    def slices(self) -> Iterator[tuple[slice, _Slice]]:
+        """The rows, some at a time, each with a scope in which to evaluate a formula."""
+        for start in range(0, len(self), _SLICE_ROWS):
+            rows = slice(start, start + _SLICE_ROWS)
+            yield rows, _Slice(self, rows)
+
+    def evaluate(self, expr: Expr) -> Column:
+        """The value of `expr` for each record. It may be a view that cannot be written."""
+        parts = []
+        # With no records there is still one slice, which gives the empty result its type.
+        for start in range(0, max(1, len(self)), _SLICE_ROWS):
+            scope = _Slice(self, slice(start, start + _SLICE_ROWS))
+            with np.errstate(all="ignore"):  # Rows with nonsense in them are worked out too, and then masked.
+                values = evaluate(expr, scope)
+            parts.append(np.broadcast_to(values, len(scope)))
+        if len(parts) == 1:
+            return parts[0]
+        return np.concatenate(parts)
+
+    def column(self, name: str) -> Column:
         """The values of a field, in a new array."""
         with np.errstate(all="ignore"):
             return self.layout.fields[name].column(self)
 
-    def unfilled(self, dtype: np.dtype[Any]) -> NDArray[Any]:
-        """Memory for a column. Several share a block, because NumPy gets huge pages only for large arrays, and the
-        first touch of small pages costs as much as decoding into them."""
-        if dtype.itemsize != 8 or dtype.hasobject or not _SLICE < len(self) < _BLOCK // 16:
-            return np.empty(len(self), dtype)
-        spare = next(self._spare, None)
-        if spare is None:
-            spare, *others = np.empty((_BLOCK // 8 // len(self), len(self)), np.int64)
-            self._spare = iter(others)
-        return spare.view(dtype)
+    def empty_column(self, dtype: np.dtype[Any]) -> Column:
+        """Memory for a column, as `np.empty` gives.
+
+        The first touch of small pages costs as much as decoding into them, and NumPy gets huge pages only for large
+        arrays. So columns of middling size are cut from one large array.
+        """
+        count = len(self)
+        column_size = count * _VALUE_SIZE
+        is_middling = count > _SLICE_ROWS and 2 * column_size < _ALLOCATION
+        if not is_middling or dtype.itemsize != _VALUE_SIZE or dtype.hasobject:
+            return np.empty(count, dtype)
+        if not self._spare_columns:
+            shape = (_ALLOCATION // column_size, count)
+            self._spare_columns = list(np.empty(shape, np.int64))
+        return self._spare_columns.pop(0).view(dtype)
+
+    def edit(self, changes: Changes) -> None:
+        """Write columns into `data`."""
+        with np.errstate(all="ignore"):
+            edit_columns(self, changes)
+        self._gathered.clear()
+
+    # Where things are in `data`
+
+    def offsets(self, name: str) -> Offsets:
+        """Where a field of fixed size starts in each record."""
+        number = self.layout.segment_number(name)
+        within_segment = self.layout.places[name] - self.layout.segments[number].start
+        return self._segment_start(number) + within_segment
 
     def span(self, name: str) -> tuple[Offsets, Offsets]:
         """Where a block starts and ends in each record."""
-        n = self.layout.block_keys.index(name)
-        return self.segment_starts(n) + self.layout.segments[n].size, self.segment_starts(n + 1)
+        number = self.layout.block_keys.index(name)
+        return self._block_start(number), self._segment_start(number + 1)
 
-    def segment_starts(self, n: int) -> Offsets:
-        while len(self._segment_starts) <= n:
-            segment = self.layout.segments[len(self._segment_starts) - 1]
-            assert segment.block is not None
-            ends = self.ends
-            if segment.block.size is not None and not segment.block.is_remainder:
-                sized = self._segment_starts[-1] + segment.size + self.evaluate(segment.block.size)
-                ends = np.where(self.evaluate(segment.block.takes_rest()), ends, sized)
-            self._segment_starts.append(ends)
-        return self._segment_starts[n]
+    def _block_start(self, number: int) -> Offsets:
+        return self._segment_start(number) + self.layout.segments[number].size
 
-    def is_complete(self) -> NDArray[np.bool_]:
-        """Which records are as long as their fields and counts require."""
-        rows, left = np.arange(len(self)), self
-        for n, segment in enumerate(self.layout.segments):
-            start = left.segment_starts(n)
-            before = left.segment_starts(n - 1) + self.layout.segments[n - 1].size if n else start
-            if not (fits := (start >= before) & (start + segment.size <= left.ends)).all():
-                rows, left = rows[fits], left.take(fits)
-        rows = rows[left.evaluate(self.layout.valid)]
-        whole = np.zeros(len(self), bool)
-        whole[rows] = True
-        return whole
+    def _segment_start(self, number: int) -> Offsets:
+        """A segment starts where the block before it ends."""
+        known = self._segment_starts
+        while len(known) <= number:
+            known.append(self._block_end(len(known) - 1))
+        return known[number]
 
-    def take(self, rows: Any) -> Columns:
-        outer = None if self.outer is None else self.outer.take(rows)
-        settings = {name: values[rows] for name, values in self._settings.items()}
-        return Columns(self.layout, self.data, self.starts[rows], self.ends[rows], outer, settings, self._wanted)
+    def _block_end(self, number: int) -> Offsets:
+        block = self.layout.blocks[number]
+        if block.size is None or block.is_remainder:
+            return self.ends
+        by_its_size = self._block_start(number) + self.evaluate(block.size)
+        return np.where(self.evaluate(block.takes_rest()), self.ends, by_its_size)
 
-    def offsets(self, name: str) -> Offsets:
-        n, segment = next(
-            (n, segment) for n, segment in enumerate(self.layout.segments) if self.layout.fields[name] in segment.fields
-        )
-        return self.segment_starts(n) + (self.layout.places[name] - segment.start)
+    def is_complete(self) -> Mask:
+        """Which records are as long as their fields and counts require, and have the right constants.
 
-    def _gather(self, name: str) -> None:
-        """Read a segment's wanted fields in one pass: a pass for each would fetch every header from memory again."""
-        n, segment = next(
-            (n, segment) for n, segment in enumerate(self.layout.segments) if self.layout.fields[name] in segment.fields
-        )
-        fields = [f for f in segment.fields if f.key == name or (f.key in self._wanted and f.key not in self._stored)]
-        first = self.layout.places[fields[0].key]
-        dtype = np.dtype({
-            "names": [f.key for f in fields],
-            "formats": [_stored_type(f) for f in fields],
-            "offsets": [self.layout.places[f.key] - first for f in fields],
-        })  # fmt: skip
-        stored = {f.key: np.empty(len(self), _stored_type(f).newbyteorder("=")) for f in fields}
-        source, starts = (
-            at_every_byte(self.data, f"V{dtype.itemsize}"),
-            self.segment_starts(n) + (first - segment.start),
-        )
-        # As plain words or bytes, which NumPy copies far faster than opaque values of an odd size.
-        targets = {
-            key: values.view(f"u{values.itemsize}") if _is_word(values) else values for key, values in stored.items()
-        }
+        Records are weeded out segment by segment, since a count can be read only where its segment fits.
+        """
+        rows = np.arange(len(self))
+        remaining = self
+        for number in range(len(self.layout.segments)):
+            fits = remaining.segment_fits(number)
+            if not fits.all():
+                rows = rows[fits]
+                remaining = remaining.take(fits)
+        is_complete = np.zeros(len(self), bool)
+        is_complete[rows] = remaining.evaluate(self.layout.valid)
+        return is_complete
 
-        def fill(rows: slice) -> None:
-            records = source[starts[rows]].view(dtype)
-            for key, values in targets.items():
-                values[rows] = records[key].view(values.dtype) if _is_word(stored[key]) else records[key]
-
-        in_pieces(fill, len(self), _GATHER_COST)
-        self._stored |= stored
-
-    def edit(self, changes: Mapping[str, tuple[NDArray[np.bool_], NDArray[Any]]]) -> None:
-        """Write columns into `data`. Each change is a mask of the rows to write, and the values of all rows."""
-        accepted, masks = {}, {}
-        for key, (changed, values) in changes.items():
-            accepted[key], absent = self.layout.fields[key].accept_column(values)
-            masks[key, True], masks[key, False] = changed & ~absent, changed & absent
-        with np.errstate(all="ignore"):
-            for key, has_value in sorted(masks, key=lambda step: self.layout.turn(*step)):
-                if len(rows := np.flatnonzero(masks[key, has_value])):
-                    field, editor = self.layout.fields[key], ColumnEditor(self, rows, key, masks)
-                    if has_value:
-                        field.write(accepted[key][rows], editor)
-                    else:
-                        field.clear(editor)
-        self._stored.clear()
+    def segment_fits(self, number: int) -> Mask:
+        """Which records have room for the fields of a segment, given that they have room for those before."""
+        fits = self._block_start(number) <= self.ends
+        if number > 0:  # A negative count would end the block before its start.
+            fits &= self._segment_start(number) >= self._block_start(number - 1)
+        return fits
 
 
 class _Slice:
+    """Some rows of `Columns`, as the scope of a formula."""
+
     def __init__(self, columns: Columns, rows: slice) -> None:
-        self._columns, self._rows = columns, rows
+        self._columns = columns
+        self._rows = rows
 
     def __len__(self) -> int:
         return len(self._columns.starts[self._rows])
 
     def __getitem__(self, name: str) -> Values:
         return self._columns.stored(name, self._rows)
-
-
-class ColumnEditor(Editor):
-    """Some rows of `Columns`, in the buffer itself. `masks` has, by name, the rows that get a value and lose one."""
-
-    def __init__(self, columns: Columns, rows: Offsets, subject: str, masks: Mapping[tuple[str, bool], Any]) -> None:
-        self._columns, self._rows, self.subject, self._masks = columns, rows, subject, masks
-
-    def _view(self, name: str) -> tuple[NDArray[Any], Offsets]:
-        stored = at_every_byte(self._columns.data, _stored_type(self._columns.layout.fields[name]))
-        return stored, self._columns.offsets(name)[self._rows]
-
-    def __getitem__(self, name: str) -> Values:
-        if name not in self._columns.layout.places:
-            outer = self._columns.outer
-            return ColumnEditor(outer, self._rows, self.subject, {}) if name == "_" else self._columns[name][self._rows]
-        view, offsets = self._view(name)
-        stored = view[offsets]
-        return _as_stored(stored.astype(stored.dtype.newbyteorder("=")))
-
-    def __setitem__(self, name: str, stored: Values) -> None:
-        view, offsets = self._view(name)
-        if view.dtype.kind == "V":
-            codes = np.empty((len(offsets), view.dtype.itemsize), np.uint8)
-            for place, code in enumerate(stored):
-                codes[:, place] = code
-            stored = codes.view(view.dtype)[:, 0]
-        view[offsets] = stored
-
-    def writing(self, name: str) -> Values:
-        return self._masks[name, True][self._rows] if (name, True) in self._masks else False
-
-    def clearing(self, name: str) -> Values:
-        return self._masks[name, False][self._rows] if (name, False) in self._masks else False
-
-    def only(self, test: Values) -> Self | None:
-        rows = self._rows[np.broadcast_to(test, self._rows.shape)]
-        return type(self)(self._columns, rows, self.subject, self._masks) if len(rows) else None
-
-    def refuse(self, test: Values, reason: str, *values: Values) -> None:
-        if np.any(test):
-            n = int(np.argmax(test))
-            shown = [value[n].item() if isinstance(value, np.ndarray) else value for value in values]
-            error = FieldError(f"{self.subject} {reason.format(*shown)}")
-            error.row = int(self._rows[n])
-            raise error

@@ -3,37 +3,64 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
+from .arrays import Column
 
-def brief(value: Any, show: Callable[[Any], str] = str) -> str:
+_MOST_NUMBERS = 6
+_MOST_BYTES = 16
+
+
+def brief(value: object, show: Callable[[object], str] = str) -> str:
+    """A value on one line: arrays and long bytes are cut short, text is quoted, and `show` spells anything else."""
     if isinstance(value, np.ndarray):
-        numbers = " ".join(np.array2string(value, threshold=6, edgeitems=2 if value.ndim > 1 else 3).split())
-        return f"{numbers} ({' x '.join(map(str, value.shape))})"
-    if isinstance(value, bytes) and len(value) > 16:
-        return f"{value[:16]!r}... ({len(value)} bytes)"
-    return repr(value) if isinstance(value, str | bytes) else show(value)
+        return _brief_array(value)
+    if isinstance(value, bytes) and len(value) > _MOST_BYTES:
+        return f"{value[:_MOST_BYTES]!r}... ({len(value)} bytes)"
+    if isinstance(value, str | bytes):
+        return repr(value)
+    return show(value)
 
 
-def html_table(caption: str, headings: Sequence[Sequence[str]], rows: Sequence[Sequence[Any]]) -> str:
-    head, body = _html_rows(headings, "th"), _html_rows(rows, "td")
+def _brief_array(array: Column) -> str:
+    at_each_end = 2 if array.ndim > 1 else 3
+    lines = np.array2string(array, threshold=_MOST_NUMBERS, edgeitems=at_each_end)
+    numbers = " ".join(lines.split())
+    shape = " x ".join(map(str, array.shape))
+    return f"{numbers} ({shape})"
+
+
+def html_table(caption: str, headings: Sequence[Sequence[str]], rows: Sequence[Sequence[object]]) -> str:
+    """A table that scrolls sideways. A cell that is `...` shows as an ellipsis."""
+    head = _html_rows(headings, "th")
+    body = _html_rows(rows, "td")
     table = f"<table><caption>{_escaped(caption)}</caption><thead>{head}</thead><tbody>{body}</tbody></table>"
     return f'<div style="overflow-x: auto; white-space: nowrap">{table}</div>'
 
 
-def _html_rows(rows: Sequence[Sequence[Any]], tag: str) -> str:
-    return "".join("<tr>" + "".join(f"<{tag}>{_cell(value)}</{tag}>" for value in row) + "</tr>" for row in rows)
+def _html_rows(rows: Sequence[Sequence[object]], tag: str) -> str:
+    pieces = []
+    for row in rows:
+        pieces.append("<tr>")
+        for value in row:
+            pieces.append(f"<{tag}>{_cell(value)}</{tag}>")
+        pieces.append("</tr>")
+    return "".join(pieces)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if hasattr(value, "_repr_html_"):
         return value._repr_html_()
-    return "&hellip;" if value is ... else _escaped(value if isinstance(value, str) else brief(value))
+    if value is ...:
+        return "&hellip;"
+    if isinstance(value, str):
+        return _escaped(value)
+    return _escaped(brief(value))
 
 
 def _escaped(text: str) -> str:
     import html  # It is slow to import, and only a notebook needs it.
 
-    return html.escape(text).replace("$", "<span>$</span>")  # Or a notebook would typeset it as mathematics.
+    # A notebook would typeset the text between two bare dollar signs as mathematics.
+    return html.escape(text).replace("$", "<span>$</span>")

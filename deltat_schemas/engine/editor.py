@@ -1,9 +1,13 @@
-"""What a field type is given to store its value through, whether for one record or for many."""
+"""What a field type stores its value through.
+
+A field's `encode` reads and sets stored numbers by name, and never sees bytes or offsets. So the same code edits one
+record (`record_editor.py`), many rows of a table (`column_editor.py`), and a field that stands alone.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 from ..errors import FieldError
 from .expressions import Values
@@ -43,11 +47,13 @@ class Editor:
 
 
 class OneEditor(Editor):
-    """The editor of a single record."""
+    """The editor of a single record. Only here can a block change its size."""
 
     def __init__(self, blocks: Mapping[str, bytes]) -> None:
         self.blocks = dict(blocks)
-        self.edits: Mapping[str, Any] = {}
+        """The bytes of each block, as far as they are known."""
+        self.edits: Mapping[str, Values] = {}
+        """The values that the caller has changed, as their fields accepted them. None is absent."""
         self.keeps_sizes = False
         """Whether the blocks were cut by the counts and flags as they now stand, so that these need no check."""
 
@@ -55,7 +61,7 @@ class OneEditor(Editor):
         return self.edits.get(name) is not None
 
     def clearing(self, name: str) -> bool:
-        return self.edits.get(name, True) is None
+        return name in self.edits and self.edits[name] is None
 
     def only(self, test: Values) -> Self | None:
         return self if test else None
@@ -68,12 +74,15 @@ class OneEditor(Editor):
 class LoneEditor(OneEditor):
     """The editor of a field that stands alone in a plain Struct."""
 
-    def __init__(self, stored: dict[str, Any]) -> None:
-        super().__init__({})
-        self.stored = stored
+    def __init__(self, subject: str, stored: dict[str, Values]) -> None:
+        super().__init__(blocks={})
+        self.subject = subject
+        self._stored = stored
 
     def __getitem__(self, name: str) -> Values:
-        return self.stored[name]
+        return self._stored[name]
 
     def __setitem__(self, name: str, stored: Values) -> None:
-        self.stored[name] = bytes(stored) if isinstance(stored, list) else stored
+        if isinstance(stored, list):
+            stored = bytes(stored)
+        self._stored[name] = stored

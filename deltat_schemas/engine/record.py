@@ -13,6 +13,7 @@ from construct import Container
 
 from .display import brief, html_table
 
+# A Container is a dict, but has no annotations to say so.
 if TYPE_CHECKING:
     _Base = dict[str, Any]
 else:
@@ -21,6 +22,9 @@ else:
 SOURCE = "_source"
 """The private key of a record's bytes. Building reuses them for every field whose value has not changed."""
 ARRIVAL = "_arrival"
+"""The private key of the time at which a record was received."""
+
+_NEXT_LINE = "\n    "
 
 
 class BaseRecord(_Base):
@@ -29,6 +33,7 @@ class BaseRecord(_Base):
     __slots__ = ()
     _names: tuple[str, ...] = ()
     _units: tuple[str, ...] = ()
+    """Of the fields in `_names`, if they are known."""
 
     @property
     def arrival(self) -> datetime | None:
@@ -41,30 +46,42 @@ class BaseRecord(_Base):
     __copy__ = copy
     update = dict.update
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (type(self).__name__, self._names, dict(self), self._units)
+    def __reduce__(self) -> tuple[object, ...]:
+        """Its class was made at run time, so a pickle says how to make that too."""
+        title = type(self).__name__
+        return _restore, (title, self._names, dict(self), self._units)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
             return NotImplemented
-        mine, theirs = dict(public_items(self)), dict(public_items(other))
-        return mine.keys() == theirs.keys() and all(_same(value, theirs[name]) for name, value in mine.items())
+        mine = dict(public_items(self))
+        theirs = dict(public_items(other))
+        if mine.keys() != theirs.keys():
+            return False
+        return all(_same(mine[name], theirs[name]) for name in mine)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={brief(value, repr)}" for name, value in public_items(self))
-        return f"{type(self).__name__}({values})"
+        values = []
+        for name, value in public_items(self):
+            values.append(f"{name}={brief(value, repr)}")
+        return f"{type(self).__name__}({', '.join(values)})"
 
     def _repr_html_(self) -> str:
         units = dict(zip(self._names, self._units, strict=False))
-        rows = [[name, value, units.get(name, "")] for name, value in public_items(self)]
-        return html_table(type(self).__name__, [["Field", "Value", "Unit"]], rows)
+        rows = []
+        for name, value in public_items(self):
+            rows.append([name, value, units.get(name, "")])
+        return html_table(type(self).__name__, headings=[["Field", "Value", "Unit"]], rows=rows)
 
     def __str__(self) -> str:
-        lines = [f"{name} = {brief(value, str)}".replace("\n", "\n    ") for name, value in public_items(self)]
-        return "\n    ".join([f"{type(self).__name__}:", *lines])
+        """A field a line. A record inside it is indented once more."""
+        lines = [f"{type(self).__name__}:"]
+        for name, value in public_items(self):
+            lines += f"{name} = {brief(value)}".split("\n")
+        return _NEXT_LINE.join(lines)
 
 
 class Record(BaseRecord):
@@ -75,7 +92,7 @@ class Record(BaseRecord):
 
     __slots__ = ()
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         self[name] = value
 
     if TYPE_CHECKING:
@@ -84,22 +101,32 @@ class Record(BaseRecord):
 
 
 def public_items(record: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    return ((name, value) for name, value in record.items() if not str(name).startswith("_"))
+    """Its names and values, without those such as `_source` that start with an underscore."""
+    for name, value in record.items():
+        if not str(name).startswith("_"):
+            yield name, value
 
 
 @cache
 def record_class(name: str, names: tuple[str, ...], units: tuple[str, ...] = ()) -> type[Record]:
     """A Record whose fields are properties, which are several times quicker than `Container.__getattr__`."""
-    fields = {field: property(itemgetter(field)) for field in names if not hasattr(Container, field)}
-    return type(name, (Record,), {"__slots__": (), "_names": names, "_units": units, **fields})
+    members: dict[str, object] = {"__slots__": (), "_names": names, "_units": units}
+    for field in names:
+        if not hasattr(Container, field):  # A field named `items` must not hide the method.
+            members[field] = property(itemgetter(field))
+    return type(name, (Record,), members)
 
 
-def _restore(name: str, names: tuple[str, ...], values: dict[str, Any], units: tuple[str, ...] = ()) -> Record:
+def _restore(name: str, names: tuple[str, ...], values: dict[str, object], units: tuple[str, ...] = ()) -> Record:
+    """Pickles name this function, so it keeps its name and its place."""
     return record_class(name, names, units)(values)
 
 
-def _same(a: Any, b: Any) -> bool:
-    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        a, b = np.asarray(a), np.asarray(b)
-        return a.shape == b.shape and np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")
-    return bool(a == b)
+def _same(one: object, other: object) -> bool:
+    """Arrays are the same when all their values are, with NaN the same as NaN."""
+    if not isinstance(one, np.ndarray) and not isinstance(other, np.ndarray):
+        return bool(one == other)
+    first = np.asarray(one)
+    second = np.asarray(other)
+    are_floats = first.dtype.kind == "f" and second.dtype.kind == "f"
+    return np.array_equal(first, second, equal_nan=are_floats)
