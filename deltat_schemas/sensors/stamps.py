@@ -176,4 +176,4 @@ def checksum(text: str) -> int:
 
 
 def days_of(year: Values, month: Values, day: Values) -> Values:
-    return evaluate(days_since_1970(year, month, day), None)
+    return evaluate(days_since_1970(year, month, day), {})
