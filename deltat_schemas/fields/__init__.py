@@ -2,14 +2,21 @@
 
 from .ascii import AsciiPosition, AsciiTime
 from .body import Body as Body
+from .calendar_time import CalendarTime as CalendarTime
+from .codes import Coded, Named
+from .dates import Clock as Clock
+from .dates import clock as clock
+from .dates import days_since_1970 as days_since_1970
+from .flags import Flag
+from .flags import FlagWithRoom as FlagWithRoom
+from .flags import LenientFlag as LenientFlag
 from .floats import Float
 from .floats import FloatOrder as FloatOrder
 from .floats import HiddenFloat as HiddenFloat
 from .floats import LooseFloat as LooseFloat
-from .numbers import Coded, Flag, Flagged, Hidden, Integer, Length, Named, Scaled
-from .numbers import FlagWithRoom as FlagWithRoom
-from .numbers import LenientFlag as LenientFlag
-from .numbers import ScaleBy as ScaleBy
+from .number_tokens import Decimal, Whole
+from .number_tokens import Position as Position
+from .number_tokens import Velocity as Velocity
 from .presence import Bit, Unless, When
 from .presence import LenientBit as LenientBit
 from .presence import Nonzero as Nonzero
@@ -18,6 +25,8 @@ from .presence import SharedBit as SharedBit
 from .presence import Together as Together
 from .presence import since as since
 from .samples import Samples
+from .scaled import Flagged, Hidden, Integer, Length, Scaled
+from .scaled import ScaleBy as ScaleBy
 from .storage import Bits
 from .storage import Split as Split
 from .strings import SURPLUS as SURPLUS
@@ -25,22 +34,17 @@ from .strings import Fill as Fill
 from .strings import Magic as Magic
 from .strings import Raw, Reserved, Text, TextToEnd
 from .strings import Surplus as Surplus
-from .times import CalendarTime as CalendarTime
-from .times import Clock as Clock
+from .time_tokens import MONTHS as MONTHS
+from .time_tokens import DateTime as DateTime
+from .time_tokens import SeaBirdTime as SeaBirdTime
+from .time_tokens import TimeOfDay
 from .times import EpochTime
 from .times import FloatTime as FloatTime
 from .times import TickTime as TickTime
 from .times import Time as Time
-from .times import clock as clock
-from .times import days_since_1970 as days_since_1970
-from .tokens import MONTHS as MONTHS
-from .tokens import DateTime as DateTime
-from .tokens import Decimal, Literal, TimeOfDay, Whole, Word
 from .tokens import Held as Held
-from .tokens import Position as Position
-from .tokens import SeaBirdTime as SeaBirdTime
+from .tokens import Literal, Word
 from .tokens import Token as Token
-from .tokens import Velocity as Velocity
 
 __all__ = [
     "AsciiPosition",

@@ -10,8 +10,9 @@ import numpy as np
 from construct import Bytes
 
 from ..engine import Choose, Editor, Expr, Let, Peek, Values, all_of, between, evaluate, lookup, where
+from .dates import clock, days_since_1970, is_date
 from .numbers import Numeric, refuse_beyond, rounded
-from .times import Reading, Time, clock, days_since_1970, is_date
+from .times import Reading, Time
 
 _MONTHS = (b"JAN", b"FEB", b"MAR", b"APR", b"MAY", b"JUN", b"JUL", b"AUG", b"SEP", b"OCT", b"NOV", b"DEC")
 _MONTH_LETTERS = np.array([list(month) for month in _MONTHS]).T
