@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from construct import this
 
-from ..engine import Choose, Editor, Let, Values, all_of, between, numpy_type
-from .dates import _DAY, _leap_days, clock, days_since_1970, is_date
-from .times import (
-    Reading,
-    Time,
+from ..engine import Choose, Editor, Expr, Values, all_of, between, numpy_type
+from .dates import (
+    MICROSECONDS_A_SECOND,
+    SECONDS_A_DAY,
+    clock,
+    days_since_1970,
+    is_date,
+    is_ordinal_date,
+    ordinal_days_since_1970,
 )
+from .times import StoredTime, Time
+
+_MILLISECONDS_A_DAY = SECONDS_A_DAY * 1000
 
 
 class CalendarTime(Time):
@@ -24,42 +31,73 @@ class CalendarTime(Time):
         super().__init__(None)
         self.pieces = pieces
 
-    def _is_float(self, name: str) -> bool:
-        return numpy_type(self.siblings[name].stored).kind == "f"
+    def _stored(self, piece: str) -> Expr:
+        return this[self.pieces[piece]]
 
-    def stored_time(self) -> Reading:
-        piece = {role: this[name] for role, name in self.pieces.items()}
-        year = piece["year"]
-        if "day_of_year" in piece:
-            before = Let("years", year - 1)
-            days = 365 * before + before // 4 - before // 100 + before // 400 + piece["day_of_year"] - 719_163
-            valid = between(year, 1, 9999) & between(piece["day_of_year"], 1, 365 + _leap_days(year))
+    def _second_is_float(self) -> bool:
+        second = self.siblings[self.pieces["second"]]
+        return numpy_type(second.stored).kind == "f"
+
+    def stored_time(self) -> StoredTime:
+        days, has_date = self._date()
+        if "milliseconds" in self.pieces:
+            seconds, microseconds, has_time = self._since_midnight()
         else:
-            days = days_since_1970(year, piece["month"], piece["day"])
-            valid = is_date(year, piece["month"], piece["day"])
-        if "milliseconds" not in piece:
-            hour, minute, second = piece["hour"], piece["minute"], piece["second"]
-            valid &= all_of(between(hour, 0, 23), between(minute, 0, 59), second >= 0, second < 60)
-            if self._is_float(self.pieces["second"]):  # A 4-byte float of seconds is good to the millisecond only.
-                return Reading(days, hour * 3600 + minute * 60, (second * 1000 + 0.5) // 1 * 1000, valid)
-            return Reading(days, hour * 3600 + minute * 60 + second, 0, valid)
-        seconds, microseconds = piece["milliseconds"] // 1000, piece["milliseconds"] % 1000 * 1000
-        valid &= piece["milliseconds"] < _DAY * 1000
-        if "seconds" not in piece:
-            return Reading(days, seconds, microseconds, valid)
-        direct = piece["seconds"] != 0
-        return Reading(Choose(direct, 0, days), Choose(direct, piece["seconds"], seconds), microseconds, direct | valid)
+            seconds, microseconds, has_time = self._by_the_clock()
+        valid = has_date & has_time
+
+        if "seconds" in self.pieces and "milliseconds" in self.pieces:
+            since_1970 = self._stored("seconds")
+            overrules = since_1970 != 0
+            days = Choose(overrules, 0, days)
+            seconds = Choose(overrules, since_1970, seconds)
+            valid = overrules | valid
+        return StoredTime(days, seconds, microseconds, valid)
+
+    def _date(self) -> tuple[Expr, Expr]:
+        """The days since 1970, and whether there is such a date."""
+        year = self._stored("year")
+        if "day_of_year" in self.pieces:
+            day_of_year = self._stored("day_of_year")
+            return ordinal_days_since_1970(year, day_of_year), is_ordinal_date(year, day_of_year)
+        month = self._stored("month")
+        day = self._stored("day")
+        return days_since_1970(year, month, day), is_date(year, month, day)
+
+    def _since_midnight(self) -> tuple[Expr, Expr, Expr]:
+        """The seconds, the microseconds, and whether they are a time of day."""
+        milliseconds = self._stored("milliseconds")
+        return milliseconds // 1000, milliseconds % 1000 * 1000, milliseconds < _MILLISECONDS_A_DAY
+
+    def _by_the_clock(self) -> tuple[Expr, Expr, Expr]:
+        """The same from the hour, the minute and the second."""
+        hour = self._stored("hour")
+        minute = self._stored("minute")
+        second = self._stored("second")
+        valid = all_of(between(hour, 0, 23), between(minute, 0, 59), second >= 0, second < 60)
+        whole_minutes = hour * 3600 + minute * 60
+        if not self._second_is_float():
+            return whole_minutes + second, 0, valid
+        milliseconds = (second * 1000 + 0.5) // 1  # A 4-byte float of seconds is good to the millisecond only.
+        return whole_minutes, milliseconds * 1000, valid
 
     def encode(self, value: Values, editor: Editor) -> None:
-        fine = "milliseconds" in self.pieces or self._is_float(self.pieces["second"])
-        span = (-(2**31), 2**31 - 1) if "seconds" in self.pieces else ()
-        value = self.rounded(value, 1000 if fine else 10**6, editor, *span)
+        second_is_float = self._second_is_float()
+        has_milliseconds = second_is_float or "milliseconds" in self.pieces
+        step = 1000 if has_milliseconds else MICROSECONDS_A_SECOND
+        if "seconds" in self.pieces:  # They have 32 bits, with a sign.
+            value = self.admit(value, editor, step, first=-(2**31), last=2**31 - 1)
+        else:
+            value = self.admit(value, editor, step)
+
         moment = clock(value)
-        stored = moment._asdict() | {"milliseconds": value // 1000 % (_DAY * 1000), "seconds": value // 10**6}
-        if self._is_float(self.pieces["second"]):
-            stored["second"] = moment.second + moment.microsecond / 1e6
-        for role, name in self.pieces.items():
-            editor[name] = stored[role]
+        stored = moment._asdict()
+        stored["milliseconds"] = value // 1000 % _MILLISECONDS_A_DAY
+        stored["seconds"] = value // MICROSECONDS_A_SECOND
+        if second_is_float:
+            stored["second"] = moment.second + moment.microsecond / MICROSECONDS_A_SECOND
+        for piece, name in self.pieces.items():
+            editor[name] = stored[piece]
 
     def zero(self, editor: Editor) -> None:
         for name in self.pieces.values():

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine import Call, Editor, Expr, Values, any_of, between, lookup, negate, where
-from .numbers import Place
 from .scaled import Integer, Scaled
+from .storage import Place
+
+if TYPE_CHECKING:
+    from .options import ScaledOptions
+
+_NO_CODE = -1
 
 
 class Code(int):
@@ -39,18 +44,26 @@ class Named(Integer):
     With `closed`, building refuses a number that has no name.
     """
 
-    def __init__(self, source: Place, names: Mapping[int, str], *, closed: bool = False, **options: Any) -> None:
+    def __init__(
+        self,
+        source: Place,
+        names: Mapping[int, str],
+        *,
+        closed: bool = False,
+        **options: Unpack[ScaledOptions],
+    ) -> None:
         super().__init__(source, **options)
         self.codes = {number: Code(number, name) for number, name in names.items()}
         self.closed = closed
 
     def formula(self) -> Expr:
-        return Call(self.codes.get, lambda numbers, _: numbers, self.count, self.count)
+        """A record has `codes.get(number, number)`. A column has the plain numbers."""
+        return Call(self.codes.get, _first_argument, self.count, self.count)
 
     def portable(self) -> tuple[Expr, Expr]:
         return self.count, self.present
 
-    def accept(self, value: Any) -> Any:
+    def accept(self, value: object) -> float | None:
         if not isinstance(value, str):
             return super().accept(value)
         for code in self.codes.values():
@@ -58,22 +71,30 @@ class Named(Integer):
                 return code
         raise self.wrong(value, f"one of {self._choices()}")
 
-    def accept_column(self, values: Any) -> tuple[Any, Any]:
-        if values.dtype.kind in "UO":
-            values = np.array([None if value is None else self.accept(value) for value in values.tolist()], object)
+    def accept_column(self, values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+        may_hold_names = values.dtype.kind in "UO"
+        if may_hold_names:
+            numbers = [None if value is None else self.accept(value) for value in values.tolist()]
+            values = np.array(numbers, object)
         return super().accept_column(values)
 
     def encode(self, value: Values, editor: Editor) -> None:
         if self.closed:
-            unnamed = negate(any_of(*(value == number for number in self.codes)))
-            editor.refuse(unnamed, f"{{}} is not allowed: choose from {self._choices()}", value)
+            matches = [value == number for number in self.codes]
+            has_no_name = negate(any_of(*matches))
+            editor.refuse(has_no_name, "{} is not allowed: choose from {}", value, self._choices())
         super().encode(value, editor)
 
     def _choices(self) -> str:
         return ", ".join(map(repr, self.codes.values()))
 
     def details(self) -> dict[str, Any]:
-        return super().details() | {"enum": {number: code.name for number, code in self.codes.items()}}
+        names = {number: code.name for number, code in self.codes.items()}
+        return super().details() | {"enum": names}
+
+
+def _first_argument(numbers: NDArray[np.int64], _: NDArray[np.int64]) -> NDArray[np.int64]:
+    return numbers
 
 
 class Coded(Scaled):
@@ -82,7 +103,7 @@ class Coded(Scaled):
     One that has a default cannot be built as absent.
     """
 
-    def __init__(self, source: Place, values: Mapping[int, int], **options: Any) -> None:
+    def __init__(self, source: Place, values: Mapping[int, int], **options: Unpack[ScaledOptions]) -> None:
         super().__init__(source, **options)
         self.values = values
 
@@ -90,32 +111,48 @@ class Coded(Scaled):
         return lookup(self.count, self.values)
 
     def readable(self) -> Expr:
-        return any_of(
-            *(between(self.count, low, high) if high > low else self.count == low for low, high in _spans(self.values))
-        )
+        tests = []
+        for first, last in _runs(self.values.keys()):
+            if first == last:
+                tests.append(self.count == first)
+            else:
+                tests.append(between(self.count, first, last))
+        return any_of(*tests)
 
     def encode(self, value: Values, editor: Editor) -> None:
-        count = -1
+        count = _NO_CODE
         for code, meaning in self.values.items():
             count = where(value == meaning, code, count)
-        editor.refuse(count == -1, f"{{}} is not allowed: choose from {self._allowed}", value)
+        editor.refuse(count == _NO_CODE, "{} is not allowed: choose from {}", value, self._choices)
         self.store(count, editor)
 
     def clear(self, editor: Editor) -> None:
-        editor.refuse(self.default is not None, f"needs a value: choose from {self._allowed}")
+        editor.refuse(self.default is not None, "needs a value: choose from {}", self._choices)
         super().clear(editor)
 
     @cached_property
-    def _allowed(self) -> str:
-        spans = _spans(self.values.values())
-        listed = ", ".join(f"{low} to {high}" if high > low else str(low) for low, high in spans)
-        return listed + " (whole numbers)" * any(high > low for low, high in spans)
+    def _choices(self) -> str:
+        """Such as `-90, -45 to 45, 90 (whole numbers)`."""
+        parts = []
+        note = ""
+        for first, last in _runs(self.values.values()):
+            if first == last:
+                parts.append(str(first))
+            else:
+                parts.append(f"{first} to {last}")
+                note = " (whole numbers)"
+        return ", ".join(parts) + note
 
     def details(self) -> dict[str, Any]:
         return super().details() | {"scale": None, "enum": dict(self.values)}
 
 
-def _spans(numbers: Iterable[int]) -> list[tuple[int, int]]:
+def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each run of consecutive numbers."""
-    runs = [list(run) for _, run in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])]
-    return [(run[0][1], run[-1][1]) for run in runs]
+    runs: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        first = number
+        if runs and runs[-1][1] == number - 1:
+            first, _ = runs.pop()
+        runs.append((first, number))
+    return runs

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from construct import Bytes, Construct, Float32b, Float32l, this
@@ -24,13 +24,17 @@ from ..engine import (
     numpy_type,
     where,
 )
-from .numbers import Numeric, exact, refuse_beyond
+from .numbers import Numeric, exact, refuse_outside
 
-_SMALLEST = 1e-6
+if TYPE_CHECKING:
+    from .options import FieldOptions, FloatOptions
+
+_SMALLEST_PLAUSIBLE = 1e-6
 """No sensor resolves less. Swapping the bytes of an ordinary float mostly gives a far smaller or a huge one."""
 
 
-def _finite(number: Expr) -> Expr:
+def _is_finite(number: Expr) -> Expr:
+    """In a form that every export's language has: NaN or an infinity, less itself, is NaN."""
     return number - number == 0
 
 
@@ -43,7 +47,7 @@ class Float(Numeric):
         scale: float | Fraction = 1,
         *,
         limits: tuple[float, float] | None = None,
-        **options: Any,
+        **options: Unpack[FieldOptions],
     ) -> None:
         if number.length < 4:
             raise TypeError("a float of 16 bits has no equivalent in the exports: use Int16ul, and convert it yourself")
@@ -54,19 +58,24 @@ class Float(Numeric):
 
     @cached_property
     def number(self) -> Expr:
+        """The stored float."""
         return this[self.key]
 
     def formula(self) -> Expr:
-        return self.number if self.scale == 1 else self.number * self.scale
+        if self.scale == 1:
+            return self.number
+        return self.number * self.scale
 
     def readable(self) -> Expr:
-        return _finite(self.number if self.scale <= 1 else self.formula())
+        if self.scale > 1:  # Scaling can make a finite number infinite.
+            return _is_finite(self.formula())
+        return _is_finite(self.number)
 
     def filled(self) -> Expr:
         return self.number != 0
 
     def encode(self, value: Values, editor: Editor) -> None:
-        refuse_beyond(editor, value, value < self.limits[0], value > self.limits[1], *self.limits)
+        refuse_outside(editor, value, *self.limits)
         self.mark(editor, value)
         self.put(value / self.scale, editor)
 
@@ -77,11 +86,13 @@ class Float(Numeric):
         self.put(0.0, editor)
 
     def clear(self, editor: Editor) -> None:
+        """By its flag if it has one, and else as NaN."""
         self.zero(editor)
         for condition in self.when:
             condition.clear(self, editor)
-        if unflagged := editor.only(evaluate(self.present, editor)):
-            self.put(np.nan, unflagged)
+        still_present = editor.only(evaluate(self.present, editor))
+        if still_present:
+            self.put(np.nan, still_present)
 
     def details(self) -> dict[str, Any]:
         return {"scale": self.scale}
@@ -94,35 +105,48 @@ class HiddenFloat(Float):
 
 
 class LooseFloat(Float):
-    """A 4-byte float in the byte order that the `FloatOrder` field named `order` gives.
+    """A 4-byte float whose byte order is not documented. The `FloatOrder` field named `order` infers it.
 
     A value counts as plausible if it is 0, or between a millionth and `largest` in size.
     """
 
-    def __init__(self, order: str, largest: float, **options: Any) -> None:
+    def __init__(self, order: str, largest: float, **options: Unpack[FloatOptions]) -> None:
         super().__init__(Float32b, **options)
         self.stored = Bytes(4)
-        self.order, self.largest = order, largest
+        self.order = order
+        self.largest = largest
         self.caveat = f"The byte order is not documented. This assumes the usual one; Python infers it as {order}."
+
+    def read_as(self, number: Construct) -> Expr:
+        """Its bytes as a `Float32b` or a `Float32l`."""
+        return Peek(self.key, 0, number)
 
     @cached_property
     def number(self) -> Expr:
-        return Let("number", Choose(this[self.order], Peek(self.key, 0, Float32b), Peek(self.key, 0, Float32l)))
+        is_big_endian = this[self.order]
+        return Let("number", Choose(is_big_endian, self.read_as(Float32b), self.read_as(Float32l)))
 
     def plausible(self, number: Construct) -> Expr:
-        value = Let("value", Peek(self.key, 0, number))
-        return between(value, _SMALLEST, self.largest) | (value == 0) | between(value, -self.largest, -_SMALLEST)
+        value = Let("value", self.read_as(number))
+        positive = between(value, _SMALLEST_PLAUSIBLE, self.largest)
+        negative = between(value, -self.largest, -_SMALLEST_PLAUSIBLE)
+        return positive | (value == 0) | negative
 
     def put(self, number: Values, editor: Editor) -> None:
-        stored = np.asarray(number, ">f4").reshape(-1, 1).view(np.uint8)
-        codes = list(stored.T) if isinstance(number, np.ndarray) else stored[0].tolist()
-        editor[self.key] = [where(editor[self.order], codes[n], codes[3 - n]) for n in range(4)]
+        # A row of four bytes for each record, in big-endian order.
+        rows = np.asarray(number, ">f4").reshape(-1, 1).view(np.uint8)
+        big = list(rows.T) if isinstance(number, np.ndarray) else rows[0].tolist()
+        is_big_endian = editor[self.order]
+        editor[self.key] = [where(is_big_endian, big[place], big[3 - place]) for place in range(4)]
 
     def portable(self) -> tuple[Expr, Expr]:
-        return this[self.key], all_of(self.marked, _finite(this[self.key]))
+        number = this[self.key]
+        return number, all_of(self.marked, _is_finite(number))
 
     def details(self) -> dict[str, Any]:
-        return super().details() | {"stored": Float32b if self.siblings[self.order].default == "big" else Float32l}
+        usual_order = self.siblings[self.order].default
+        stored = Float32b if usual_order == "big" else Float32l
+        return super().details() | {"stored": stored}
 
 
 class FloatOrder(Setting):
@@ -136,22 +160,35 @@ class FloatOrder(Setting):
 
     @cached_property
     def members(self) -> list[LooseFloat]:
-        return [f for f in self.siblings.values() if isinstance(f, LooseFloat) and f.order == self.key]
+        floats = [field for field in self.siblings.values() if isinstance(field, LooseFloat)]
+        return [field for field in floats if field.order == self.key]
 
     @cached_property
     def evidence(self) -> Expr:
         """How many more of the floats are plausible as big-endian than as little-endian."""
-        votes = [(f.marked, f.plausible(Float32b) * 1 - f.plausible(Float32l)) for f in self.members]
-        return sum(vote if marked is True else Choose(marked, vote, 0) for marked, vote in votes)
+        total: Expr = 0
+        for member in self.members:
+            # From 0, since NumPy does not subtract one array of booleans from another.
+            vote = 0 + member.plausible(Float32b) - member.plausible(Float32l)
+            if member.marked is not True:
+                vote = Choose(member.marked, vote, 0)
+            total = total + vote
+        return total
 
     @cached_property
     def matters(self) -> Expr:
         """Whether any of the floats would be another number in the other order."""
-        differ = ((f.marked, Peek(f.key, 0, Float32b) != Peek(f.key, 0, Float32l)) for f in self.members)
-        return any_of(*(all_of(marked, differs) for marked, differs in differ))
+        tests = []
+        for member in self.members:
+            differs = member.read_as(Float32b) != member.read_as(Float32l)
+            tests.append(all_of(member.marked, differs))
+        return any_of(*tests)
 
     def inferred(self) -> Expr:
-        return self.evidence >= 0 if self.default == "big" else self.evidence > 0
+        """Whether the order is big-endian. A tie goes to the usual order."""
+        if self.default == "big":
+            return self.evidence >= 0
+        return self.evidence > 0
 
     def formula(self) -> Expr:
         return Choose(this[self.key], "big", "little")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from construct import this
 from construct.expr import ExprMixin
 
@@ -12,17 +14,24 @@ class Bit(Presence):
     """Present when a bit of the field named `word` is set; with `word=None`, a bit of the field's own bytes."""
 
     def __init__(self, word: str | None, bit: int) -> None:
-        self.word, self.bit, self.mask = word, bit, 1 << bit
+        self.word = word
+        self.bit = bit
+        self.mask = 1 << bit
 
     def test(self, field: Field) -> Expr:
-        word, holder = this[self.word or field.key], field.siblings[self.word] if self.word else field
+        holder = field.siblings[self.word] if self.word else field
         if not 0 <= self.bit < 8 * holder.width:
             raise ValueError(f"{field.key}: {holder.key} has no bit {self.bit}")
-        # Shifting first keeps bit 31 out of the masks, which some export languages would take as negative.
-        return ((word >> self.bit if self.bit else word) & 1) != 0
+        word = this[holder.key]
+        if self.bit:
+            # Shifting first keeps bit 31 out of the masks, which some export languages would take as negative.
+            word = word >> self.bit
+        return (word & 1) != 0
 
     def absent(self, field: Field) -> str:
-        return f"bit {self.bit}{f' of {self.word}' if self.word else ''} is clear"
+        if self.word:
+            return f"bit {self.bit} of {self.word} is clear"
+        return f"bit {self.bit} is clear"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
         word = self.word or field.key
@@ -39,31 +48,41 @@ class LenientBit(Bit):
     word: str
 
     def test(self, field: Field) -> Expr:
-        return super().test(field) | ((this[self.word] == 0) & field.is_filled)
+        has_no_flags = this[self.word] == 0
+        return super().test(field) | (has_no_flags & field.is_filled)
 
     def absent(self, field: Field) -> str:
         return f"{super().absent(field)} (if that whole word is 0: the value is 0)"
 
-    def _others(self, field: Field) -> list[tuple[Field, int]]:
-        return [
-            (other, condition.mask)
-            for other in field.siblings.values()
-            for condition in other.when
-            if other is not field and isinstance(condition, LenientBit) and condition.word == self.word
-        ]
+    def _others(self, field: Field) -> Iterator[tuple[Field, int]]:
+        """The other fields with a bit in the same word, each with its mask."""
+        for other in field.siblings.values():
+            if other is field:
+                continue
+            for condition in other.when:
+                if isinstance(condition, LenientBit) and condition.word == self.word:
+                    yield other, condition.mask
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
-        word, implied = editor[self.word], 0
-        if editor.only(word == 0):
+        """In a record without flags, setting one bit would hide the other values, so it stays without flags.
+
+        A zero, though, is present only by its bit. For that, the bits of all the record's values are set.
+        """
+        word = editor[self.word]
+        has_no_flags = word == 0
+        implied = 0
+        if editor.only(has_no_flags):
             for other, mask in self._others(field):
-                implied = implied | where((word == 0) & evaluate(other.is_filled, editor), mask, 0)
-        # Setting one bit would hide the other values, so stay without flags. Only a zero needs them all set.
-        editor[self.word] = where((implied != 0) & (count != 0), 0, word | implied | self.mask)
+                has_value = has_no_flags & evaluate(other.is_filled, editor)
+                implied = implied | where(has_value, mask, 0)
+        stays_without = (implied != 0) & (count != 0)
+        editor[self.word] = where(stays_without, 0, word | implied | self.mask)
 
     def clear(self, field: Field, editor: Editor) -> None:
-        was_last = editor[self.word] == self.mask
+        was_last_flag = editor[self.word] == self.mask
         super().clear(field, editor)
-        if emptied := editor.only(was_last):
+        emptied = editor.only(was_last_flag)
+        if emptied:
             # With no flag left, whatever lies under the cleared flags would read as values.
             for other, _ in self._others(field):
                 other.zero(emptied)
@@ -89,7 +108,8 @@ class Nonzero(Presence):
         return f"{self.word} is 0"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
-        editor[self.word] = where(editor[self.word] == 0, 1, editor[self.word])
+        word = editor[self.word]
+        editor[self.word] = where(word == 0, 1, word)
 
     def clear(self, field: Field, editor: Editor) -> None:
         editor[self.word] = 0
@@ -99,7 +119,8 @@ class Room(Presence):
     """Present when the `Length` named `length` is `needed` or more, whatever a flag says."""
 
     def __init__(self, length: str, needed: Expr) -> None:
-        self.length, self.needed = length, needed
+        self.length = length
+        self.needed = needed
 
     def test(self, field: Field) -> Expr:
         return this[self.length] >= self.needed
@@ -108,8 +129,9 @@ class Room(Presence):
         return f"{self.length} leaves no room for it"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
-        """Building ends by working the length out, or by refusing it."""
-        editor[self.length] = 256 ** field.siblings[self.length].width - 1
+        """Claim the greatest length for now. Building ends by working the true one out, or by refusing it."""
+        bits = 8 * field.siblings[self.length].width
+        editor[self.length] = 2**bits - 1
 
 
 class Unless(Presence):
@@ -139,7 +161,8 @@ class When(Presence):
     def __init__(self, condition: Expr, otherwise: str) -> None:
         if not isinstance(condition, ExprMixin):
             raise TypeError(f"When takes an expression such as this.mode == 1, not {condition!r}")
-        self.condition, self.otherwise = condition, otherwise
+        self.condition = condition
+        self.otherwise = otherwise
 
     def test(self, field: Field) -> Expr:
         return self.condition
@@ -148,7 +171,8 @@ class When(Presence):
         return self.otherwise
 
     def prepare(self, field: Field, editor: Editor) -> None:
-        editor.refuse(negate(evaluate(self.condition, editor)), f"cannot be stored while {self.otherwise}")
+        holds = evaluate(self.condition, editor)
+        editor.refuse(negate(holds), f"cannot be stored while {self.otherwise}")
 
 
 def since(version: int) -> When:
@@ -162,15 +186,18 @@ class Together(Presence):
     """
 
     def __init__(self, *partners: str, or_zero: bool = False) -> None:
-        self.partners, self.or_zero = partners, or_zero
+        self.partners = partners
+        self.or_zero = or_zero
 
     def prepare(self, field: Field, editor: Editor) -> None:
         for name in self.partners:
             partner = field.siblings[name]
-            if not any(isinstance(condition, Unless) for condition in partner.when):
+            can_be_absent_alone = any(isinstance(condition, Unless) for condition in partner.when)
+            if not can_be_absent_alone:
                 editor.refuse(editor.clearing(name), f"shares its validity bit with {name}: give both, or clear both")
-            left_out = negate(
-                evaluate(field.present, editor) | evaluate(partner.present, editor) | editor.writing(name)
-            )
-            shows = evaluate(partner.is_filled, editor) if self.or_zero else True
-            editor.refuse(left_out & shows, f"shares its validity bit with {name}: give both")
+
+            bit_is_set = evaluate(field.present, editor) | evaluate(partner.present, editor)
+            would_appear = negate(bit_is_set | editor.writing(name))
+            if self.or_zero:
+                would_appear = would_appear & evaluate(partner.is_filled, editor)
+            editor.refuse(would_appear, f"shares its validity bit with {name}: give both")

@@ -1,82 +1,104 @@
-"""The items of an array."""
+"""The items of an array: how its bytes become a NumPy array, and back.
+
+`encode` takes the array of one record, or the rows of a table. `axes` says which: it is the number of axes that come
+before those of a single item, so 1 for a record and 2 for a table.
+"""
 
 from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from construct import Array, Construct
+from construct import Array, Construct, FormatField
 from numpy.typing import NDArray
 
-from ..engine import (
-    Columns,
-    Field,
-    Layout,
-    Offsets,
-    at_every_byte,
-    numpy_type,
-    rows_at,
-)
+from ..engine import Buffer, Columns, Field, Layout, Offsets, at_every_byte, numpy_type, rows_at
 from ..errors import FieldError
 
 
-class _Numbers:
+class NumberItems:
     """Items that are one number, or a fixed number of them: `Int16ub`, `Int16sl[2]`."""
 
     def __init__(self, item: Construct) -> None:
         self.item = item
-        self.shape: tuple[int, ...] = (item.count,) if isinstance(item, Array) else ()
-        self.stored = numpy_type(item.subcon if self.shape else item)
+        self.shape: tuple[int, ...] = ()
+        number = item
+        if isinstance(item, Array):
+            self.shape = (item.count,)
+            number = item.subcon
+        self.stored = numpy_type(number)
         self.dtype = self.stored.newbyteorder("=")
         self.size = self.stored.itemsize * math.prod(self.shape)
+        """Of one item, in bytes."""
 
     def decode(self, data: bytes) -> NDArray[Any]:
         values = np.frombuffer(data, self.stored).astype(self.dtype)
-        return values.reshape(-1, *self.shape) if self.shape else values
+        if self.shape:
+            return values.reshape(-1, *self.shape)
+        return values
 
-    def gather(self, data: Any, starts: Offsets, count: int) -> NDArray[Any]:
+    def gather(self, data: Buffer, starts: Offsets, count: int) -> NDArray[Any]:
+        """A row of `count` items from each of the `starts`."""
         return rows_at(at_every_byte(data, self.stored, count, *self.shape), starts)
 
     def encode(self, field: Field, value: Any, axes: int) -> NDArray[Any]:
-        """`value` as it is stored. `axes` is how many axes come before those of one item."""
-        if isinstance(value, np.ndarray) and value.dtype == self.dtype and value.ndim == axes and not self.shape:
-            return value.astype(self.stored, copy=False)
-        if isinstance(value, list) and axes == 1 and not self.shape and self.dtype.kind in "iu":
-            with suppress(struct.error):  # As in JSON. Whatever does not fit is explained below.
-                return np.frombuffer(struct.pack(f"{len(value)}{self.dtype.char}", *value), self.dtype).astype(
-                    self.stored
-                )
+        """`value` as it is stored."""
+        if not self.shape:  # Two short cuts: for an array as it was parsed, and for a list from JSON.
+            if isinstance(value, np.ndarray) and value.dtype == self.dtype and value.ndim == axes:
+                return value.astype(self.stored, copy=False)
+            if isinstance(value, list) and axes == 1 and self.dtype.kind in "iu":
+                try:
+                    return self._from_integers(value)
+                except struct.error:
+                    pass  # The long way explains what does not fit.
+        return self._converted(field, self._as_array(field, value, axes), axes)
+
+    def _from_integers(self, integers: list[int]) -> NDArray[Any]:
+        packed = struct.pack(f"{len(integers)}{self.dtype.char}", *integers)
+        return np.frombuffer(packed, self.dtype).astype(self.stored)
+
+    def _as_array(self, field: Field, value: Any, axes: int) -> NDArray[Any]:
+        """An array of real numbers whose last axes are those of an item."""
+        if isinstance(value, bytes) and self.size == 1:
+            value = np.frombuffer(value, self.stored)
         try:
-            values = (
-                np.frombuffer(value, self.stored) if isinstance(value, bytes) and self.size == 1 else np.asarray(value)
-            )
+            values = np.asarray(value)
         except ValueError:
             raise field.wrong(value, "rows of equal length") from None
+
         if values.dtype.kind == "c" and self.shape == (2,):
             values = np.stack([values.real, values.imag], axis=-1)
         if values.shape == (0,):
             values = values.reshape(0, *self.shape)
-        if values.dtype.kind not in "biuf" or values.ndim < axes or values.shape[axes:] != self.shape:
-            raise field.wrong(value, f"an array of numbers of shape {('n', *self.shape)}".replace("'", ""))
+
+        is_real = values.dtype.kind in "biuf"
+        if not is_real or values.ndim < axes or values.shape[axes:] != self.shape:
+            wanted = f"(n, {self.shape[0]})" if self.shape else "(n,)"
+            raise field.wrong(value, f"an array of numbers of shape {wanted}")
+        return values
+
+    def _converted(self, field: Field, values: NDArray[Any], axes: int) -> NDArray[Any]:
+        """In the stored type. A float may be rounded, but must not overflow; an integer must stay the same."""
+        is_float = self.stored.kind == "f"
         with np.errstate(all="ignore"):
             stored = values.astype(self.stored)
             if np.can_cast(values.dtype, self.stored):
                 return stored
-            is_float = self.stored.kind == "f"
-            wrong = np.isinf(stored) & np.isfinite(values) if is_float else stored != values
-        if wrong.any():
-            place = [int(n) for n in np.argwhere(wrong)[0]]
-            limits: Any = np.finfo(self.stored) if is_float else np.iinfo(self.stored)
-            raise _at(place, axes, field, f"{values[*place]} does not fit ({self.dtype}, {limits.min} to {limits.max})")
-        return stored
+            is_wrong = np.isinf(stored) & np.isfinite(values) if is_float else stored != values
+        if not is_wrong.any():
+            return stored
+
+        index = np.argwhere(is_wrong)[0].tolist()
+        limits = np.finfo(self.stored) if is_float else np.iinfo(self.stored)
+        reason = f"{values[*index]} does not fit ({self.dtype}, {limits.min} to {limits.max})"
+        raise item_error(field, index, axes, reason)
 
 
-class _Structures:
+class StructItems:
     """Items that are a small Schema. Their values form a structured array."""
 
     shape = ()
@@ -87,44 +109,72 @@ class _Structures:
         self.size = self.layout.fixed_size
 
     @cached_property
-    def dtype(self) -> np.dtype[Any]:
+    def dtype(self) -> np.dtype[np.void]:
         return self.decode(b"").dtype
 
-    def _columns(self, data: Any) -> Columns:
+    def _as_table(self, data: Buffer) -> Columns:
+        """The items as if each were a record, so that the code for columns reads and writes them."""
         starts = np.arange(0, len(data), self.size)
         return Columns(self.layout, data, starts, starts + self.size)
 
-    def decode(self, data: Any) -> NDArray[Any]:
-        columns = self._columns(np.frombuffer(data, np.uint8))
-        values = {name: columns.column(name) for name in self.layout.visible}
-        items = np.empty(len(columns), [(name, column.dtype) for name, column in values.items()])
-        for name, column in values.items():
+    def decode(self, data: bytes | Buffer) -> NDArray[np.void]:
+        table = self._as_table(np.frombuffer(data, np.uint8))
+        columns = {name: table.column(name) for name in self.layout.visible}
+        types = [(name, column.dtype) for name, column in columns.items()]
+        items = np.empty(len(table), types)
+        for name, column in columns.items():
             items[name] = column
         return items
 
-    def gather(self, data: Any, starts: Offsets, count: int) -> NDArray[Any]:
-        return self.decode(at_every_byte(data, np.uint8, count * self.size)[starts].ravel()).reshape(-1, count)
+    def gather(self, data: Buffer, starts: Offsets, count: int) -> NDArray[np.void]:
+        """A row of `count` items from each of the `starts`."""
+        rows = at_every_byte(data, np.uint8, count * self.size)[starts]
+        return self.decode(rows.ravel()).reshape(-1, count)
 
-    def encode(self, field: Field, value: Any, axes: int) -> NDArray[Any]:
-        names = list(value) if isinstance(value, Mapping) else getattr(getattr(value, "dtype", None), "names", None)
-        if not names or set(names) - self.layout.visible.keys() or len({np.shape(value[n]) for n in names}) > 1:
+    def encode(self, field: Field, value: Any, axes: int) -> NDArray[np.void]:
+        """`value`, a structured array or a dict of arrays, as it is stored."""
+        names = _names_in(value)
+        are_known = set(names) <= self.layout.visible.keys()
+        shapes = {np.shape(value[name]) for name in names} if are_known else set()
+        if len(shapes) != 1:
             raise field.wrong(value, f"arrays of equal length named {', '.join(self.layout.visible)}")
-        shape = np.shape(value[names[0]])
+        shape = shapes.pop()
         if len(shape) != axes:
             raise field.wrong(value, "an array for each name")
-        data = np.zeros(math.prod(shape) * self.size, np.uint8)
-        everything = np.ones(math.prod(shape), bool)
+
+        count = math.prod(shape)
+        data = np.zeros(count * self.size, np.uint8)
+        every_item = np.ones(count, bool)
+        changes = {name: (every_item, np.ravel(value[name])) for name in names}
         try:
-            self._columns(data).edit({name: (everything, np.ravel(value[name])) for name in names})
+            self._as_table(data).edit(changes)
         except FieldError as error:
-            raise _at([int(n) for n in np.unravel_index(error.row or 0, shape)], axes, field, str(error)) from None
+            index = [int(place) for place in np.unravel_index(error.row or 0, shape)]
+            raise item_error(field, index, axes, str(error)) from None
         return data.view(f"V{self.size}").reshape(shape)
 
 
-def _at(place: list[int], axes: int, field: Field, reason: str) -> FieldError:
-    error = FieldError(f"{field.key}{place[axes - 1 :]} {reason}")
-    error.row = place[0] if axes > 1 else None
+Items = NumberItems | StructItems
+
+
+def items_of(item: Construct) -> Items:
+    if isinstance(item, FormatField | Array):
+        return NumberItems(item)
+    return StructItems(item)
+
+
+def _names_in(value: object) -> Sequence[str]:
+    if isinstance(value, Mapping):
+        return list(value)
+    dtype = getattr(value, "dtype", None)
+    return getattr(dtype, "names", None) or ()
+
+
+def item_error(field: Field, index: list[int], axes: int, reason: str) -> FieldError:
+    """An error about one item. In a table, `index` starts with the row."""
+    row = None
+    if axes > 1:
+        row, *index = index
+    error = FieldError(f"{field.key}{index} {reason}")
+    error.row = row
     return error
-
-
-_Items = _Numbers | _Structures

@@ -1,4 +1,4 @@
-"""Values that are stored as whole numbers."""
+"""Values that are stored as whole numbers: `(count - bias) * scale`."""
 
 from __future__ import annotations
 
@@ -6,15 +6,18 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from construct import Construct, this
 
-from ..engine import SIZE, Editor, Expr, Field, Presence, Values, any_of, evaluate, lookup, negate, where
-from .numbers import Numeric, Place, exact, refuse_beyond, rounded
+from ..engine import SIZE, Columns, Editor, Expr, Field, Presence, Values, any_of, evaluate, lookup, negate, where
+from .numbers import Numeric, exact, rounded
 from .presence import Bit
-from .storage import Bits, as_storage
+from .storage import Bits, Place, as_storage
+
+if TYPE_CHECKING:
+    from .options import FieldOptions, ScaledOptions
 
 
 class ScaleBy(Presence):
@@ -24,31 +27,50 @@ class ScaleBy(Presence):
     """
 
     def __init__(self, selector: str, scales: Mapping[int, float | Fraction], usual: Expr = None) -> None:
-        self.selector, self.usual = selector, next(iter(scales)) if usual is None else usual
+        self.selector = selector
+        self.usual = next(iter(scales)) if usual is None else usual
         self.scales = {code: exact(scale) for code, scale in scales.items()}
 
     def test(self, field: Field) -> Expr:
-        return any_of(*(this[self.selector] == code for code in self.scales))
+        tests = [this[self.selector] == code for code in self.scales]
+        return any_of(*tests)
 
     def absent(self, field: Field) -> str:
-        return f"{self.selector} is not {' or '.join(map(str, self.scales))}"
+        codes = " or ".join(map(str, self.scales))
+        return f"{self.selector} is not {codes}"
 
     def prepare(self, field: Field, editor: Editor) -> None:
-        other = negate(evaluate(self.test(field), editor))
-        editor.refuse(other & editor.writing(self.selector), f"cannot be stored while {self.absent(field)}")
-        editor[self.selector] = where(other, evaluate(self.usual, editor), editor[self.selector])
+        has_no_scale = negate(evaluate(self.test(field), editor))
+        was_asked_for = editor.writing(self.selector)
+        editor.refuse(has_no_scale & was_asked_for, f"cannot be stored while {self.absent(field)}")
+        usual = evaluate(self.usual, editor)
+        editor[self.selector] = where(has_no_scale, usual, editor[self.selector])
 
-    def part(self, name: str) -> Expr:
-        parts = {code: getattr(scale, name) for code, scale in self.scales.items()}
-        return next(iter(parts.values())) if len(set(parts.values())) == 1 else lookup(this[self.selector], parts, 1)
+    def as_ratio(self) -> tuple[Expr, Expr]:
+        """The numerator and the denominator of a record's scale."""
+        numerators = {code: scale.numerator for code, scale in self.scales.items()}
+        denominators = {code: scale.denominator for code, scale in self.scales.items()}
+        return self._chosen(numerators), self._chosen(denominators)
+
+    def _chosen(self, by_code: Mapping[int, int]) -> Expr:
+        distinct = set(by_code.values())
+        if len(distinct) == 1:
+            return distinct.pop()
+        return lookup(this[self.selector], by_code, default=1)
 
 
 class Scaled(Numeric):
     """A physical value: `(stored - bias) * scale`. Building rounds to the nearest step.
 
     `source` is an integer type such as `Int16ub`, the name of a hidden field, `Bits` or `Split`. `limits` refuses
-    values that would fit the bytes but that the format forbids.
+    values that would fit the bytes but that the format forbids. `fallback` is the value to give where it is absent.
+
+    The scale is kept as a ratio of whole numbers, and the division comes last. The value is then rounded only once,
+    so 43 tenths are 4.3.
     """
+
+    numerator: Expr
+    denominator: Expr
 
     def __init__(
         self,
@@ -58,62 +80,46 @@ class Scaled(Numeric):
         bias: int = 0,
         limits: tuple[float, float] | None = None,
         fallback: float | None = None,
-        **options: Any,
+        **options: Unpack[FieldOptions],
     ) -> None:
         self.source = as_storage(source)
         super().__init__(self.source.own, **options)
-        self.scale = scale if isinstance(scale, ScaleBy) else exact(scale)
-        self.bias, self.limits, self.fallback = bias, limits, fallback
-        if isinstance(self.scale, ScaleBy):
-            self.when, self.scaled_by = (*self.when, self.scale), self.scale.selector
-            self.times, self.over = self.scale.part("numerator"), self.scale.part("denominator")
+        self.bias = bias
+        self.limits = limits
+        self.fallback = fallback
+        self.scale: Fraction | ScaleBy
+        if isinstance(scale, ScaleBy):
+            self.scale = scale
+            self.when = (*self.when, scale)
+            self.scaled_by = scale.selector
+            self.numerator, self.denominator = scale.as_ratio()
         else:
-            self.times, self.over = self.scale.numerator, self.scale.denominator
-        self.kind = "integer" if _is_one(self.over) else "number"
+            self.scale = exact(scale)
+            self.numerator, self.denominator = self.scale.as_integer_ratio()
+        self.kind = "integer" if _is_one(self.denominator) else "number"
+
+    # Reading
 
     @cached_property
     def count(self) -> Expr:
+        """The stored whole number."""
         return self.source.count(self)
 
     def formula(self) -> Expr:
         return self._physical(self.count)
 
     def _physical(self, count: Expr) -> Expr:
-        value = count - self.bias if self.bias else count
-        value = value if _is_one(self.times) else value * self.times
-        return value if _is_one(self.over) else value / self.over
+        value = count
+        if self.bias:
+            value = value - self.bias
+        if not _is_one(self.numerator):
+            value = value * self.numerator
+        if not _is_one(self.denominator):
+            value = value / self.denominator
+        return value
 
     def filled(self) -> Expr:
         return self.count != 0
-
-    def zero(self, editor: Editor) -> None:
-        self.source.put(self, editor, 0)
-
-    def encode(self, value: Values, editor: Editor) -> None:
-        if self.limits:
-            outside = (value < self.limits[0]) | (value > self.limits[1])
-            editor.refuse(outside, "{} does not fit ({} to {})", value, *self.limits)
-        times, over = evaluate(self.times, editor), evaluate(self.over, editor)
-        count = rounded(value if _is_one(times) and _is_one(over) else value * over / times) + self.bias
-        low, high = (evaluate(limit, editor) for limit in self._count_limits)
-        if editor.only((count < low) | (count > high)):
-            ends = [evaluate(self._physical(limit), editor) for limit in (low, high)]
-            outside, least, most = (count < low) | (count > high), np.minimum(*ends), np.maximum(*ends)
-            refuse_beyond(editor, value, outside & (value < least), outside, least, most)
-        self.store(count, editor)
-
-    def range_in(self, columns: Any) -> tuple[Values, Values]:
-        """The least and the greatest value that each record can store."""
-        if self.scaled_by:
-            return self.limits or (-math.inf, math.inf)
-        ends = [columns.evaluate(self._physical(limit)) for limit in self._count_limits]
-        return np.minimum(*ends), np.maximum(*ends)
-
-    def store(self, count: Values, editor: Editor) -> None:
-        if isinstance(count, np.ndarray) and count.dtype.kind == "f":
-            count = count.astype(np.int64)
-        self.mark(editor, count)
-        self.source.put(self, editor, count)
 
     @cached_property
     def _count_limits(self) -> tuple[Expr, Expr]:
@@ -122,13 +128,65 @@ class Scaled(Numeric):
     @cached_property
     def dtype(self) -> np.dtype[Any]:
         usual = super().dtype
-        is_huge = isinstance(self._count_limits[1], int) and self._count_limits[1] >= 2**63
-        return np.dtype(np.uint64) if is_huge and usual == np.int64 else usual
+        _, highest = self._count_limits
+        needs_64_bits = isinstance(highest, int) and highest >= 2**63
+        if needs_64_bits and usual == np.int64:
+            return np.dtype(np.uint64)
+        return usual
+
+    def range_in(self, columns: Columns) -> tuple[Values, Values]:
+        """The least and the greatest value that each record can store."""
+        if self.scaled_by:
+            return self.limits or (-math.inf, math.inf)
+        ends = [columns.evaluate(self._physical(limit)) for limit in self._count_limits]
+        return np.minimum(*ends), np.maximum(*ends)  # A negative scale swaps them.
+
+    # Writing
+
+    def encode(self, value: Values, editor: Editor) -> None:
+        if self.limits:
+            least, most = self.limits
+            editor.refuse((value < least) | (value > most), "{} does not fit ({} to {})", value, least, most)
+
+        count = self._nearest_count(value, editor)
+        lowest, highest = self._count_limits
+        overflows = (count < evaluate(lowest, editor)) | (count > evaluate(highest, editor))
+        if editor.only(overflows):
+            self._refuse_overflow(value, overflows, editor)
+        self.store(count, editor)
+
+    def _nearest_count(self, value: Values, editor: Editor) -> Values:
+        numerator = evaluate(self.numerator, editor)
+        denominator = evaluate(self.denominator, editor)
+        if _is_one(numerator) and _is_one(denominator):
+            return rounded(value) + self.bias  # Dividing would make a float of it, which holds only 53 bits.
+        return rounded(value * denominator / numerator) + self.bias
+
+    def _refuse_overflow(self, value: Values, overflows: Values, editor: Editor) -> None:
+        ends = [evaluate(self._physical(limit), editor) for limit in self._count_limits]
+        least = np.minimum(*ends)
+        most = np.maximum(*ends)
+        editor.refuse(overflows & (value < least), "{} does not fit ({} at least)", value, least)
+        editor.refuse(overflows, "{} does not fit ({} at most)", value, most)
+
+    def store(self, count: Values, editor: Editor) -> None:
+        """Write a count that is known to fit, and mark the value as present."""
+        if isinstance(count, np.ndarray) and count.dtype.kind == "f":
+            count = count.astype(np.int64)
+        self.mark(editor, count)
+        self.source.put(self, editor, count)
+
+    def zero(self, editor: Editor) -> None:
+        self.source.put(self, editor, 0)
 
     def details(self) -> dict[str, Any]:
-        scale = {c: float(s) for c, s in self.scale.scales.items()} if isinstance(self.scale, ScaleBy) else None
+        scale: float | dict[int, float]
+        if isinstance(self.scale, ScaleBy):
+            scale = {code: float(step) for code, step in self.scale.scales.items()}
+        else:
+            scale = float(self.scale)
         return {
-            "scale": scale or self.times / self.over,
+            "scale": scale,
             "bias": self.bias,
             "place": self.source.place(self),
             "home": self.source.home(self),
@@ -136,24 +194,19 @@ class Scaled(Numeric):
 
 
 def _is_one(factor: Expr) -> bool:
+    """Not just `factor == 1`, which for an expression is another expression."""
     return isinstance(factor, int) and factor == 1
 
 
 class Integer(Scaled):
     """A count or an identifier. A plain `Int16ub` in a schema becomes one."""
 
-    def __init__(self, source: Place, **options: Any) -> None:
+    def __init__(self, source: Place, **options: Unpack[ScaledOptions]) -> None:
         super().__init__(source, **options)
 
     def encode(self, value: Values, editor: Editor) -> None:
         editor.refuse(value % 1 != 0, "takes a whole number, not {}", value)
         super().encode(value, editor)
-
-
-def Flagged(word: Construct, scale: float, **options: Any) -> Scaled:
-    """A scaled value in a word whose top bit says that it is present."""
-    top = 8 * word.length - 1
-    return Scaled(Bits(word, 0, top), scale, when=Bit(None, top), **options)
 
 
 class Hidden(Integer):
@@ -162,6 +215,16 @@ class Hidden(Integer):
     visible = False
 
 
+def Flagged(word: Construct, scale: float, **options: Unpack[ScaledOptions]) -> Scaled:
+    """A scaled value in a word whose top bit says that it is present."""
+    top_bit = 8 * word.length - 1
+    if "when" in options:
+        raise TypeError("Flagged takes no when: use Scaled(Bits(...), when=(Bit(None, top_bit), ...))")
+    options["when"] = Bit(None, top_bit)
+    return Scaled(Bits(word, first=0, width=top_bit), scale, **options)
+
+
 def Length(source: Place, less: int = 0, largest: int | None = None) -> Hidden:
     """The size of the record in bytes, less a header of `less` bytes."""
-    return Hidden(source, default=this[SIZE] - less, limits=(0, largest) if largest else None)
+    limits = (0, largest) if largest else None
+    return Hidden(source, default=this[SIZE] - less, limits=limits)

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from construct import Bytes, this
+from numpy.typing import NDArray
 
 from ..engine import Block, Call, Choose, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of
+
+if TYPE_CHECKING:
+    from .options import FieldOptions
 
 SURPLUS = "surplus_bytes"
 """The name under which a record has its `Surplus`."""
@@ -22,7 +27,7 @@ def _text(stored: bytes) -> str:
         return stored.decode("latin-1")
 
 
-def _encoded(field: Field, value: Any) -> bytes:
+def _encoded(field: Field, value: object) -> bytes:
     if not isinstance(value, str) or "\0" in value:
         raise field.wrong(value, "text without NULs")
     try:
@@ -31,25 +36,30 @@ def _encoded(field: Field, value: Any) -> bytes:
         raise field.wrong(value, "valid Unicode text") from None
 
 
-def as_bytes(field: Field, value: Any) -> bytes:
-    if isinstance(value, bytes | bytearray | memoryview) or (isinstance(value, np.ndarray) and value.dtype == np.uint8):
+def as_bytes(field: Field, value: object) -> bytes:
+    if isinstance(value, bytes | bytearray | memoryview):
         return bytes(value)
+    if isinstance(value, np.ndarray) and value.dtype == np.uint8:
+        return value.tobytes()
     raise field.wrong(value, "bytes")
 
 
-def _objects(values: list[Any]) -> Any:
+def _objects(values: Sequence[str | bytes]) -> NDArray[np.object_]:
     column = np.empty(len(values), object)
     column[:] = values
     return column
 
 
-def _slices(block: Block, columns: Columns, convert: Any) -> Any:
+def _block_column(block: Block, columns: Columns, convert: Callable[[bytes], str | bytes]) -> NDArray[np.object_]:
     """A block of each record as a Python object, or None where it is absent."""
     starts, ends = columns.span(block.key)
-    column = np.full(len(columns), convert(b""), object)
-    filled, data = np.flatnonzero(ends > starts), columns.data.data
+    filled = np.flatnonzero(ends > starts)
     spans = zip(starts[filled].tolist(), ends[filled].tolist(), strict=True)
-    column[filled] = _objects([convert(bytes(data[start:end])) for start, end in spans])
+    data = columns.data.data
+    values = [convert(bytes(data[start:end])) for start, end in spans]
+
+    column = np.full(len(columns), convert(b""), object)
+    column[filled] = _objects(values)
     column[~columns.evaluate(block.present)] = None
     return column
 
@@ -59,7 +69,7 @@ class Text(Field):
 
     kind = "text"
 
-    def __init__(self, size: int, **options: Any) -> None:
+    def __init__(self, size: int, **options: Unpack[FieldOptions]) -> None:
         super().__init__(Bytes(size), **options)
 
     def formula(self) -> Expr:
@@ -71,12 +81,14 @@ class Text(Field):
     def filled(self) -> Expr:
         return Peek(self.key, 0) != 0
 
-    def column(self, columns: Columns) -> Any:
+    def column(self, columns: Columns) -> NDArray[np.object_]:
         stored = columns[self.key].view(f"S{self.width}")[:, 0].tolist()
-        texts = {raw: _text(raw) for raw in set(stored)}
-        return np.where(columns.evaluate(self.present), _objects([texts[raw] for raw in stored]), np.array(None))
+        texts = {raw: _text(raw) for raw in set(stored)}  # Most records repeat the same text.
+        column = _objects([texts[raw] for raw in stored])
+        column[~columns.evaluate(self.present)] = None
+        return column
 
-    def accept(self, value: Any) -> bytes:
+    def accept(self, value: object) -> bytes:
         encoded = _encoded(self, value)
         if len(encoded) > self.width:
             raise self.wrong(value, f"{self.width} bytes of text at most")
@@ -99,12 +111,14 @@ class TextToEnd(Block):
     def formula(self) -> Expr:
         return Call(_text, _text, this[self.key])
 
-    def column(self, columns: Columns) -> Any:
-        return _slices(self, columns, _text)
+    def column(self, columns: Columns) -> NDArray[np.object_]:
+        return _block_column(self, columns, _text)
 
-    def pack(self, value: Any, editor: OneEditor) -> bytes:
+    def pack(self, value: object, editor: OneEditor) -> bytes:
         old = editor.blocks.get(self.key)
-        return old if old is not None and _text(old) == value else _encoded(self, value) + self.terminator
+        if old is not None and _text(old) == value:
+            return old  # With its encoding, and whatever follows its NUL.
+        return _encoded(self, value) + self.terminator
 
 
 class Raw(Block):
@@ -112,20 +126,22 @@ class Raw(Block):
 
     kind = "bytes"
 
-    def __init__(self, size: int | str | None = None, **options: Any) -> None:
+    def __init__(self, size: int | str | None = None, **options: Unpack[FieldOptions]) -> None:
         super().__init__(**options)
         self.length = size
 
     def extent(self) -> Expr:
-        return self.siblings[self.length].value if isinstance(self.length, str) else self.length
+        if isinstance(self.length, str):
+            return self.siblings[self.length].value
+        return self.length
 
     def formula(self) -> Expr:
         return this[self.key]
 
-    def column(self, columns: Columns) -> Any:
-        return _slices(self, columns, bytes)
+    def column(self, columns: Columns) -> NDArray[np.object_]:
+        return _block_column(self, columns, bytes)
 
-    def pack(self, value: Any, editor: OneEditor) -> bytes:
+    def pack(self, value: object, editor: OneEditor) -> bytes:
         if value is None and self.when:
             return self.drop(editor)
         data = as_bytes(self, value)
@@ -145,7 +161,8 @@ class Magic(Field):
         super().__init__(Bytes(len(value)), default=value)
 
     def required(self) -> Expr:
-        return all_of(*(Peek(self.key, place) == code for place, code in enumerate(self.default)))
+        matches = [Peek(self.key, place) == code for place, code in enumerate(self.default)]
+        return all_of(*matches)
 
     def encode(self, value: Values, editor: Editor) -> None:
         editor[self.key] = value
@@ -190,12 +207,14 @@ class Surplus(Block):
         self._total = total
 
     def extent(self) -> Expr:
-        blocks = [field for field in self.siblings.values() if isinstance(field, Block) and field is not self]
-        extent = self._total - sum(field.width for field in self.siblings.values())
+        fields = self.siblings.values()
+        blocks = [field for field in fields if isinstance(field, Block) and field is not self]
+        extent = self._total - sum(field.width for field in fields)
         for block in blocks:
             extent = extent - block.size
-        for block in (block for block in blocks if block.takes_rest() is not False):
-            extent = Choose(block.takes_rest(), 0, extent)
+        for block in blocks:
+            if block.takes_rest() is not False:
+                extent = Choose(block.takes_rest(), 0, extent)
         return extent
 
     def kept_or_blank(self, old: bytes | None, editor: OneEditor) -> bytes:

@@ -3,26 +3,45 @@
 from __future__ import annotations
 
 import re
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
 from ..errors import FieldError
-from .times import Time
+from .times import EPOCH, Time
 from .tokens import Token, Tokens
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
 _CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
+_FIRST_TWO_DIGIT_YEAR = 1980
+"""GPS began in 1980, so 80 is 1980 and 79 is 2079."""
+_ANY_DAY = date(2000, 1, 2)
 
 
 @lru_cache(maxsize=16)  # The sentences of one fix repeat its time.
 def _time_of_day(token: str) -> time | None:
     found = _CLOCK.fullmatch(token)
-    return found and time(int(found[1]), int(found[2]), int(found[3]), int((found[4] or "").ljust(6, "0")[:6]))
+    if not found:
+        return None
+    hour, minute, second, decimals = found.groups(default="")
+    microsecond = decimals.ljust(6, "0")[:6]
+    return time(int(hour), int(minute), int(second), int(microsecond))
 
 
 def _hhmmss(moment: time | datetime) -> str:
-    return f"{moment:%H%M%S}.{f'{moment.microsecond:06}'.rstrip('0').ljust(2, '0')}"
+    """With as many decimals as it needs, and two at least."""
+    decimals = f"{moment.microsecond:06}".rstrip("0").ljust(2, "0")
+    return f"{moment:%H%M%S}.{decimals}"
+
+
+def _full_year(token: str) -> int:
+    year = int(token)
+    if len(token.strip()) > 2:
+        return year
+    if 1900 + year < _FIRST_TWO_DIGIT_YEAR:
+        return 2000 + year
+    return 1900 + year
 
 
 class TimeOfDay(Token):
@@ -33,16 +52,19 @@ class TimeOfDay(Token):
     def read(self, tokens: Tokens) -> time | None:
         return _time_of_day(tokens[0])
 
-    def accept(self, value: Any) -> time:
-        try:
-            moment = time.fromisoformat(value) if isinstance(value, str) else value
-        except ValueError:
-            moment = None
+    def accept(self, value: object) -> time:
+        moment = value
+        if isinstance(value, str):
+            try:
+                moment = time.fromisoformat(value)
+            except ValueError:
+                moment = None
         if isinstance(moment, time):
-            moment = datetime.combine(datetime(2000, 1, 2), moment)
+            moment = datetime.combine(_ANY_DAY, moment)  # Only a datetime can be moved to UTC.
         if not isinstance(moment, datetime):
             raise self.wrong(value, "a time of day such as 09:30:00")
-        return (moment - (moment.utcoffset() or timedelta())).time()
+        ahead_of_utc = moment.utcoffset() or timedelta()
+        return (moment - ahead_of_utc).time()
 
     def spell(self, value: time, old: Tokens) -> list[str]:
         return [_hhmmss(value)]
@@ -56,32 +78,41 @@ class DateTime(Token, Time):
         self.also = date
 
     def read(self, tokens: Tokens) -> datetime | None:
-        moment = _time_of_day(tokens[0])
+        time_of_day = _time_of_day(tokens[0])
+        if time_of_day is None:
+            return None
         try:
-            return (
-                datetime.combine(datetime(*self.date(tokens[1:])), moment, UTC if self.utc else None)
-                if moment
-                else None
-            )
+            day = self.read_date(tokens[1:])
         except (ValueError, OverflowError):
             return None
+        return datetime.combine(day, time_of_day, UTC if self.utc else None)
 
-    def date(self, tokens: Tokens) -> tuple[int, int, int]:
-        day, month, year = tokens if len(tokens) == 3 else re.findall(r"\d\d", tokens[0] if len(tokens[0]) == 6 else "")
-        return int(year) + (0 if len(year.strip()) > 2 else 2000 if int(year) < 80 else 1900), int(month), int(day)
+    def read_date(self, tokens: Tokens) -> date:
+        """Raises ValueError for tokens that are no date."""
+        if len(tokens) == 3:
+            day, month, year = tokens
+        else:
+            ddmmyy = tokens[0]
+            if len(ddmmyy) != 6 or not ddmmyy.isdecimal():
+                raise ValueError(f"{ddmmyy!r} is not ddmmyy")
+            day, month, year = ddmmyy[:2], ddmmyy[2:4], ddmmyy[4:]
+        return date(_full_year(year), int(month), int(day))
 
-    def moment(self, microseconds: int) -> datetime:
+    def as_datetime(self, microseconds: int) -> datetime:
         try:
-            return datetime(1970, 1, 1) + timedelta(microseconds=microseconds)
+            return EPOCH + timedelta(microseconds=microseconds)
         except OverflowError:
             raise FieldError(f"{self.key} does not fit (the years 1 to 9999)") from None
 
     def spell(self, value: int, old: Tokens) -> list[str]:
-        moment = self.moment(value)
-        if len(old) == 4:
+        moment = self.as_datetime(value)
+        date_tokens = len(old) - 1
+        if date_tokens == 3:
             return [_hhmmss(moment), f"{moment:%d}", f"{moment:%m}", f"{moment.year:04}"]
-        if not 1980 <= moment.year < 2080:
-            raise FieldError(f"{self.key} {moment} does not fit (two digits reach from 1980 to 2079)")
+        first = _FIRST_TWO_DIGIT_YEAR
+        last = first + 99
+        if not first <= moment.year <= last:
+            raise FieldError(f"{self.key} {moment} does not fit (two digits reach from {first} to {last})")
         return [_hhmmss(moment), f"{moment:%d%m%y}"]
 
     def details(self) -> dict[str, Any]:
@@ -93,12 +124,14 @@ class SeaBirdTime(DateTime):
 
     utc = False
 
-    def date(self, tokens: Tokens) -> tuple[int, int, int]:
+    def read_date(self, tokens: Tokens) -> date:
         first, second, year = re.split(r"[- ]+", tokens[0].strip())
         if second.isdigit():
-            return int(year), int(first), int(second)
-        return int(year), MONTHS.index(second.lower()) + 1, int(first)
+            return date(int(year), month=int(first), day=int(second))
+        month = MONTHS.index(second.lower()) + 1
+        return date(int(year), month, day=int(first))
 
     def spell(self, value: int, old: Tokens) -> list[str]:
-        moment = self.moment(value)
-        return [f" {moment:%H:%M:%S}", f" {moment:%d} {MONTHS[moment.month - 1].title()} {moment.year:04}"]
+        moment = self.as_datetime(value)
+        month = MONTHS[moment.month - 1].title()
+        return [f" {moment:%H:%M:%S}", f" {moment:%d} {month} {moment.year:04}"]
