@@ -10,15 +10,18 @@ from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .jsf import JsfMessage
 from .meaning import NOTE, POSITION, QUANTITIES, Meaning, Role
+from .schema import Schema
 from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
-from .structs import SHIPPED, is_shipped
+from .structs import SHIPPED, NamedStruct, RecordStruct, is_shipped
 
-FORMATS: list[tuple[Framed[Any], ...]] = []
-"""The records of one format can share a file."""
+Format = tuple[Framed[Any], ...]
+"""The records that can share a file."""
+
+FORMATS: list[Format] = []
 
 LINES: tuple[Line[Any], ...] = (NmeaSentence, Tss1, SoundVelocity, Sbe37)
 
-TRAFFIC: tuple[Any, ...] = (ProfilePing, BeamPing, IdleMessage, ExternalControl, SwitchCommand, HeadReply)
+TRAFFIC: tuple[Schema[Any], ...] = (ProfilePing, BeamPing, IdleMessage, ExternalControl, SwitchCommand, HeadReply)
 """What passes over a DeltaT's network, on `PORT` unless it is set otherwise."""
 PORT = 4040
 
@@ -26,6 +29,7 @@ UNPUBLISHED = ("83A", "83F", "83M")
 """Datagrams of DeltaT.exe with no published layout. Their records have only `data`."""
 
 KINDS: dict[str, Any] = {}
+"""The schema of each kind of record: a `Framed`, a `Line`, or the plain `Schema` of a command."""
 DAMAGE_KIND = "damage"
 """In a dump, bytes that are no record."""
 
@@ -39,74 +43,108 @@ def register_format(*schemas: Framed[Any]) -> None:
     if not schemas or not all(isinstance(schema, Framed) for schema in schemas):
         raise TypeError("register_format takes one or more Framed schemas")
     kinds = {schema.kind for schema in schemas}
-    kept = [group for group in FORMATS if is_shipped(group[0]) or kinds.isdisjoint(other.kind for other in group)]
-    replaced = [schema for group in FORMATS if group not in kept for schema in group]
-    for schema in (schema for schema in schemas if not is_shipped(schema) or schema.kind in KINDS):
-        _check(
-            schema,
-            [other for other in KINDS.values() if other not in replaced] + [o for o in schemas if o is not schema],
-        )
-        if clash := next((other for group in kept for other in group if _overlap(other, schema)), None):
-            raise ValueError(f"{schema.title} starts as {clash.title} does, so their files could not be told apart")
+    kept_formats = []
+    replaced: list[Framed[Any]] = []
+    for group in FORMATS:
+        shares_a_kind = any(other.kind in kinds for other in group)
+        if shares_a_kind and not is_shipped(group[0]):
+            replaced += group
+        else:
+            kept_formats.append(group)
+
+    staying = [other for other in KINDS.values() if other not in replaced]
+    for schema in schemas:
+        if is_shipped(schema) and schema.kind not in KINDS:
+            continue  # One of ours, being registered on import, which checking would slow.
+        companions = [other for other in schemas if other is not schema]
+        _check_declaration(schema, others=staying + companions)
+        _check_magic(schema, kept_formats)
         if schema.meaning == Meaning():
             schema.meaning = _meaning_by_names(schema.layout.visible)
+
     for schema in replaced:
         del KINDS[schema.kind]
-    FORMATS[:] = [*kept, schemas]
-    KINDS.update((schema.kind, schema) for schema in schemas)
+    FORMATS[:] = [*kept_formats, schemas]
+    _add_kinds(*schemas)
 
 
-def _check(schema: Framed[Any], others: Sequence[Any]) -> None:
+def _add_kinds(*schemas: RecordStruct) -> None:
+    for schema in schemas:
+        KINDS[schema.kind] = schema
+
+
+def _check_declaration(schema: Framed[Any], others: Sequence[RecordStruct]) -> None:
     schema.layout.verify()
-    taken = {DAMAGE_KIND, *UNPUBLISHED, *NmeaSentence.bodies, *(other.kind for other in others)}
-    if not isinstance(schema.kind, str) or not schema.kind or schema.kind in taken:
-        raise ValueError(f"{schema.title} needs a kind that no other record has, and not {schema.kind!r}")
-    if not (schema.title.isascii() and schema.title[:1].isalpha()) or any(schema.title == o.title for o in others):
-        raise ValueError(
-            f"the exports make names of the title, so it must be new and start with a letter: {schema.title!r}"
-        )
+    title = schema.title
+
+    taken_kinds = {DAMAGE_KIND, *UNPUBLISHED, *NmeaSentence.bodies}
+    taken_kinds.update(other.kind for other in others)
+    if not isinstance(schema.kind, str) or not schema.kind or schema.kind in taken_kinds:
+        raise ValueError(f"{title} needs a kind that no other record has, and not {schema.kind!r}")
+
+    taken_titles = {other.title for other in others}
+    if not title.isascii() or not title[:1].isalpha() or title in taken_titles:
+        raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
+
     if schema.frame_valid is False or not schema.frame_length:
-        raise ValueError(f"{schema.title} has {schema.layout.fixed_size} bytes of fields, which is more than its size")
+        raise ValueError(f"{title} has {schema.layout.fixed_size} bytes of fields, which is more than its size")
 
 
-def _overlap(a: Framed[Any], b: Framed[Any]) -> bool:
-    return a.magic.startswith(b.magic) or b.magic.startswith(a.magic)
+def _check_magic(schema: Framed[Any], other_formats: Sequence[Format]) -> None:
+    for group in other_formats:
+        for other in group:
+            if schema.magic.startswith(other.magic) or other.magic.startswith(schema.magic):
+                raise ValueError(f"{schema.title} starts as {other.title} does, so their files could not be told apart")
 
 
-def _meaning_by_names(names: Mapping[str, Field]) -> Meaning:
-    """Heave is left out, since its name does not give its sign."""
-    if all(field.kind == "text" for field in names.values()):
+def _meaning_by_names(fields: Mapping[str, Field]) -> Meaning:
+    """For a schema that states no meaning: what the names of its fields suggest."""
+    if all(field.kind == "text" for field in fields.values()):
         return NOTE
-    has_time = "time" in names and names["time"].kind == "time"
-    lacking = set() if set(POSITION) <= set(names) else set(POSITION)
-    quantities = [name for name in QUANTITIES if name in names and has_time and name not in {"heave", *lacking}]
-    return Meaning(Role.PING if "ping_number" in names else Role.READING, quantities=tuple(quantities))
+    role = Role.PING if "ping_number" in fields else Role.READING
+    if "time" not in fields or fields["time"].kind != "time":
+        return Meaning(role)
+
+    usable = set(fields)
+    usable.discard("heave")  # Its name does not give its sign.
+    if not usable.issuperset(POSITION):
+        usable.difference_update(POSITION)
+    return Meaning(role, quantities=tuple(name for name in QUANTITIES if name in usable))
 
 
-def format_of(schema: Any) -> Sequence[Any]:
+def format_of(schema: NamedStruct) -> Sequence[Any]:
     """The schemas whose records can share a file with this one's."""
-    return next((group for group in (*FORMATS, LINES) if schema in group), [schema])
+    for group in (*FORMATS, LINES):
+        if schema in group:
+            return group
+    return [schema]
 
 
 def suffixes() -> list[str]:
     """For finding files in a folder. The format itself always comes from the content."""
-    return [f".{schema.kind.lower()}" for group in FORMATS for schema in group if schema.meaning.role is not Role.NOTE]
+    found = []
+    for group in FORMATS:
+        for schema in group:
+            if schema.meaning.role is not Role.NOTE:
+                found.append(f".{schema.kind.lower()}")
+    return found
 
 
 class Registrations(NamedTuple):
     """All that a program has registered. It pickles, for a worker process to `adopt`."""
 
-    formats: list[tuple[Framed[Any], ...]]
-    bodies: dict[str, dict[Any, Any]]
+    formats: list[Format]
+    bodies: dict[str, dict[int | str, NamedStruct]]
+    """The messages and sentences that were added to each of our own kinds."""
 
     @classmethod
     def current(cls) -> Registrations:
-        bodies = {
-            kind: {code: body for code, body in schema.bodies.items() if not is_shipped(body)}
-            for kind, schema in KINDS.items()
-            if is_shipped(schema)
-        }
-        return cls([group for group in FORMATS if not is_shipped(group[0])], bodies)
+        formats = [group for group in FORMATS if not is_shipped(group[0])]
+        bodies = {}
+        for kind, schema in KINDS.items():
+            if is_shipped(schema):
+                bodies[kind] = {code: body for code, body in schema.bodies.items() if not is_shipped(body)}
+        return cls(formats, bodies)
 
     def adopt(self) -> None:
         for group in self.formats:
@@ -116,11 +154,17 @@ class Registrations(NamedTuple):
                 KINDS[kind].bodies.update(bodies)
 
 
-def _shipped(*schemas: Any) -> tuple[Any, ...]:
-    SHIPPED.update((schema.title, schema) for record in schemas for schema in (record, *record.bodies.values()))
-    return schemas
+def _register_shipped() -> None:
+    imagenex_files: Format = (ProfilePing, Comment, BeamPing, IdleMessage, RawShot)
+    others: tuple[RecordStruct, ...] = (*LINES, SwitchCommand, HeadReply, ExternalControl)
+    for record in (*imagenex_files, JsfMessage, *others):
+        SHIPPED[record.title] = record
+        for body in record.bodies.values():
+            SHIPPED[body.title] = body
+
+    register_format(*imagenex_files)
+    register_format(JsfMessage)
+    _add_kinds(*others)
 
 
-register_format(*_shipped(ProfilePing, Comment, BeamPing, IdleMessage, RawShot))
-register_format(*_shipped(JsfMessage))
-KINDS.update((schema.kind, schema) for schema in _shipped(*LINES, SwitchCommand, HeadReply, ExternalControl))
+_register_shipped()

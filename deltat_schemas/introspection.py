@@ -6,11 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from construct import Array, FormatField
+from construct import Array, Construct, FormatField
 from construct.expr import ExprMixin
 
 from .engine import Block, Expr, Field, Layout, numpy_type
 from .fields import Token
+from .structs import NamedStruct
+
+_NO_LIMIT = 1e30
+"""A float's limits beyond this are just those of its type, which are not worth stating."""
 
 
 class Number(NamedTuple):
@@ -55,13 +59,13 @@ class FieldInfo:
     bias: int = 0
     enum: Mapping[int, str | int] = field(default_factory=dict)
     """For each code, its name, or the physical value that it stands for."""
-    fallback: Any = None
+    fallback: float | None = None
     """The value when it is absent, if that is not None."""
     default: Any = None
     limits: tuple[float, float] | None = None
     constant: bytes | None = None
     utc: bool | None = None
-    items: Mapping[Any, Any] = field(default_factory=dict)
+    items: Mapping[int | str, Number | NamedStruct] = field(default_factory=dict)
     """For samples and bodies: a `Number` or a schema for each code of the field `selector`."""
     selector: str | None = None
     is_opaque: bool = False
@@ -80,74 +84,157 @@ class FieldInfo:
     item_code: Expr = 0
     """Which of the `items` a record has."""
 
+    @property
+    def schemas(self) -> dict[int | str, NamedStruct]:
+        """Those of its `items` that are schemas."""
+        return {code: item for code, item in self.items.items() if not isinstance(item, Number)}
 
-def describe(schema: Any) -> list[FieldInfo]:
+    @property
+    def only_number(self) -> Number | None:
+        """The item of an array that always has the same type of number."""
+        if len(self.items) != 1:
+            return None
+        (item,) = self.items.values()
+        return item if isinstance(item, Number) else None
+
+
+_Places = dict[str, tuple[str | None, int]]
+"""For each field with bytes: the last field of varying size before it, if any, and the distance from there."""
+
+
+def describe(schema: NamedStruct) -> list[FieldInfo]:
     """Every field of a schema in the order of its bytes, the hidden ones too."""
-    layout: Layout = schema.layout
-    if hasattr(schema, "tokens"):
-        return [_token(token, schema.places[key][0]) for key, token in schema.tokens.items()]
-    places = _places(layout)
-    return [_binary(bound, places) for bound in layout.fields.values()]
+    if is_text_line(schema):
+        return [_describe_token(token, index=schema.places[key][0]) for key, token in schema.tokens.items()]
+    places = _places(schema.layout)
+    return [_describe_binary(member, places) for member in schema.layout.fields.values()]
 
 
-def _number(construct: Any) -> Any:
-    if not isinstance(construct, FormatField | Array):
-        return construct
-    one, width = (construct.subcon, construct.count) if isinstance(construct, Array) else (construct, 1)
-    order = None if one.length == 1 else "big" if one.fmtstr[0] == ">" else "little"
-    return Number(numpy_type(one).name, one.length, order, width)
+def is_text_line(schema: NamedStruct) -> bool:
+    """Whether its fields are tokens. That goes for a whole line, and for the body of an NMEA sentence."""
+    return hasattr(schema, "tokens")
 
 
-def _places(layout: Layout) -> dict[str, tuple[str | None, int]]:
-    """For each field with bytes: the last field of varying size before it, and the distance from there."""
-    places: dict[str, tuple[str | None, int]] = {}
-    after, distance = None, 0
-    for key, bound in layout.fields.items():
-        if isinstance(bound, Block) or bound.stored is not None:
-            places[key] = after, distance
-            size = bound.size if isinstance(bound, Block) else bound.width
-            after, distance = (after, distance + size) if isinstance(size, int) else (key, 0)
+def _places(layout: Layout) -> _Places:
+    places: _Places = {}
+    after = None
+    distance = 0
+    for key, member in layout.fields.items():
+        if isinstance(member, Block):
+            size = member.size
+        elif member.stored is not None:
+            size = member.width
+        else:
+            continue
+        places[key] = after, distance
+        if isinstance(size, int):
+            distance += size
+        else:
+            after = key
+            distance = 0
     return places
 
 
-def _shared(bound: Field) -> dict[str, Any]:
-    default = None if isinstance(bound.default, ExprMixin) or bound.default != bound.default else bound.default
-    described = {"name": bound.key, "description": bound.docs, "kind": bound.kind, "visible": bound.visible}
-    return described | {"unit": bound.unit, "default": default} | bound.details()
+def _as_number(declared: Construct) -> Number | None:
+    """None unless it is a number such as `Int16ub`, or a row of them."""
+    number = declared
+    width = 1
+    if isinstance(declared, Array):
+        number = declared.subcon
+        width = declared.count
+    if not isinstance(number, FormatField):
+        return None
+    byte_order = None
+    if number.length > 1:
+        byte_order = "big" if number.fmtstr.startswith(">") else "little"
+    return Number(numpy_type(number).name, number.length, byte_order, width)
 
 
-def _token(token: Token, place: int) -> FieldInfo:
-    absent = " or ".join(["it is empty", *(f"{name} is {sign}" for name, sign in token.void.items())])
-    is_optional = token.present is not True
-    spelling: dict[str, Any] = {"offset": place, "size": token.span, "stored_type": "text", "byte_order": None}
-    return FieldInfo(**_shared(token), **spelling, absent=absent * is_optional, is_optional=is_optional)
+def _placeless(member: Field, details: Mapping[str, Any]) -> FieldInfo:
+    """What any field says of itself, with its type's `details`. The caller adds its place and its presence."""
+    default = member.default
+    if isinstance(default, ExprMixin) or default != default:  # A formula or NaN.
+        default = None
+    return FieldInfo(
+        name=member.key,
+        description=member.docs,
+        kind=member.kind,
+        visible=member.visible,
+        offset=None,
+        size=None,
+        stored_type=None,
+        byte_order=None,
+        unit=member.unit,
+        absent="",
+        is_optional=False,
+        default=default,
+        **details,
+    )
 
 
-def _binary(bound: Field, places: Mapping[str, tuple[str | None, int]]) -> FieldInfo:
-    info = _shared(bound)
-    home = bound.siblings[info.pop("home", bound.key)]
-    number = _number(info.pop("stored", home.stored))
-    after, distance = places.get(home.key, (None, None))
-    info |= {"offset": None if after else distance, "follows": (after, distance) if after else None}
-    info |= {"size": home.width if home.key in places else None, "has_bytes": bound.key in places}
-    info |= {"stored_type": "bytes" if home.key in places else None, "byte_order": None}
-    if isinstance(bound, Block):
-        is_fixed = isinstance(bound.size, int)
-        info |= {"size": bound.size if is_fixed else None, "extent": None if is_fixed else bound.size}
-        info["takes_rest"] = True if bound.size is None else bound.takes_rest()
-        info["items"] = {code: _number(item) for code, item in info.get("items", {}).items()}
-        number = next(iter(info["items"].values())) if len(info["items"]) == 1 else None
-    if isinstance(number, Number):
-        info |= {"stored_type": number.type, "byte_order": number.byte_order}
-    if bound.visible:
-        info["value"], info["present"] = bound.portable()
-    absent = " or ".join(filter(None, (condition.absent(bound) for condition in bound.when)))
-    absent = absent or "it is unreadable" * (bound.visible and bound.present is not True)
-    is_optional = bound.visible and bound.present is not True and bound.fallback is None
-    limits = getattr(bound, "limits", None)
-    extras: dict[str, Any] = {
-        "fallback": bound.fallback,
-        "caveat": bound.caveat,
-        "limits": limits if limits and limits[1] < 1e30 else None,
-    }
-    return FieldInfo(**info, **extras, absent=absent, is_optional=is_optional)
+def _describe_token(token: Token, index: int) -> FieldInfo:
+    info = _placeless(token, token.details())
+    info.offset = index
+    info.size = token.span
+    info.stored_type = "text"
+    if token.present is not True:
+        voided = [f"{name} is {sign}" for name, sign in token.void.items()]
+        info.absent = " or ".join(["it is empty", *voided])
+        info.is_optional = True
+    return info
+
+
+def _describe_binary(member: Field, places: _Places) -> FieldInfo:
+    details = member.details()
+    home = member.siblings[details.pop("home", member.key)]  # The field whose bytes hold it.
+    number = _as_number(details.pop("stored", home.stored))
+    items = details.pop("items", {})
+
+    info = _placeless(member, details)
+    info.has_bytes = member.key in places
+    info.items = {code: _as_number(item) or item for code, item in items.items()}
+    info.fallback = member.fallback
+    info.caveat = member.caveat
+    if home.key in places:
+        _add_place(info, home, places)
+    if isinstance(member, Block):
+        _add_block_size(info, member)
+        number = info.only_number
+    if number:
+        info.stored_type = number.type
+        info.byte_order = number.byte_order
+    if member.visible:
+        info.value, info.present = member.portable()
+    _add_absence(info, member)
+
+    limits = getattr(member, "limits", None)
+    if limits and limits[1] < _NO_LIMIT:
+        info.limits = limits
+    return info
+
+
+def _add_place(info: FieldInfo, home: Field, places: _Places) -> None:
+    after, distance = places[home.key]
+    if after:
+        info.follows = after, distance
+    else:
+        info.offset = distance
+    info.size = home.width
+    info.stored_type = "bytes"
+
+
+def _add_block_size(info: FieldInfo, block: Block) -> None:
+    if isinstance(block.size, int):
+        info.size = block.size
+    else:
+        info.size = None
+        info.extent = block.size
+    info.takes_rest = True if block.size is None else block.takes_rest()
+
+
+def _add_absence(info: FieldInfo, member: Field) -> None:
+    reasons = [condition.absent(member) for condition in member.when]
+    info.absent = " or ".join(filter(None, reasons))
+    if member.visible and member.present is not True:
+        info.absent = info.absent or "it is unreadable"
+        info.is_optional = member.fallback is None

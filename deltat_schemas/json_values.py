@@ -13,99 +13,143 @@ from types import NoneType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .engine import SOURCE, Block, CompiledLayout, Field, Parts, public_items, split
 from .errors import FieldError
-from .fields import Body
+from .fields import Body, NumberItems, Samples, TextToEnd
 from .sensors import Line
+from .structs import RecordStruct
 
 FIXED = "fixed"
 _AS_THEY_ARE = (int, float, str, NoneType)
+_NOT_CONVERTED_HERE = (*_AS_THEY_ARE, dict)
+"""A body is a dict, which is converted by its own layout."""
+
+Json = dict[str, Any]
 
 
-def to_json(schema: Any, record: Mapping[str, Any]) -> dict[str, Any]:
+def to_json(schema: RecordStruct, record: Mapping[str, Any]) -> Json:
     """`record` must be as it was parsed."""
     if isinstance(schema, Line):
-        return plain(record) | {SOURCE: record[SOURCE].decode("latin-1")}
+        line = record[SOURCE].decode("latin-1")
+        return plain(record) | {SOURCE: line}
     return _to_json(schema.layout, record, schema.outer)
 
 
-def from_json(schema: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+def from_json(schema: RecordStruct, values: Mapping[str, Any]) -> dict[str, Any]:
     """What `schema.build` takes."""
     if not isinstance(schema, Line):
         return _from_json(schema.layout, values)
-    source = values.get(SOURCE)
+    line = values.get(SOURCE)
+    if line is None:
+        return {**values, SOURCE: None}
     try:
-        return {**values, SOURCE: None if source is None else source.encode("latin-1")}
+        return {**values, SOURCE: line.encode("latin-1")}
     except (AttributeError, UnicodeError):
-        raise FieldError(f"{SOURCE} takes the line as it was read, not {source!r:.60}") from None
+        raise FieldError(f"{SOURCE} takes the line as it was read, not {line!r:.60}") from None
 
 
-def plain(value: Any) -> Any:
+# To JSON
+
+
+def plain(value: object) -> Any:
+    """One value as JSON can hold it."""
     if isinstance(value, _AS_THEY_ARE):
         return value
     if isinstance(value, Mapping):
         return {name: plain(item) for name, item in public_items(value)}
     if isinstance(value, datetime | time):
-        return value.isoformat(timespec="microseconds" if value.microsecond % 1000 else "milliseconds")
+        timespec = "microseconds" if value.microsecond % 1000 else "milliseconds"
+        return value.isoformat(timespec=timespec)
     if isinstance(value, bytes):
         return value.hex()
-    if not isinstance(value, np.ndarray):
-        return value
-    if value.dtype.names:
-        return {name: value[name].tolist() for name in value.dtype.names}
-    return value.tolist() if _is_finite(value) else np.where(np.isfinite(value), value, np.array(None)).tolist()
+    if isinstance(value, np.ndarray):
+        return _plain_array(value)
+    return value
 
 
-def _is_finite(array: Any) -> bool:
+def _plain_array(array: NDArray[Any]) -> list[Any] | Json:
+    if array.dtype.names:
+        return {name: array[name].tolist() for name in array.dtype.names}
+    if _is_finite(array):
+        return array.tolist()
+    return np.where(np.isfinite(array), array, np.array(None)).tolist()
+
+
+def _is_finite(array: NDArray[Any]) -> bool:
     return array.dtype.kind != "f" or bool(np.isfinite(array).all())
 
 
-def _to_json(layout: CompiledLayout, record: Mapping[str, Any], outer: Mapping[str, Any]) -> dict[str, Any]:
-    later = (*_AS_THEY_ARE, dict)  # A body is a dict, and has a layout of its own.
-    values = {name: v if isinstance(v, later) else plain(v) for name, v in record.items() if name[0] != "_"}
+def _to_json(layout: CompiledLayout, record: Mapping[str, Any], outer: Mapping[str, Any]) -> Json:
+    values = {}
+    for name, value in record.items():
+        if name[0] != "_":
+            values[name] = value if isinstance(value, _NOT_CONVERTED_HERE) else plain(value)
+
     parts = split(layout, record[SOURCE], outer)
     source = {FIXED: parts.fixed.hex()}
     for block in layout.blocks:
-        value, stored = record.get(block.key), parts.blocks[block.key]
+        value = record.get(block.key)
+        stored = parts.blocks[block.key]
         if isinstance(block, Body) and isinstance(value, Mapping):
-            values[block.key] = _to_json(block.bodies[record[block.by]].layout, value, record)
+            body_schema = block.bodies[record[block.by]]
+            values[block.key] = _to_json(body_schema.layout, value, outer=record)
         elif not _is_reproduced(block, value, stored):
             source[block.key] = stored.hex()
-    return values | {SOURCE: source}
+    values[SOURCE] = source
+    return values
 
 
-def _is_reproduced(block: Block, value: Any, stored: bytes) -> bool:
+def _is_reproduced(block: Block, value: object, stored: bytes) -> bool:
+    """Whether building from the JSON value alone would give the stored bytes."""
     if not block.visible:
-        return not (stored if block.is_remainder else any(stored))
+        if block.is_remainder:  # A new record has no surplus.
+            return not stored
+        return not any(stored)  # Its fill is zeros.
     if isinstance(value, str):
-        return value.encode() + getattr(block, "terminator", b"") == stored
-    return not isinstance(value, np.ndarray) or _is_finite(value)
+        terminator = block.terminator if isinstance(block, TextToEnd) else b""
+        return value.encode() + terminator == stored
+    if isinstance(value, np.ndarray):
+        return _is_finite(value)
+    return True
+
+
+# From JSON
 
 
 def _from_json(layout: CompiledLayout, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Only blocks need converting: the other field types take their JSON values as they are."""
     record = dict(values)
-    stored: Mapping[str, bytes] = {}
+    stored_blocks: Mapping[str, bytes] = {}
     if values.get(SOURCE) is not None:
-        record[SOURCE] = parts = _parts(layout, values[SOURCE])
-        stored = parts.blocks
+        parts = _parts(layout, values[SOURCE])
+        record[SOURCE] = parts
+        stored_blocks = parts.blocks
+
     for block in layout.blocks:
         value = values.get(block.key)
         if isinstance(block, Body) and isinstance(value, Mapping):
-            code = values.get(block.by, layout.fields[block.by].default)
-            if SOURCE in values and _stored_type(layout, record, block) not in (code, None):
-                value = dict(public_items(value))  # The bytes under it are those of the old type.
-            if isinstance(code, int | float) and code in block.bodies:
-                record[block.key] = _from_json(block.bodies[int(code)].layout, value)
+            record[block.key] = _body_from_json(layout, block, record)
         elif isinstance(value, str) and block.kind != "text":
             record[block.key] = from_hex(block.key, value)
-        elif isinstance(value, list) and block.key in stored:
-            record[block.key] = _with_nans(block, value, stored[block.key])
+        elif isinstance(value, list) and block.key in stored_blocks:
+            record[block.key] = _with_stored_nans(block, value, stored_blocks[block.key])
     return record
 
 
-def _stored_type(layout: CompiledLayout, record: Mapping[str, Any], body: Body) -> int | None:
-    return record[SOURCE] and layout.decode_scalars(record[SOURCE].fixed, {}, {})[0][body.by]
+def _body_from_json(layout: CompiledLayout, body: Body, record: Mapping[str, Any]) -> Mapping[str, Any]:
+    values = record[body.key]
+    code = record.get(body.by, layout.fields[body.by].default)
+    if not isinstance(code, int | float) or code not in body.bodies:
+        return values  # Building says what is wrong.
+
+    parts = record.get(SOURCE)
+    if parts is not None:
+        stored_header, _ = layout.decode_scalars(parts.fixed, {}, {})
+        if stored_header[body.by] not in (code, None):
+            values = dict(public_items(values))  # The type was edited, and the body's bytes are those of the old one.
+    return _from_json(body.bodies[int(code)].layout, values)
 
 
 def from_hex(name: str, value: Any) -> bytes:
@@ -115,29 +159,35 @@ def from_hex(name: str, value: Any) -> bytes:
         raise FieldError(f"{name} takes bytes in hexadecimal, not {value!r:.60}") from None
 
 
-def _parts(layout: CompiledLayout, source: Any) -> Parts:
-    pieces = {key: from_hex(SOURCE, text) for key, text in source.items()} if isinstance(source, Mapping) else {}
-    fixed = pieces.pop(FIXED, None)
-    if fixed is None or len(fixed) != layout.fixed_size or pieces.keys() - layout.block_keys:
+def _parts(layout: CompiledLayout, source: object) -> Parts:
+    blocks = {}
+    if isinstance(source, Mapping):
+        blocks = {key: from_hex(SOURCE, text) for key, text in source.items()}
+    fixed = blocks.pop(FIXED, None)
+    has_foreign_blocks = bool(blocks.keys() - layout.block_keys)
+    if fixed is None or len(fixed) != layout.fixed_size or has_foreign_blocks:
         raise FieldError(f"{SOURCE} is not that of a {layout.name}: restore it, or remove it to build from the values")
     if not layout.is_valid(fixed, 0):
         raise FieldError(f"{SOURCE} does not start as a {layout.name} does")
-    return Parts(fixed, pieces)
+    return Parts(fixed, blocks)
 
 
-def _with_nans(field: Field, value: list[Any], stored: bytes) -> Any:
+def _with_stored_nans(field: Field, value: list[Any], stored: bytes) -> NDArray[Any]:
     """An array of floats in which each null is the NaN or infinity that was stored there."""
     try:
         numbers = np.array(value, np.float64)
     except (TypeError, ValueError, OverflowError):
         raise field.wrong(value, "an array of numbers") from None
-    for item in getattr(field, "items", {}).values():
-        if (
-            item.dtype.kind == "f"
-            and numbers.shape[1:] == item.shape
-            and numbers.size * item.dtype.itemsize == len(stored)
-        ):
-            old = np.frombuffer(stored, item.stored).reshape(numbers.shape)
-            new = item.encode(field, numbers, 1)
-            return np.where(np.isnan(numbers) & ~np.isfinite(old), old, new)
+    if not isinstance(field, Samples):
+        return numbers
+
+    for items in field.items.values():
+        if not isinstance(items, NumberItems) or items.dtype.kind != "f":
+            continue
+        is_same_size = numbers.size * items.dtype.itemsize == len(stored)
+        if is_same_size and numbers.shape[1:] == items.shape:
+            old = np.frombuffer(stored, items.stored).reshape(numbers.shape)
+            new = items.encode(field, numbers, axes=1)
+            is_still_null = np.isnan(numbers) & ~np.isfinite(old)
+            return np.where(is_still_null, old, new)
     return numbers

@@ -5,178 +5,226 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from construct.expr import Path
 
-from ..engine import Choose, Expr, Peek, all_of, path_names
+from ..engine import Choose, Peek, all_of, path_names
 from ..introspection import FieldInfo, Number
-from .common import ORIGIN, TypedPrinter, frame, nested, sentence, snake
-
-Yaml = dict[str, Any]
+from ..structs import NamedStruct
+from .common import ORIGIN, TypedPrinter, code_names, documentation, frame, nested, snake, stored_number
+from .yaml_text import Yaml, yaml_lines
 
 _LIMITS = """Kaitai cannot find the next record after damage, nor keep a body that is too short for its type as bytes.
 A record whose is_valid is false, such as a comment between pings, has no meaningful values and no samples."""
 
+_TYPE_LETTERS = {"u": "u", "i": "s", "f": "f"}
+"""From the first letter of NumPy's name."""
+_ORDER_SUFFIXES = {"big": "be", "little": "le", None: ""}
+
+
+def kaitai(schema: NamedStruct) -> str:
+    name = snake(schema.title)
+    array_types: Yaml = {}
+    record = _Type(schema, array_types)
+    types = {name: record.as_yaml()}
+    for inner, _ in nested(schema):
+        types[snake(inner.title)] = _Type(inner, array_types, outer=record).as_yaml()
+
+    document = {
+        "meta": {"id": f"{name}_file", "title": f"{schema.title} records"},
+        "seq": [{"id": "records", "type": name, "repeat": "eos"}],
+        "types": types | _used_by(types, array_types),
+    }
+    lines = [f"# {line}" for line in (ORIGIN, *_LIMITS.splitlines())]
+    lines += yaml_lines(document)
+    return "\n".join(lines) + "\n"
+
+
+def _used_by(types: Yaml, array_types: Yaml) -> Yaml:
+    text = json.dumps(types)
+    return {name: array for name, array in array_types.items() if f'"{name}"' in text}
+
 
 def _is_as_stored(field: FieldInfo) -> bool:
-    is_plain = field.value is None or (isinstance(field.value, Path) and path_names(field.value) == [field.name])
-    return (
-        not field.visible
-        or field.kind in ("samples", "record")
-        or (is_plain and (field.present is True or field.kind == "bytes") and not field.enum)
-    )
+    """Whether its entry in `seq` is all there is to it, so that it needs no instance."""
+    if not field.visible or field.kind in ("samples", "record"):
+        return True
+    if field.enum:
+        return False
+    if field.present is not True and field.kind != "bytes":
+        return False
+    if field.value is None:
+        return True
+    return isinstance(field.value, Path) and path_names(field.value) == [field.name]
 
 
 def _stored_id(field: FieldInfo) -> str:
-    return field.name if _is_as_stored(field) else f"{field.name}_raw"
+    if _is_as_stored(field):
+        return field.name
+    return f"{field.name}_raw"
+
+
+def _identifier(name: str) -> str:
+    name = re.sub(r"\W", "_", name.lower())
+    if name[0].isalpha():
+        return name
+    return f"code_{name}"
+
+
+def _number_type(number: Number) -> str:
+    """Such as `s2le`."""
+    letter = _TYPE_LETTERS[number.type[0]]
+    return f"{letter}{number.size}{_ORDER_SUFFIXES[number.byte_order]}"
 
 
 class _Type(TypedPrinter):
-    """One schema as a Kaitai type."""
+    """One schema as a Kaitai type. It adds the types that its arrays need to `array_types`."""
 
-    operators: ClassVar[Mapping[str, str]] = {"/": "({} * 1.0 / {})", "//": "({} / {})", "truncate": "{}.to_i"}
+    operators: ClassVar[Mapping[str, str]] = {
+        "/": "({} * 1.0 / {})",
+        "//": "({} / {})",
+        "truncate": "{}.to_i",
+    }
     choice = "({test} ? {yes} : {no})"
     truth = ("false", "true")
 
-    def __init__(self, schema: Any, outer: Any, arrays: Yaml) -> None:
+    def __init__(self, schema: NamedStruct, array_types: Yaml, outer: _Type | None = None) -> None:
         super().__init__(schema)
-        self._schema, self._outer, self._arrays = schema, outer, arrays
+        self._title = schema.title
+        self._array_types = array_types
+        self._outer = outer
         self._valid = frame(schema).valid
 
+    def as_yaml(self) -> Yaml:
+        notes = [f"{self._title}."]
+        seq = []
+        enums = {}
+        for field in self.fields.values():
+            if field.has_bytes:
+                seq.append(self._attribute(field))
+            elif field.caveat:
+                notes.append(f"{field.name}: {field.caveat}")
+            names = code_names(field)
+            if names:
+                enums[f"{field.name}_code"] = {code: _identifier(name) for code, name in names.items()}
+        return {"doc": " ".join(notes), "seq": seq, "instances": self._instances(), "enums": enums}
+
+    # Expressions
+
     def stored(self, name: str, outer: bool) -> str:
-        return f"_parent.{self._outer.stored(name, False)}" if outer else _stored_id(self.fields[name])
+        if not outer:
+            return _stored_id(self.fields[name])
+        if self._outer is None:
+            raise ValueError(f"{self._title} reads {name} from its header: export the record that holds it")
+        return f"_parent.{self._outer.stored(name, outer=False)}"
 
     def peek(self, peek: Peek) -> str:
-        # Text ends at its first NUL, so its length is 0 just when its first byte is.
-        return self.stored(peek.name, False) + (".length" if self.fields[peek.name].kind == "text" else f"[{peek.at}]")
+        field = self.fields[peek.name]
+        if field.kind == "text":  # Text ends at its first NUL, so its length is 0 just when its first byte is.
+            return f"{_stored_id(field)}.length"
+        return f"{_stored_id(field)}[{peek.at}]"
 
     def step_name(self, name: str) -> str:
         return f"step_{len(self.steps)}_{name}"
 
-    def as_yaml(self) -> Yaml:
-        fields = self.fields.values()
-        seq = [self._attribute(field) for field in fields if field.has_bytes]
-        instances = {} if self._valid is True else {"is_valid": {"value": self(self._valid)}}
-        instances |= {
-            f.name: self._instance(f) for f in fields if not _is_as_stored(f) and (f.has_bytes or f.value is not None)
-        }
-        instances |= {name: {"value": source} for name, source, _ in self.steps}
-        enums = {
-            f"{f.name}_code": {code: _identifier(name) for code, name in f.enum.items()} for f in fields if _is_named(f)
-        }
-        left_out = [f"{f.name}: {f.caveat}" for f in fields if f.caveat and not f.has_bytes]
-        return {
-            "doc": " ".join([self._schema.title + ".", *left_out]),
-            "seq": seq,
-            "instances": instances,
-            "enums": enums,
-        }
+    # What is stored
 
     def _attribute(self, field: FieldInfo) -> Yaml:
         attribute: Yaml = {"id": _stored_id(field)}
-        is_block = field.size is None or field.kind == "samples"
         if field.constant:
             attribute["contents"] = list(field.constant)
-        elif is_block:
+        elif field.size is None or field.kind == "samples":
             attribute |= self._block(field)
         elif field.stored_type != "bytes":
-            attribute["type"] = _number_type(Number(field.stored_type or "", field.size or 0, field.byte_order))
+            attribute["type"] = _number_type(stored_number(field))
         else:
             attribute["size"] = field.size
-        if field.kind == "text":
-            attribute |= (
-                {"type": "strz", "encoding": "UTF-8"}
-                if field.size
-                else {"type": "str", "encoding": "UTF-8", "terminator": 0, "eos-error": False}
-            )
-        return attribute | {"doc": sentence(field) if _is_as_stored(field) else f"As stored. {field.description}"}
+
+        if field.kind == "text" and field.size:
+            attribute |= {"type": "strz", "encoding": "UTF-8"}
+        elif field.kind == "text":
+            attribute |= {"type": "str", "encoding": "UTF-8", "terminator": 0, "eos-error": False}
+
+        if _is_as_stored(field):
+            attribute["doc"] = documentation(field)
+        else:
+            attribute["doc"] = f"As stored. {field.description}"
+        return attribute
 
     def _block(self, field: FieldInfo) -> Yaml:
+        block: Yaml = {}
         condition = all_of(self._valid, field.present)
-        block: Yaml = {} if condition is True else {"if": self(condition)}
-        types = {code: self._item_type(item, field) for code, item in field.items.items()}
-        item = next(iter(field.items.values()), None)
-        if field.takes_rest is False and len(types) == 1 and isinstance(item, Number) and item.size > 1:
-            return block | {"type": _number_type(item), "repeat": "expr", "repeat-expr": self(field.count * item.width)}
-        if field.takes_rest is True:
-            return block | {"size-eos": True}
-        size = self(field.extent if field.size is None else field.size)
-        block["size"] = size if field.takes_rest is False else f"{self(field.takes_rest)} ? _io.size - _io.pos : {size}"
-        if cases := {code: name for code, name in types.items() if name}:
-            block["type"] = {
-                "switch-on": self.stored(field.selector, False) if field.selector else self(field.item_code),
-                "cases": cases,
-            }
+        if condition is not True:
+            block["if"] = self(condition)
+        cases = self._cases(field)
+
+        number = field.only_number
+        if number and number.size > 1 and field.takes_rest is False:
+            block["type"] = _number_type(number)
+            block["repeat"] = "expr"
+            block["repeat-expr"] = self(field.count * number.width)
+        elif field.takes_rest is True:
+            block["size-eos"] = True
+        else:
+            block["size"] = self._size(field)
+            if cases:
+                block["type"] = {"switch-on": self._item_code(field), "cases": cases}
         return block
 
-    def _item_type(self, item: Any, field: FieldInfo) -> str | None:
-        """A type for the whole block. Single bytes need none."""
-        if field.kind == "record":
-            return snake(item.title)
-        if isinstance(item, Number) and item.size == 1:
-            return None
-        one = _number_type(item) if isinstance(item, Number) else snake(item.title)
-        self._arrays[f"{one}_array"] = {
-            "seq": [{"id": "values", "type": one, "repeat": "eos", "doc": "Pairs follow each other."}]
-        }
-        return f"{one}_array"
+    def _size(self, field: FieldInfo) -> str:
+        size = self(field.extent if field.size is None else field.size)
+        if field.takes_rest is False:
+            return size
+        return f"{self(field.takes_rest)} ? _io.size - _io.pos : {size}"
+
+    def _item_code(self, field: FieldInfo) -> str:
+        if field.selector:
+            return self.stored(field.selector, outer=False)
+        return self(field.item_code)
+
+    def _cases(self, field: FieldInfo) -> Yaml:
+        """For each code, a type for the whole block. Single bytes need none."""
+        cases = {}
+        for code, item in field.items.items():
+            if isinstance(item, Number):
+                if item.size > 1:
+                    cases[code] = self._array_of(_number_type(item))
+            elif field.kind == "record":
+                cases[code] = snake(item.title)
+            else:
+                cases[code] = self._array_of(snake(item.title))
+        return cases
+
+    def _array_of(self, item_type: str) -> str:
+        name = f"{item_type}_array"
+        values = {"id": "values", "type": item_type, "repeat": "eos", "doc": "Pairs follow each other."}
+        self._array_types[name] = {"seq": [values]}
+        return name
+
+    # Values
+
+    def _instances(self) -> Yaml:
+        instances = {}
+        if self._valid is not True:
+            instances["is_valid"] = {"value": self(self._valid)}
+        for field in self.fields.values():
+            has_value = field.has_bytes or field.value is not None
+            if has_value and not _is_as_stored(field):
+                instances[field.name] = self._instance(field)
+        for name, source, _ in self.steps:  # Last, since printing the others is what brings these in.
+            instances[name] = {"value": source}
+        return instances
 
     def _instance(self, field: FieldInfo) -> Yaml:
-        value: Expr = field.value
         if field.fallback is not None:
-            return {"value": self(Choose(field.present, value, field.fallback)), "doc": sentence(field)}
-        instance = {"value": _stored_id(field) if value is None else self(value)}
-        instance |= {} if field.present is True else {"if": self(field.present)}
-        return instance | ({"enum": f"{field.name}_code"} if _is_named(field) else {}) | {"doc": sentence(field)}
+            value = Choose(field.present, field.value, field.fallback)
+            return {"value": self(value), "doc": documentation(field)}
 
-
-def _is_named(field: FieldInfo) -> bool:
-    return any(isinstance(name, str) for name in field.enum.values())
-
-
-def _identifier(name: Any) -> str:
-    name = re.sub(r"\W", "_", name.lower())
-    return name if name[0].isalpha() else f"code_{name}"
-
-
-def _number_type(number: Number) -> str:
-    return (
-        number.type[0].replace("i", "s") + str(number.size) + {"big": "be", "little": "le", None: ""}[number.byte_order]
-    )
-
-
-def kaitai(schema: Any) -> str:
-    arrays: Yaml = {}
-    record = _Type(schema, None, arrays)
-    types = {snake(schema.title): record.as_yaml()}
-    types |= {snake(item.title): _Type(item, record, arrays).as_yaml() for item, _ in nested(schema)}
-    used = json.dumps(types)
-    document = {
-        "meta": {"id": f"{snake(schema.title)}_file", "title": f"{schema.title} records"},
-        "seq": [{"id": "records", "type": snake(schema.title), "repeat": "eos"}],
-        "types": types | {name: array for name, array in arrays.items() if f'"{name}"' in used},
-    }
-    comments = "".join(f"# {line}\n" for line in [ORIGIN, *_LIMITS.splitlines()])
-    return comments + "".join(f"{line}\n" for line in _yaml(document))
-
-
-def _yaml(value: Any) -> list[str]:
-    """Block style, with scalars spelt as JSON, which YAML reads too."""
-    lines = []
-    if isinstance(value, list):
-        for item in value:
-            first, *rest = _yaml(item)
-            lines += [f"- {first}", *(f"  {line}" for line in rest)]
-        return lines
-    for key, item in value.items():
-        if isinstance(item, dict) or (isinstance(item, list) and all(isinstance(part, dict) for part in item)):
-            lines += [f"{_key(key)}:", *(f"  {line}" for line in _yaml(item))] if item else []
-        elif item != "":
-            lines.append(f"{_key(key)}: {json.dumps(item)}")
-    return lines
-
-
-def _key(key: Any) -> str:
-    """YAML would take a field named y or no for a truth value."""
-    return json.dumps(key) if key in ("y", "n", "yes", "no", "on", "off", "true", "false", "null") else str(key)
+        instance = {"value": _stored_id(field) if field.value is None else self(field.value)}
+        if field.present is not True:
+            instance["if"] = self(field.present)
+        if code_names(field):
+            instance["enum"] = f"{field.name}_code"
+        instance["doc"] = documentation(field)
+        return instance

@@ -2,95 +2,145 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
-from ..introspection import FieldInfo, Number, describe
-from .common import nested
+from ..introspection import FieldInfo, Number, describe, is_text_line
+from ..structs import NamedStruct
+from .common import joined, nested
 
-_LISTED_CODES = 16
+_MOST_CODES_LISTED = 16
 
 
-def markdown(schema: Any) -> str:
-    sections = [_section(f"# {schema.title}" + f" ({schema.kind})" * bool(schema.kind), schema)]
+def markdown(schema: NamedStruct) -> str:
+    heading = f"# {schema.title}"
+    if schema.kind:
+        heading += f" ({schema.kind})"
+    sections = [_section(heading, schema)]
     for inner, holder in nested(schema):
-        code = next(code for code, item in holder.items.items() if item is inner)
-        where = (
-            f"`{holder.name}` where `{holder.selector}` is {code}" if holder.selector else f"item of `{holder.name}`"
-        )
-        sections.append(_section(f"## {inner.title}\n\nThe {where}. Places count from its own start.", inner))
+        heading = f"## {inner.title}\n\nThe {_role(inner, holder)}. Places count from its own start."
+        sections.append(_section(heading, inner))
     return "\n".join(sections)
 
 
-def _section(heading: str, schema: Any) -> str:
-    fields = describe(schema)
-    titles = [
-        "Token" if fields[0].stored_type == "text" else "Bytes",
-        "Field",
-        "Stored",
-        "Value",
-        "Absent when",
-        "Description",
-    ]
-    rows = [titles, ["---"] * len(titles)]
-    for field in fields:
+def _role(inner: NamedStruct, holder: FieldInfo) -> str:
+    if not holder.selector:
+        return f"item of `{holder.name}`"
+    code = next(code for code, item in holder.items.items() if item is inner)
+    return f"`{holder.name}` where `{holder.selector}` is {code}"
+
+
+def _section(heading: str, schema: NamedStruct) -> str:
+    first_title = "Token" if is_text_line(schema) else "Bytes"
+    titles = [first_title, "Field", "Stored", "Value", "Absent when", "Description"]
+    lines = [heading, "", _row(titles), _row(["---"] * len(titles))]
+    for field in describe(schema):
         name = f"`{field.name}`" if field.visible else f"({field.name})"
-        absent = field.absent + f": then {field.fallback}" * (field.fallback is not None)
-        rows.append([_place(field), name, _stored(field), _value(field), absent, field.description])
-    table = "".join("| " + " | ".join(_escaped(cell) for cell in row) + " |\n" for row in rows)
-    rules = "".join(f"- Building refuses this: {_escaped(rule.message)}.\n" for rule in schema.layout.rules)
-    return f"{heading}\n\n{table}" + f"\n{rules}" * bool(rules)
+        cells = [_place(field), name, _stored(field), _value(field), _absent(field), field.description]
+        lines.append(_row(cells))
+
+    if schema.layout.rules:
+        lines.append("")
+    for rule in schema.layout.rules:
+        lines.append(f"- Building refuses this: {_escaped(rule.message)}.")
+    return "\n".join(lines) + "\n"
+
+
+def _row(cells: Sequence[str]) -> str:
+    return "| " + " | ".join(map(_escaped, cells)) + " |"
 
 
 def _escaped(text: str) -> str:
-    return " ".join(text.split()).replace("|", r"\|").replace("<", "&lt;")
+    one_line = " ".join(text.split())
+    return one_line.replace("|", r"\|").replace("<", "&lt;")
 
 
 def _place(field: FieldInfo) -> str:
     if field.follows:
-        return f"end of {field.follows[0]}" + f" + {field.follows[1]}" * bool(field.follows[1])
+        block, distance = field.follows
+        return f"end of {block} + {distance}" if distance else f"end of {block}"
     if field.offset is None:
         return ""
-    return (
-        f"{field.offset} on"
-        if field.size is None
-        else f"{field.offset}" + f"-{field.offset + field.size - 1}" * (field.size > 1)
-    )
-
-
-def _item(item: Any) -> str:
-    if not isinstance(item, Number):
-        return item.title
-    return f"{item.width} x " * (item.width > 1) + item.type + f" {item.byte_order}" * bool(item.byte_order)
+    if field.size is None:
+        return f"{field.offset} on"
+    if field.size > 1:
+        return f"{field.offset}-{field.offset + field.size - 1}"
+    return str(field.offset)
 
 
 def _stored(field: FieldInfo) -> str:
-    if field.kind == "samples":
-        each = ", ".join(f"{code}: " * bool(field.selector) + _item(item) for code, item in field.items.items())
-        return f"by {field.selector}, {each}" if field.selector else f"array of {each}"
-    number = " ".join(filter(None, [field.stored_type, field.byte_order]))
-    return ", ".join(filter(None, [number, field.place]))
+    if field.kind != "samples":
+        number = joined(" ", field.stored_type, field.byte_order)
+        return joined(", ", number, field.place)
+    if field.selector:
+        choices = [f"{code}: {_item(item)}" for code, item in field.items.items()]
+        return f"by {field.selector}, {', '.join(choices)}"
+    return "array of " + ", ".join(map(_item, field.items.values()))
 
 
-def _factor(scale: float) -> str:
-    if float(f"{scale:.6g}") == scale:
-        return f"{scale:g}"
-    return str(Fraction(scale).limit_denominator(10**6))
+def _item(item: Number | NamedStruct) -> str:
+    if not isinstance(item, Number):
+        return item.title
+    number = joined(" ", item.type, item.byte_order)
+    if item.width > 1:
+        return f"{item.width} x {number}"
+    return number
+
+
+def _absent(field: FieldInfo) -> str:
+    if field.fallback is None:
+        return field.absent
+    return f"{field.absent}: then {field.fallback}"
 
 
 def _value(field: FieldInfo) -> str:
     if field.constant:
         return f"always {field.constant.hex(' ')}"
-    parts = [field.kind.replace("_", " ")] if field.visible and not field.unit else [field.unit]
-    scales = field.scale if isinstance(field.scale, Mapping) else {None: field.scale or 1}
-    if field.bias or set(scales.values()) != {1}:
-        stored = f"(stored {'+' if field.bias < 0 else '-'} {abs(field.bias)})" if field.bias else "stored"
-        factors = [_factor(scale) + f" if {code}" * (len(set(scales.values())) > 1) for code, scale in scales.items()]
-        parts.append(stored + f" x {', '.join(dict.fromkeys(factors))}" * (set(scales.values()) != {1}))
-    codes = [f"{code}: {meaning}" for code, meaning in field.enum.items()]
-    parts.append(", ".join(codes if len(codes) <= _LISTED_CODES else [*codes[:2], "...", *codes[-4:]]))
+    parts = [field.unit, _formula(field), _codes(field)]
     if field.visible:
-        parts.append("{:g} to {:g}".format(*field.limits) if field.limits else "")
-        parts.append("" if field.default is None else f"default {field.default}")
-    return "; ".join(filter(None, parts))
+        if not field.unit:
+            parts[0] = field.kind.replace("_", " ")
+        if field.limits:
+            least, most = field.limits
+            parts.append(f"{least:g} to {most:g}")
+        if field.default is not None:
+            parts.append(f"default {field.default}")
+    return joined("; ", *parts)
+
+
+def _formula(field: FieldInfo) -> str:
+    """Such as `(stored - 900) x 0.1`. Nothing where the value is what is stored."""
+    stored = "stored"
+    if field.bias > 0:
+        stored = f"(stored - {field.bias})"
+    elif field.bias < 0:
+        stored = f"(stored + {-field.bias})"
+
+    factors = _factors(field.scale)
+    if factors != "1":
+        return f"{stored} x {factors}"
+    return stored if field.bias else ""
+
+
+def _factors(scale: float | Mapping[int, float] | None) -> str:
+    if not isinstance(scale, Mapping):
+        return _factor(scale or 1)
+    distinct = set(scale.values())
+    if len(distinct) == 1:
+        return _factor(distinct.pop())
+    return ", ".join(f"{_factor(step)} if {code}" for code, step in scale.items())
+
+
+def _factor(scale: float) -> str:
+    """As a short decimal if it is one, and else as a fraction."""
+    decimal = f"{scale:g}"
+    if float(decimal) == scale:
+        return decimal
+    return str(Fraction(scale).limit_denominator(10**6))
+
+
+def _codes(field: FieldInfo) -> str:
+    codes = [f"{code}: {meaning}" for code, meaning in field.enum.items()]
+    if len(codes) > _MOST_CODES_LISTED:
+        codes[2:-4] = ["..."]
+    return ", ".join(codes)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..catalog import KINDS
 from ..introspection import FieldInfo, Number, describe
-from .common import nested
+from ..structs import NamedStruct
+from .common import bodies_of
 
 _START = '''"""The fields of each record and their types, for editors and type checkers.
 
@@ -36,28 +35,44 @@ _TYPES = {
 }
 
 
-def _type(field: FieldInfo) -> str:
-    if field.kind != "samples":
-        name = "float" if field.kind == "integer" and field.unit else _TYPES[field.kind]
-    elif field.is_opaque:
-        name = "bytes"
-    else:
-        types = {f"np.{item.type}" if isinstance(item, Number) else "np.void" for item in field.items.values()}
-        name = f"NDArray[{types.pop() if len(types) == 1 else 'Any'}]" + " | bytes" * (field.takes_rest is not False)
-    return name + " | None" * field.is_optional
+def stubs() -> str:
+    schemas = list(KINDS.values())
+    for schema in KINDS.values():
+        schemas += bodies_of(schema)
+    return _START + "".join(map(_class, schemas))
 
 
-def _class(schema: Any) -> str:
-    lines = [f"\n\nclass {schema.title}Record(BaseRecord):", *["    kind: str"] * bool(schema.kind)]
+def _class(schema: NamedStruct) -> str:
+    lines = ["", "", f"class {schema.title}Record(BaseRecord):"]
+    if schema.kind:
+        lines.append("    kind: str")
     for field in describe(schema):
-        if field.visible:
-            lines += [
-                f"    {field.name}: {_type(field)}",
-                f'    """{field.description}{f" ({field.unit})" * bool(field.unit)}"""',
-            ]
+        if not field.visible:
+            continue
+        annotation = _type(field)
+        if field.is_optional:
+            annotation += " | None"
+        unit = f" ({field.unit})" if field.unit else ""
+        lines.append(f"    {field.name}: {annotation}")
+        lines.append(f'    """{field.description}{unit}"""')
     return "\n".join(lines) + "\n"
 
 
-def stubs() -> str:
-    bodies = [item for schema in KINDS.values() for item, holder in nested(schema) if holder.kind == "record"]
-    return _START + "".join(map(_class, [*KINDS.values(), *bodies]))
+def _type(field: FieldInfo) -> str:
+    if field.kind == "samples":
+        return _array_type(field)
+    if field.kind == "integer" and field.unit:  # Building takes a float for it, and rounds.
+        return "float"
+    return _TYPES[field.kind]
+
+
+def _array_type(field: FieldInfo) -> str:
+    if field.is_opaque:
+        return "bytes"
+    item_types = set()
+    for item in field.items.values():
+        item_types.add(f"np.{item.type}" if isinstance(item, Number) else "np.void")
+    item_type = item_types.pop() if len(item_types) == 1 else "Any"
+    if field.takes_rest is False:
+        return f"NDArray[{item_type}]"
+    return f"NDArray[{item_type}] | bytes"

@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from importlib import resources
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from ..catalog import PORT, TRAFFIC
 from ..engine import Choose, Expr, Peek
 from ..introspection import FieldInfo, Number, describe
-from .common import ORIGIN, TypedPrinter, frame, nested, sentence, snake
+from ..structs import NamedStruct
+from .common import (
+    ORIGIN,
+    TypedPrinter,
+    bodies_of,
+    code_names,
+    documentation,
+    frame,
+    packaged_text,
+    snake,
+    stored_number,
+)
 
 _START = """-- {origin}
 -- Load it with: wireshark -X lua_script:THIS_FILE, or put it in Wireshark's plugins folder.
@@ -30,22 +40,80 @@ local function declared(field)
 end
 """
 
+_PROTO_FIELDS = {
+    "number": ("double", "nil"),
+    "time": ("absolute_time", "base.UTC"),
+    "text": ("string", "base.UNICODE"),
+    "boolean": ("bool", "base.NONE, nil, nil"),
+}
+"""For each kind of value: ProtoField's constructor, and its arguments between the label and the description."""
+
+LuaTable = dict[str, str]
+"""Keys and values as Lua source."""
+
+
+def wireshark(schemas: Sequence[NamedStruct]) -> str:
+    first = schemas[0]
+    if schemas is TRAFFIC:
+        protocol = "deltat"
+        title = "Imagenex DeltaT"
+    else:
+        protocol = snake(first.title)
+        title = f"{first.title} stream"
+
+    example = _example_filter(protocol, first)
+    parts = [_START.format(origin=ORIGIN, example=example, name=protocol, title=title, port=PORT)]
+    for schema in schemas:
+        for body in bodies_of(schema):
+            parts.append(_Layout(body, protocol).text(is_record=False))
+        parts.append(_Layout(schema, protocol).text(is_record=True))
+
+    records = ", ".join(map(_layout_of, schemas))
+    parts.append(f"\nlocal records = {{ {records} }}\nproto.fields = fields\n\n")
+    parts.append(packaged_text("dissector.lua"))
+    return "".join(parts)
+
+
+def _example_filter(protocol: str, schema: NamedStruct) -> str:
+    record = f"{protocol}.{snake(schema.title)}"
+    for field in reversed(describe(schema)):
+        if field.visible and field.value is not None:
+            return f"{record}.{field.name}"
+    return record
+
 
 def _string(text: str | bytes) -> str:
     data = text.encode() if isinstance(text, str) else text
-    return '"' + "".join(chr(c) if 32 <= c < 127 and c not in b'"\\' else f"\\{c:03}" for c in data) + '"'
+    return '"' + "".join(map(_character, data)) + '"'
 
 
-def _table(entries: Mapping[str, Any]) -> str:
-    return "{ " + ", ".join(f"{key} = {value}" for key, value in entries.items() if value is not None) + " }"
+def _character(code: int) -> str:
+    character = chr(code)
+    if " " <= character <= "~" and character not in '"\\':
+        return character
+    return f"\\{code:03}"  # Lua's escapes are decimal.
+
+
+def _table(entries: LuaTable) -> str:
+    pairs = [f"{key} = {value}" for key, value in entries.items()]
+    return "{ " + ", ".join(pairs) + " }"
 
 
 def _number(number: Number) -> str:
-    little = "true" if number.byte_order == "little" else None
-    return _table({"type": _string(number.type.rstrip("0123456789")), "size": number.size, "little": little})
+    family = number.type.rstrip("0123456789")  # uint, int or float.
+    entries = {"type": _string(family), "size": str(number.size)}
+    if number.byte_order == "little":
+        entries["little"] = "true"
+    return _table(entries)
+
+
+def _layout_of(schema: NamedStruct) -> str:
+    return f"layouts[{_string(schema.title)}]"
 
 
 class _Layout(TypedPrinter):
+    """One schema as a Lua table. Its formulas are functions of `s`, which has what each field stores."""
+
     operators: ClassVar[Mapping[str, str]] = {
         "!=": "({} ~= {})",
         "//": "math.floor({} / {})",
@@ -57,112 +125,131 @@ class _Layout(TypedPrinter):
     choice = "choose({test}, {yes}, {no})"
     truth = ("false", "true")
 
-    def __init__(self, schema: Any, protocol: str) -> None:
+    def __init__(self, schema: NamedStruct, protocol: str) -> None:
         super().__init__(schema)
-        self._schema, self._name = schema, f"{protocol}.{snake(schema.title)}"
+        self._schema = schema
+        self._filter_name = f"{protocol}.{snake(schema.title)}"
+
+    def text(self, is_record: bool) -> str:
+        """A record, unlike a body, also says how it is found in a stream."""
+        title = _string(self._schema.title)
+        entries = {
+            "title": title,
+            "field": f"declared(ProtoField.none({_string(self._filter_name)}, {title}))",
+        }
+        if is_record:
+            entries |= self._framing()
+
+        lines = ["", f"{_layout_of(self._schema)} = {{"]
+        lines += [f"  {key} = {value}," for key, value in entries.items()]
+        lines.append("  fields = {")
+        for field in self.fields.values():
+            if field.caveat:
+                lines.append(f"    -- {field.name}: {field.caveat}")
+            lines.append(f"    {self._field(field)},")
+        lines += ["  },", "}", ""]
+        return "\n".join(lines)
+
+    def _framing(self) -> LuaTable:
+        found_by = frame(self._schema)
+        if found_by.size is None or not found_by.magic:
+            title = self._schema.title
+            raise ValueError(f"{title} cannot be found in a stream: it needs a Const first, and a known size")
+        return {
+            "magic": _string(found_by.magic),
+            "head": str(found_by.head),
+            "size": self._formula(found_by.size),
+            "valid": self._formula(found_by.valid),
+        }
+
+    # Expressions
 
     def stored(self, name: str, outer: bool) -> str:
-        return f'{"outer" if outer else "s"}["{name}"]'
+        table = "outer" if outer else "s"
+        return f'{table}["{name}"]'
 
     def peek(self, peek: Peek) -> str:
         return f's["{peek.name}"]:byte({peek.at + 1})'
 
     def _function(self, source: str) -> str:
+        """It starts with the steps that printing `source` brought in."""
         steps = "".join(f"local {name} = {step}; " for name, step, _ in self.steps)
         self.forget_steps()
         return f"function(s, outer, rest) {steps}return {source} end"
 
-    def _lambda(self, expr: Expr) -> str:
+    def _formula(self, expr: Expr) -> str:
         return self._function(self(expr))
 
-    def text(self, is_record: bool) -> str:
-        about = {"title": _string(self._schema.title)}
-        about["field"] = f"declared(ProtoField.none({_string(self._name)}, {about['title']}))"
-        if is_record:
-            magic, head, size, valid = frame(self._schema)
-            if size is None or not magic:
-                raise ValueError(
-                    f"{self._schema.title} cannot be found in a stream: it needs a Const first, and a known size"
-                )
-            about |= {
-                "magic": _string(magic),
-                "head": str(head),
-                "size": self._lambda(size),
-                "valid": self._lambda(valid),
-            }
-        lines = [f"  {key} = {value}," for key, value in about.items()] + ["  fields = {"]
-        for field in self.fields.values():
-            lines += [f"    -- {field.name}: {field.caveat}"] * bool(field.caveat) + [f"    {self._field(field)},"]
-        return "\n".join([f"\nlayouts[{about['title']}] = {{", *lines, "  },", "}", ""])
+    # Fields
 
     def _field(self, field: FieldInfo) -> str:
-        entry: dict[str, Any] = {"name": _string(field.name), "constant": field.constant and _string(field.constant)}
+        entries = {"name": _string(field.name)}
+        if field.constant:
+            entries["constant"] = _string(field.constant)
         if field.has_bytes:
-            entry["size"] = field.size if field.size is not None else self._size(field)
+            entries["size"] = self._size(field)
             if field.stored_type != "bytes" and field.kind != "samples":
-                entry["stored"] = _number(Number(field.stored_type or "", field.size or 0, field.byte_order))
+                entries["stored"] = _number(stored_number(field))
         if field.visible and (field.has_bytes or field.value is not None):
-            entry |= self._shown(field)
-        return _table(entry)
+            entries["kind"] = _string(field.kind)
+            entries["home"] = _string(self._home(field))
+            entries |= self._value(field)
+            entries |= self._items(field)
+            entries |= self._proto_fields(field)
+        return _table(entries)
 
     def _size(self, field: FieldInfo) -> str:
+        if field.size is not None:
+            return str(field.size)
         if field.takes_rest is True:
             return self._function("rest")
         return self._function(f"choose({self(field.takes_rest)}, rest, {self(field.extent)})")
 
-    def _shown(self, field: FieldInfo) -> dict[str, Any]:
-        home = next(
-            (
-                f.name
-                for f in self.fields.values()
-                if f.has_bytes and (f.offset, f.follows) == (field.offset, field.follows)
-            ),
-            "",
-        )
-        entry = {"kind": _string(field.kind), "home": _string(field.name if field.has_bytes else home)}
+    def _home(self, field: FieldInfo) -> str:
+        """The field whose bytes Wireshark highlights for it."""
+        if field.has_bytes:
+            return field.name
+        for other in self.fields.values():
+            if other.has_bytes and other.offset == field.offset and other.follows == field.follows:
+                return other.name
+        return ""
+
+    def _value(self, field: FieldInfo) -> LuaTable:
         if field.fallback is not None:
-            entry["value"] = self._lambda(Choose(field.present, field.value, field.fallback))
-        else:
-            entry |= {} if field.value is None else {"value": self._lambda(field.value)}
-            entry |= {} if field.present is True else {"present": self._lambda(field.present)}
-        if field.items:
-            items = {
-                f"[{code}]": _number(item) if isinstance(item, Number) else f"layouts[{_string(item.title)}]"
-                for code, item in field.items.items()
-            }
-            code = self._function(self.stored(field.selector, False) if field.selector else self(field.item_code))
-            entry |= {"items": _table(items), "item_code": code}
-        return entry | self._proto_fields(field)
+            return {"value": self._formula(Choose(field.present, field.value, field.fallback))}
+        entries = {}
+        if field.value is not None:
+            entries["value"] = self._formula(field.value)
+        if field.present is not True:
+            entries["present"] = self._formula(field.present)
+        return entries
 
-    def _proto_fields(self, field: FieldInfo) -> dict[str, str]:
-        def declared(kind: str, suffix: str = "", *arguments: str) -> str:
-            names = [
-                _string(f"{self._name}.{field.name}{suffix}"),
-                _string(field.name + f" ({field.unit})" * bool(field.unit)),
-            ]
-            return f"declared(ProtoField.{kind}({', '.join([*names, *arguments, _string(sentence(field))])}))"
+    def _items(self, field: FieldInfo) -> LuaTable:
+        if not field.items:
+            return {}
+        items = {}
+        for code, item in field.items.items():
+            items[f"[{code}]"] = _number(item) if isinstance(item, Number) else _layout_of(item)
+        item_code = self.stored(field.selector, outer=False) if field.selector else self(field.item_code)
+        return {"items": _table(items), "item_code": self._function(item_code)}
 
+    def _proto_fields(self, field: FieldInfo) -> LuaTable:
+        """What Wireshark shows and filters on: `field` for a value or an item of an array, and `bytes` for a block."""
         if field.kind in ("bytes", "record"):
-            return {"bytes": declared("bytes", "", "base.NONE")}
+            return {"bytes": self._declared(field, "bytes", "base.NONE")}
         if field.kind == "samples":
-            return {"field": declared("double", "", "nil"), "bytes": declared("bytes", "_bytes", "base.NONE")}
-        if names := {f"[{code}]": _string(name) for code, name in field.enum.items() if isinstance(name, str)}:
-            return {"field": declared("int32", "", "base.DEC", _table(names), "nil")}
-        special = {"time": ("absolute_time", "", "base.UTC"), "text": ("string", "", "base.UNICODE")}
-        special["boolean"] = ("bool", "", "base.NONE, nil, nil")
-        return {"field": declared(*special.get(field.kind, ("double", "", "nil")))}
+            return {
+                "field": self._declared(field, "double", "nil"),
+                "bytes": self._declared(field, "bytes", "base.NONE", suffix="_bytes"),
+            }
+        names = {f"[{code}]": _string(name) for code, name in code_names(field).items()}
+        if names:
+            return {"field": self._declared(field, "int32", f"base.DEC, {_table(names)}, nil")}
+        constructor, arguments = _PROTO_FIELDS.get(field.kind, _PROTO_FIELDS["number"])
+        return {"field": self._declared(field, constructor, arguments)}
 
-
-def wireshark(schemas: Sequence[Any]) -> str:
-    name, title = (
-        ("deltat", "Imagenex DeltaT") if schemas is TRAFFIC else (snake(schemas[0].title), f"{schemas[0].title} stream")
-    )
-    names = [field.name for field in describe(schemas[0]) if field.visible and field.value is not None]
-    example = ".".join([name, snake(schemas[0].title), *names[-1:]])
-    parts = [_START.format(origin=ORIGIN, example=example, name=name, title=title, port=PORT)]
-    for schema in schemas:
-        parts += [_Layout(item, name).text(False) for item, holder in nested(schema) if holder.kind == "record"]
-        parts.append(_Layout(schema, name).text(True))
-    records = ", ".join(f"layouts[{_string(schema.title)}]" for schema in schemas)
-    walker = resources.files(__package__).joinpath("dissector.lua").read_text(encoding="utf-8")
-    return "".join([*parts, f"\nlocal records = {{ {records} }}\nproto.fields = fields\n\n", walker])
+    def _declared(self, field: FieldInfo, constructor: str, arguments: str, suffix: str = "") -> str:
+        filter_name = _string(f"{self._filter_name}.{field.name}{suffix}")
+        label = _string(f"{field.name} ({field.unit})" if field.unit else field.name)
+        description = _string(documentation(field))
+        return f"declared(ProtoField.{constructor}({filter_name}, {label}, {arguments}, {description}))"

@@ -1,4 +1,7 @@
-"""The field types from which schemas are written. See `docs/extending.md`."""
+"""The field types from which schemas are written. See `docs/extending.md`.
+
+Those in `__all__` are for anyone's formats. The others, imported as `X as X`, serve the formats of this package.
+"""
 
 from .ascii import AsciiPosition, AsciiTime
 from .body import Body as Body
@@ -24,6 +27,7 @@ from .presence import Room as Room
 from .presence import SharedBit as SharedBit
 from .presence import Together as Together
 from .presence import since as since
+from .sample_items import NumberItems as NumberItems
 from .samples import Samples
 from .scaled import Flagged, Hidden, Integer, Length, Scaled
 from .scaled import ScaleBy as ScaleBy

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..typed import BeamPingRecord, IdleMessageRecord
 
 BINS = 500
+"""Range bins along each beam of the image."""
 _SIZE = this.length_high * 65536 + this.length
 
 BeamPing: Framed[BeamPingRecord] = Framed(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 from construct import Construct, Int8ub, Int16sl, Int16ub, Int16ul, Int32ub, this
 
@@ -28,6 +27,7 @@ from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning, Role
 TIME = "When the sonar was told to ping, by the PC's clock, which names no zone"
 
 RANGE_CODES = {metres: metres for metres in (5, 10, 20, 30, 40, 50, 60, 80, 100, 150, 200)} | {201: 250, 202: 300}
+"""The range in metres for each code. The two longest have codes of their own."""
 DISPLAY_MODES = {0: "sector", 1: "linear", 2: "perspective", 3: "profile", 4: "beamtest"}
 
 NAVIGATION = (
@@ -55,10 +55,12 @@ SOUND_VELOCITY = "sound_velocity" / Flagged(Int16ub, 0.1, unit="m/s", fallback=1
 PING_INTERVAL = "ping_interval" / Scaled(Int16ub, 0.001, unit="s") * "Time between pings: the repetition rate"
 USER_BYTE = "Free for the operator's use"
 
-# A new ping's fan is centred and fills its sector. Too few beams cannot, and are a degree apart.
+# A new ping's fan is centred and fills its sector. Too few beams cannot, since the increment's byte holds 255
+# hundredths of a degree at most. They are then a degree apart.
 _CAN_FILL = this.beams * 255 >= this.sector_size * 100
 _START_ANGLE = Choose(_CAN_FILL, this.sector_size, this.beams) / -2
-_INCREMENT = Choose(_CAN_FILL, this.sector_size / (this.beams + 1e-9), 1)
+_BEAMS_BUT_NEVER_ZERO = this.beams + 1e-9
+_INCREMENT = Choose(_CAN_FILL, this.sector_size / _BEAMS_BUT_NEVER_ZERO, 1)
 
 GEOMETRY = (
     "beams" / Int16ub * "Number of beams",
@@ -84,13 +86,16 @@ SENSOR_ORDER = "sensor_float_order" / FloatOrder("little") * "Byte order of the 
 
 
 def offsets(*when: Presence) -> tuple[Construct, ...]:
-    return tuple(
-        f"offset_{axis}" / LooseFloat("offset_float_order", 1000, unit="m", when=when) * f"Sonar's offset, {towards}"
-        for axis, towards in (("x", "to starboard"), ("y", "forward"), ("z", "down"))
+    offset = LooseFloat("offset_float_order", largest=1000, unit="m", when=when)
+    return (
+        "offset_x" / offset * "Sonar's offset, to starboard",
+        "offset_y" / offset * "Sonar's offset, forward",
+        "offset_z" / offset * "Sonar's offset, down",
     )
 
 
 def sensor_float(largest: float, unit: str, *when: Presence) -> LooseFloat:
+    """`largest` is the greatest plausible value, from which the byte order is inferred."""
     return LooseFloat("sensor_float_order", largest, unit=unit, when=when)
 
 
@@ -123,8 +128,8 @@ SENSOR_TYPE = "Attitude sensor: 0 none, 1 in an 837A, 2 in an 837B, 5 in an 837"
 def head_attitude(prefix: str, *when: Presence) -> tuple[Construct, ...]:
     """The sensor's own words, little-endian. An 837B reverses pitch and roll, and an unknown type has no known sign."""
     step = Fraction(360, 65536)
-    tilt: Any = ScaleBy("sensor_type", {5: step, 1: step, 2: -step})
-    bearing: Any = ScaleBy("sensor_type", {5: step, 1: step, 2: step})
+    tilt = ScaleBy("sensor_type", {5: step, 1: step, 2: -step})
+    bearing = ScaleBy("sensor_type", {5: step, 1: step, 2: step})
     return (
         f"{prefix}pitch" / Scaled(Int16sl, tilt, unit="deg", when=when) * "From the head's sensor; bow up is positive",
         f"{prefix}roll" / Scaled(Int16sl, tilt, unit="deg", when=when) * "From the head's sensor; port up is positive",

@@ -14,7 +14,7 @@ from .common import DISPLAY_MODES, GAIN_SETTING, OFFSET_ORDER, RANGE_CODES, TRIG
 if TYPE_CHECKING:
     from ..typed import ExternalControlRecord
 
-_RANGES = dict(enumerate(RANGE_CODES.values(), 2))
+_RANGES = dict(enumerate(RANGE_CODES.values(), start=2))
 _TILTS = {180 + angle: angle for angle in range(-45, 46)} | {50: -90, 51: 90}
 _BEAMWIDTHS = {0: "wide", 1: "normal", 2: "narrow", 3: "narrow_mixed"}
 _FILTERS = {0: "first_return", 1: "maximum_return", 2: "bottom_following"}
@@ -58,6 +58,7 @@ ExternalControl: Schema[ExternalControlRecord] = Schema(
     "reserved_48" / Reserved(208),
     OFFSET_ORDER,
     kind="EC",
+    # A rule reads the stored codes: sector_size 3 is 120 degrees, and beams 2 is 120 beams.
     rules=(
         Rule(
             (this.output != 0) & ((this.sector_size != 3) | (this.beams != 2)),

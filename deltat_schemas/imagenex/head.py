@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from construct import Const, Int8ub, Int16sb, Int16ub, this
 
-from ..engine import RecordEditor, Rule, lookup, split
+from ..engine import CompiledLayout, RecordEditor, Rule, lookup, split
 from ..fields import Bits, Coded, Flag, Hidden, Integer, Named, Reserved, Samples, Scaled, When
 from ..schema import Schema
 from .common import GAIN_SETTING, HEAD_STATUS, RANGE_CODES, SENSOR_TYPE, TRIGGER, head_attitude
@@ -21,8 +21,11 @@ if TYPE_CHECKING:
 PAYLOAD = 1000
 
 _FREQUENCIES = {58: 120_000, 83: 245_000, 84: 250_000, 85: 255_000, 86: 260_000, 169: 675_000, 68: 1_700_000}
+
+# The vendor's recommendations: the absorption for each code of frequency, and 6 microseconds of pulse a metre of range.
 _ABSORPTION = lookup(this.frequency, {58: 0.03, 169: 0.2, 68: 1.7}, default=0.1)
 _PULSE_LENGTH = lookup(this.range, {code: metres * 6 / 1e6 for code, metres in RANGE_CODES.items()})
+
 _SENSOR_COMMANDS = {
     0x00: "none",
     0x02: "start_compass_calibration",
@@ -71,6 +74,7 @@ SwitchCommand: Schema[SwitchCommandRecord] = Schema(
     "frequency" / Coded(Int8ub, _FREQUENCIES, unit="Hz", default=260_000) * "That of the head",
     "terminator" / Const(b"\xfd"),
     kind="switch",
+    # A rule reads the stored codes: frequency 58 is 120 kHz, and a pulse_length of 100 is 0.001 s.
     rules=(
         Rule(
             (this.range > 100) & (this.frequency != 58),
@@ -108,16 +112,30 @@ HeadReply: Schema[HeadReplyRecord] = Schema(
 )
 
 
-_CARRIED = {name: name for name in ("head_id", "firmware_version", "range", "reserved_internal", "data_bytes")}
-_CARRIED |= {"sensor_type": "sensor_type", "timer_ticks": "timer_ticks"}
-_CARRIED |= {name: f"sensor_{name}" for name in ("pitch", "roll", "heading")}
+_REPEATED_IN_A_SHOT = {
+    "head_id": "head_id",
+    "firmware_version": "firmware_version",
+    "range": "range",
+    "reserved_internal": "reserved_internal",
+    "data_bytes": "data_bytes",
+    "sensor_type": "sensor_type",
+    "timer_ticks": "timer_ticks",
+    "pitch": "sensor_pitch",
+    "roll": "sensor_roll",
+    "heading": "sensor_heading",
+}
+"""Fields of a `HeadReply`, and their names in a `RawShot`."""
 
 
 def with_reply(shot: bytes, reply: bytes) -> bytes:
     """A .837 shot with the bytes that it repeats from its first reply, exactly as they came, known to us or not."""
-    source, target = (
-        RecordEditor(s.layout, split(s.layout, data, {}), {}, {}) for s, data in ((HeadReply, reply), (RawShot, shot))
-    )
-    for theirs, ours in _CARRIED.items():
-        target[ours] = source[theirs]
+    source = _stored_numbers(HeadReply.layout, reply)
+    target = _stored_numbers(RawShot.layout, shot)
+    for in_reply, in_shot in _REPEATED_IN_A_SHOT.items():
+        target[in_shot] = source[in_reply]
     return target.joined()
+
+
+def _stored_numbers(layout: CompiledLayout, data: bytes) -> RecordEditor:
+    parts = split(layout, data, outer={})
+    return RecordEditor(layout, parts, outer={}, settings={})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from construct import Const, Int8ub, Int16ub, this
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..engine import Choose
 from ..fields import (
@@ -46,14 +46,21 @@ from .common import (
 if TYPE_CHECKING:
     from ..typed import CommentRecord, ProfilePingRecord
 
-_V3, _V10 = since(3), since(10)
-_IS_COMMENT = (this.length == 256) & (this.marker == int.from_bytes(b"##"))
+_V3 = since(3)
+_V10 = since(10)
+_HEADER_SIZE = 256
+_COMMENT_MARKER = int.from_bytes(b"##")
+_IS_COMMENT = (this.length == _HEADER_SIZE) & (this.marker == _COMMENT_MARKER)
 
-_ROOM = Room("length", 256 + 4 * this.beams)
+# A range takes two bytes, and so does an intensity.
+_SIZE_WITH_RANGES = _HEADER_SIZE + 2 * this.beams
+_SIZE_WITH_INTENSITIES = _HEADER_SIZE + 4 * this.beams
+
+_ROOM = Room("length", _SIZE_WITH_INTENSITIES)
 """MB-System's mbcopy leaves the intensities out, and their flag set."""
 _FLAG_IS_BELIEVABLE = (
-    (this.length >= _ROOM.needed)
-    | (this.length == 256 + 2 * this.beams)
+    (this.length >= _SIZE_WITH_INTENSITIES)
+    | (this.length == _SIZE_WITH_RANGES)
     | (this.has_intensities == 0)
     | (this.version < 3)
 )
@@ -64,19 +71,24 @@ Comment: Framed[CommentRecord] = ExactlyFramed(
     "magic" / Const(b"83P"),
     "version" / Int8ub * "Version of the pings around it",
     "length" / Length(Int16ub) * "Always 256",
-    "marker" / Hidden(Int16ub, default=int.from_bytes(b"##")) * "The characters ##",
+    "marker" / Hidden(Int16ub, default=_COMMENT_MARKER) * "The characters ##",
     "text" / Text(248) * "A comment by MB-System",
     kind="comment",
-    size=256,
+    size=_HEADER_SIZE,
     valid=_IS_COMMENT,
     meaning=NOTE,
 )
 
 
-def center_shift(ping: Any) -> NDArray[np.float64]:
+def center_shift(ping: NamedColumns) -> NDArray[np.float64]:
     """Microseconds from the time to the middle one of the averaged pings. What an older version lacks counts as 0."""
-    latency, offset = (np.nan_to_num(np.asarray(ping[n], np.float64)) for n in ("ping_latency", "center_ping_offset"))
+    latency = _or_zero(ping["ping_latency"])
+    offset = _or_zero(ping["center_ping_offset"])
     return np.rint((latency - offset) * 1e6)
+
+
+def _or_zero(values: ArrayLike) -> NDArray[np.float64]:
+    return np.nan_to_num(np.asarray(values, np.float64))
 
 
 def _instants(pings: NamedColumns) -> NDArray[np.datetime64]:
@@ -84,19 +96,31 @@ def _instants(pings: NamedColumns) -> NDArray[np.datetime64]:
 
 
 def _beams(pings: NamedColumns) -> Beams:
-    fans = np.stack([pings["start_angle"], pings["angle_increment"]], axis=1)
-    fans = fans[:1] if (fans == fans[:1]).all() else fans
-    ticks, resolution = pings["range_samples"], pings["range_resolution"]
+    # A sample's length at the nominal velocity, over that velocity, is the time that it stands for.
+    resolution = pings["range_resolution"]
     tick = np.where(resolution > 0, resolution / NOMINAL_SOUND_VELOCITY, np.nan)
+    ticks = pings["range_samples"]
+    forward_starboard_down = [pings["offset_y"], pings["offset_x"], pings["offset_z"]]
+    lever = np.stack(forward_starboard_down, axis=1)
     return Beams(
-        ticks,
-        tick,
-        fans[:, :1] + fans[:, 1:] * np.arange(ticks.shape[1]),
-        tilt=np.nan_to_num(pings["tilt"]),
-        lever=np.nan_to_num(np.stack([pings[f"offset_{axis}"] for axis in "yxz"], axis=1)),
+        ticks=ticks,
+        tick=tick,
+        angles=_angles(pings, beams=ticks.shape[1]),
+        tilt=_or_zero(pings["tilt"]),
+        lever=_or_zero(lever),
         is_roll_corrected=pings["roll_corrected"] == 1,
         is_refracted=pings["ray_bending_corrected"] == 1,
     )
+
+
+def _angles(pings: NamedColumns, beams: int) -> NDArray[np.float64]:
+    """A row for each ping, or a single row if all have the same fan."""
+    fans = np.stack([pings["start_angle"], pings["angle_increment"]], axis=1)
+    if np.all(fans == fans[:1]):
+        fans = fans[:1]
+    start = fans[:, :1]
+    increment = fans[:, 1:]
+    return start + increment * np.arange(beams)
 
 
 def _intensities(pings: NamedColumns) -> NDArray[np.float32]:
@@ -114,14 +138,19 @@ class _WithComments(Framed["ProfilePingRecord"]):
     """
 
     def measure(self, head: bytes) -> int:
-        return Comment.measure(head) if Comment.starts(head) else super().measure(head)
+        if Comment.starts(head):
+            return Comment.measure(head)
+        return super().measure(head)
 
     def decode(self, data: bytes, settings: Mapping[str, bool]) -> Any:
-        return Comment.decode(data, settings) if Comment.starts(data) else super().decode(data, settings)
+        if Comment.starts(data):
+            return Comment.decode(data, settings)
+        return super().decode(data, settings)
 
     def encode(self, values: Mapping[str, Any]) -> bytes:
-        is_comment = isinstance(values, dict) and values.get("kind") == Comment.kind
-        return Comment.encode(values) if is_comment else super().encode(values)
+        if isinstance(values, dict) and values.get("kind") == Comment.kind:
+            return Comment.encode(values)
+        return super().encode(values)
 
 
 ProfilePing: Framed[ProfilePingRecord] = _WithComments(
@@ -170,7 +199,7 @@ ProfilePing: Framed[ProfilePingRecord] = _WithComments(
         PING,
         echoes=Echoes.BEAMS,
         quantities=(*PING.quantities, "heave", "altitude"),
-        preferred={name: f"external_{name}" for name in ("pitch", "roll", "heading")},
+        preferred={"pitch": "external_pitch", "roll": "external_roll", "heading": "external_heading"},
         zero_is_absent=(*PING.zero_is_absent, ("altitude",)),
         instants=_instants,
         unapplied=("transmit_scan_angle",),

@@ -30,11 +30,14 @@ from . import common
 if TYPE_CHECKING:
     from ..typed import RawShotRecord
 
+_IS_IUX = this.data_points == 10
 _IS_IVX = this.data_points == 11
 _SHOT_SIZE = Choose(_IS_IVX, 16384, 8192)
 _HAS_VIDEO = Bit("video_length", 31)
 _VIDEO_SIZE = Choose(this.video_length >= 2**31, this.video_length & 0x7FFFFFFF, 0)
+"""The low 31 bits, if the top one is set."""
 LARGEST_VIDEO = 1 << 28
+"""Far more than any frame. A header that claims more is damage, and not a reason to wait for gigabytes."""
 
 RawShot: Framed[RawShotRecord] = ExactlyFramed(
     "RawShot",
@@ -82,6 +85,6 @@ RawShot: Framed[RawShotRecord] = ExactlyFramed(
     common.SENSOR_ORDER,
     kind="837",
     size=_SHOT_SIZE + _VIDEO_SIZE,
-    valid=((this.data_points == 10) | _IS_IVX) & (this.length == _SHOT_SIZE) & (_VIDEO_SIZE <= LARGEST_VIDEO),
+    valid=(_IS_IUX | _IS_IVX) & (this.length == _SHOT_SIZE) & (_VIDEO_SIZE <= LARGEST_VIDEO),
     meaning=replace(common.PING, quantities=(*common.PING.quantities, "heave")),
 )
