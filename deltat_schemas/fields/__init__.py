@@ -28,6 +28,8 @@ from .presence import SharedBit as SharedBit
 from .presence import Together as Together
 from .presence import since as since
 from .sample_items import NumberItems as NumberItems
+from .samples import PADDING_ALLOWANCE as PADDING_ALLOWANCE
+from .samples import PADDING_FACTOR as PADDING_FACTOR
 from .samples import Samples
 from .scaled import Flagged, Hidden, Integer, Length, Scaled
 from .scaled import ScaleBy as ScaleBy
