@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
@@ -10,12 +11,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import EXPECTED, FormatError, MissingExtraError, explain, warn
+from ..errors import EXPECTED, FormatError, MissingExtraError, collected_warnings, explain, warn
 from ..files import Outcome, warn_of_failures
 from ..output import NAME, claim, one_each, whole_path
-from ..pipeline import Input, Job, Options, cluster, inspected, one_by_one
+from ..pipeline import (
+    Input,
+    Job,
+    Options,
+    Positions,
+    cluster,
+    inspected,
+    is_mosaic,
+    one_by_one,
+    operation_for,
+    positions_of,
+)
 from ..stream import FloatOrders, Readable, Source, rereadable, sources_of
-from ..survey import Tally
+from ..survey import Tally, has_another_datum
 from ..text import printable
 from .writers import suffix_of, writer_for
 
@@ -103,6 +115,15 @@ class _Batch:
             source.progress(source.path.stat().st_size)
         return not isinstance(result, Exception)
 
+    def _choose_operation(self, lines: Iterable[list[Positions]]) -> None:
+        """One for all inputs and outputs, so that they fit each other. `lines` is read only if there is a choice."""
+        crs = self.job.options.crs
+        if crs is not None and has_another_datum(crs):
+            self.job.operation = operation_for(crs, itertools.chain.from_iterable(lines))
+
+    def _positions_of_all(self, output: Path) -> Iterator[list[Positions]]:
+        yield from self.each(_positions_in_source, self._sent, self.job, output)
+
     def to_one(self, output: Path) -> None:
         inputs: list[Input] = []
         shared = None
@@ -114,12 +135,15 @@ class _Batch:
                 shared = result[1]
         if inputs:
             workers = [self.each] if self._is_remote else []  # Only the writer of grids takes them.
+            self._choose_operation(_positions_to_project(file, self.job, output) for file in inputs)
             with whole_path(output) as partial:
                 _write(inputs, partial, output, self.job, *workers)
             self.outcome.written.append(output)
 
     def to_one_each(self, outputs: Sequence[Path]) -> None:
         """This process owns every unfinished file, so that none outlasts it."""
+        if outputs:
+            self._choose_operation(self._positions_of_all(outputs[0]))
         with ExitStack() as unfinished:
             guards = [unfinished.enter_context(ExitStack()) for _ in outputs]
             partials = (
@@ -147,6 +171,22 @@ def _checked(source: Source, job: Job, output: Path) -> tuple[Input, object] | E
         return file, writer_for(output, file, job.options).check(file, job) or "soundings"
     except EXPECTED as error:
         return error
+
+
+def _positions_to_project(file: Input, job: Job, output: Path) -> list[Positions]:
+    if "crs" not in writer_for(output, file, job.options).takes:
+        return []
+    as_mosaic = suffix_of(output) == _GRIDS and is_mosaic(file, job.options)
+    return [positions_of(file, job, as_mosaic=as_mosaic)]
+
+
+def _positions_in_source(source: Source, job: Job, output: Path) -> list[Positions]:
+    """What is wrong with an input is said when it is converted."""
+    try:
+        with collected_warnings():
+            return _positions_to_project(inspected(replace(source, is_quiet=True)), job, output)
+    except EXPECTED:
+        return []
 
 
 def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:

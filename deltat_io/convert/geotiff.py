@@ -6,16 +6,20 @@ import io
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import require
 from ..pipeline import MOSAIC, SOUNDING, Input, Job, check_mosaic, check_soundings, gridded, is_mosaic, one_by_one
-from ..survey import TILE, Array, Grid
+from ..survey import TILE, Array, Frame, Grid, as_crs
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 _BLOCK, _TEXT = 256, 2
-_GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113)
+_NO_DATA_TAG = 42113
+_GEO_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42112, _NO_DATA_TAG)
 """Those of GeoTIFF, and GDAL's for metadata and for no data."""
 
 Blocks = Iterator[tuple[tuple[int, int], Array]]
@@ -26,27 +30,52 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Ite
     """GDAL describes the map. It does not write it, since its overviews take time by the bounding box."""
     tifffile = require("tifffile", "geotiff")
     require("rasterio", "geotiff")
-    grid, plan = gridded(inputs, job, each, as_mosaic=is_mosaic(inputs[0], job.options))
+    grid, plan = gridded(inputs, job, each, as_mosaic=is_mosaic(inputs[0], job.options), check_frame=_check_crs)
     is_height = job.options.z_up and not plan.is_mosaic
     if plan.is_mosaic:
         band = "amplitude" + ", relative to the usual at its range" * (job.options.even_gain is not False), ""
     else:
         band = "elevation, up is positive" if is_height else "depth, down is positive", "m"
-    history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size"))
+    history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size")) | plan.frame.history()
     with tifffile.TiffFile(io.BytesIO(_one_pixel(grid, plan.frame.wkt, band, history))) as described:
         found = [tag.astuple() for tag in described.pages[0].tags if tag.code in _GEO_TAGS]
     # The writer ends each text with a NUL of its own.
     tags = [(code, kind, n, value.rstrip(b"\0") if kind == _TEXT else value) for code, kind, n, value, _ in found]
+    # GDAL reads each overview as a file of its own. Without this tag, it fills the tiles that are left out with 0.
+    no_data = [tag for tag in tags if tag[0] == _NO_DATA_TAG]
     shape, blocks = grid.shape, _blocks(grid, -1 if is_height else 1)
     style = {"dtype": "f4", "tile": (_BLOCK, _BLOCK), "compression": "zlib", "compressionargs": {"level": 1}}
     with tifffile.TiffWriter(path, bigtiff=len(grid.tiles) * TILE**2 > 1 << 27) as file:
         for level in itertools.count():
             halved: dict[tuple[int, int], Array] = {}
-            about = {"subfiletype": 1} if level else {"extratags": tags}
+            about = {"subfiletype": 1, "extratags": no_data} if level else {"extratags": tags}
             file.write(_tiles(blocks, shape, halved), shape=shape, metadata=None, software=False, **style, **about)
             if level and max(shape) <= _BLOCK:
                 break
             shape, blocks = (-(-shape[0] // 2), -(-shape[1] // 2)), iter(sorted(halved.items()))
+
+
+def _check_crs(frame: Frame) -> None:
+    """What GeoTIFF has no keys for, GDAL drops or puts in a file beside it. So the CRS is written and read back."""
+    rasterio = require("rasterio", "geotiff")
+    corner = rasterio.Affine(2, 0, 0, 0, -2, 0)  # Any will do but the identity, of which rasterio warns.
+    try:
+        with rasterio.MemoryFile() as memory:
+            memory.open("GTiff", 1, 1, 1, frame.wkt, corner, "float32").close()
+            written = memory.read()
+        with rasterio.MemoryFile(written) as memory, memory.open() as tif:
+            wkt = tif.crs.to_wkt(version="WKT2_2019") if tif.crs else None
+    except rasterio.errors.CRSError:
+        wkt = None
+    crs = as_crs(frame.wkt)
+    if not wkt or not (_has_code_of(crs, wkt) or frame.is_described_by(wkt)):
+        raise ValueError(f"GeoTIFF cannot hold the CRS {crs.name}: choose another, such as the UTM zone")
+
+
+def _has_code_of(crs: CRS, wkt: str) -> bool:
+    """Then the file holds just that code. GDAL has its own edition of EPSG's tables, which may rename the datum."""
+    code = crs.to_epsg(min_confidence=100)
+    return code is not None and wkt.endswith(f'ID["EPSG",{code}]]')
 
 
 def _one_pixel(grid: Grid, wkt: str | None, band: tuple[str, str], history: Mapping[str, str]) -> bytes:

@@ -34,20 +34,30 @@ def adjusted_gps_time(utc: Array) -> Array:
     return np.nan_to_num(seconds) - 1e9
 
 
-def _wkt(frame: Frame) -> str:
-    """LAS 1.4 takes the WKT of 2001. A reader takes Z to be in the unit of X and Y, unless it is told otherwise."""
+def _horizontal_wkt(frame: Frame) -> str:
+    """LAS 1.4 takes the WKT of 2001, which has no words for some CRSs.
+
+    PROJ leaves out axes other than east and north, and a reader assumes those two. That suits a CRS that only has them
+    the other way round, since X is the easting. One that counts to the south or the west needs its axes spelt out.
+    """
     crs = as_crs(frame.wkt)
-    try:
-        wkt = crs.to_wkt("WKT1_GDAL")
-    except require("pyproj", "las").exceptions.CRSError:
-        wkt = None
-    if not wkt:
-        raise ValueError(f"{crs.name} cannot be written in the WKT of 2001, which LAS takes: choose another CRS")
-    return (
-        wkt
-        if frame.is_geographic or frame.metres == 1
-        else f'COMPD_CS["{crs.name} + height in metres",{wkt},{_HEIGHTS}]'
-    )
+    for with_axes in (None, True):
+        try:
+            wkt = crs.to_wkt("WKT1_GDAL", output_axis_rule=with_axes)
+        except require("pyproj", "las").exceptions.CRSError:
+            continue
+        if wkt and frame.is_described_by(wkt):
+            return wkt
+    raise ValueError(f"{crs.name} cannot be written in the WKT of 2001, which LAS takes: choose another CRS")
+
+
+def _wkt(frame: Frame) -> str:
+    """A reader takes Z to be in the unit of X and Y, unless it is told otherwise."""
+    wkt = _horizontal_wkt(frame)
+    if frame.is_geographic or frame.metres == 1:
+        return wkt
+    name = as_crs(frame.wkt).name.replace('"', '""')
+    return f'COMPD_CS["{name} + height in metres",{wkt},{_HEIGHTS}]'
 
 
 def _header(laspy: Any, frame: Frame, latitude: Array, longitude: Array) -> Any:
@@ -90,7 +100,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, compress: bool = False)
     positions = Sounder.of(job, inputs[0]).route.positions
     frame = map_frame(job, *positions)
     header = _header(laspy, frame, *positions)
-    history = json.dumps(job.history(inputs, SOUNDING)).encode()
+    history = json.dumps(job.history(inputs, SOUNDING) | frame.history()).encode()
     record = laspy.VLR("deltat-toolkit", 1, "What was applied, as JSON", history)
     header.vlrs.extend([record] * (len(history) < 65536))
     with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:

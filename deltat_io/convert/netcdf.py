@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
 from datetime import UTC, datetime
@@ -13,8 +14,10 @@ from typing import Any
 
 import numpy as np
 
+from deltat_schemas.fields import Samples
+
 from ..errors import collected_warnings, require, write_failure
-from ..pipeline import Input, Job
+from ..pipeline import Input, Job, Options
 from ..tables import (
     COORDINATES,
     ROW,
@@ -30,6 +33,7 @@ from ..tables import (
 from ..threads import ahead
 from ..version import VERSION
 from .fields import first_table, selected_tables
+from .padding import limit_padding
 
 LAYOUT_VERSION = 1
 _PIECE = 1 << 24
@@ -39,11 +43,8 @@ _NO_TIME = np.iinfo(np.int64).min
 
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     netcdf, options = require("netCDF4", "netcdf"), job.options
-    example, count = first_table(inputs[0], options), 0
-    shapes: Shapes = {}
-    with collected_warnings():
-        for table in selected_tables(inputs, options, quiet=True):
-            shapes, count = widest(shapes, array_shapes(table)), count + len(table)
+    example = first_table(inputs[0], options)
+    shapes, count = _measure(inputs, options)
     described = list(variables(example, shapes))
     step = max(1, _PIECE // max(math.prod(v.row_shape) * v.dtype.itemsize for v in described))
     try:
@@ -73,6 +74,35 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
                 at += len(arrays[0])
     except RuntimeError as error:
         raise write_failure(error) from None
+
+
+def _measure(inputs: Sequence[Input], options: Options) -> tuple[Shapes, int]:
+    """The shapes that hold every row, and the number of rows. Each chunk may be within the limit, and not the whole."""
+    shapes: Shapes = {}
+    count = 0
+    items: Counter[str] = Counter()
+    with collected_warnings():
+        for table in selected_tables(inputs, options, quiet=True):
+            shapes = widest(shapes, array_shapes(table))
+            count += len(table)
+            for name, (part, field) in table.fields.items():
+                if isinstance(field, Samples):
+                    items[name] += int(field.lengths(part).sum())
+    padded = needed = longest = 0
+    for name, total in items.items():
+        (width, *item_shape), dtype = shapes[name]
+        item_bytes = math.prod(item_shape) * dtype.itemsize
+        padded += count * width * item_bytes
+        needed += total * item_bytes
+        longest = max(longest, width)
+    limit_padding(
+        inputs,
+        padded=padded,
+        needed=needed,
+        cause=f"with every row padded to {longest}",
+        advice="Select rows of like length: with --subsystem and --channel, or deltat copy with --start and --end",
+    )
+    return shapes, count
 
 
 def _opened(netcdf: Any, path: Path) -> Any:

@@ -31,11 +31,12 @@ from ..pipeline import (
 from ..survey import Array, Poses, Tally, calendar
 from ..tables import Table
 from ..threads import overlapped
+from .padding import limit_padding
 
 _IEEE_FLOAT, _UTC = 5, 4
 _LENGTH, _ARC_SECONDS = 1, 2
 _LARGEST_SHORT, _LARGEST_COUNT = 32767, 65535
-_TEXT, _BINARY, _TRACE = 3200, 400, 240
+_TEXT, _BINARY, _TRACE, _SAMPLE = 3200, 400, 240, 4
 _MILLISECONDS_AT = {1: (233, "i4"), 2: (173, "i2")}
 """SEG-Y has no place for them. Revision 2 reserves the free bytes of revision 1, so a field for work on land serves."""
 _QUANTITIES = (*POSITION, "heading", "course", "heave", "depth", "altitude")
@@ -96,6 +97,13 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
 def _shape(inputs: Sequence[Input], channels: Sequence[Channel], job: Job) -> _Shape:
     if not (longest := int(max(channel.counts.max(initial=0) for channel in channels))):
         raise nothing_usable(inputs)
+    limit_padding(
+        inputs,
+        padded=_SAMPLE * longest * sum(map(len, channels)),
+        needed=_SAMPLE * sum(int(channel.counts.sum()) for channel in channels),
+        cause=f"with every trace padded to {longest}",
+        advice="Convert traces of like length together: deltat copy with --start and --end makes the parts",
+    )
     nanoseconds = np.unique(np.rint(np.concatenate([channel["sample_interval"] for channel in channels]) * 1e9))
     if len(nanoseconds) > 1:
         listed = ", ".join(f"{n / 1000:g}" for n in nanoseconds[:5])
@@ -201,7 +209,7 @@ def _traces(channel: Channel, route: Route, shape: _Shape, real: bool, before: i
     fields |= zip([(109, "i2"), (215, "i2")], _delays(table), strict=True)
     fields |= {(115, "u2"): shape.samples * (shape.samples <= _LARGEST_COUNT), (117, "i2"): round(shape.microseconds)}
     fields |= {(127 + 2 * n, "i2"): values for n, values in enumerate(_sweep(table))}
-    traces = _packed(fields, len(chosen), _TRACE + 4 * shape.samples)
+    traces = _packed(fields, len(chosen), _TRACE + _SAMPLE * shape.samples)
     samples = traces.view(np.uint8).reshape(len(chosen), -1)[:, _TRACE:].view(">f4")
     samples[:, : scaled.shape[1]] = np.abs(scaled) if np.iscomplexobj(scaled) and not real else scaled.real
     for row in np.flatnonzero(channel.counts[chosen] < scaled.shape[1]).tolist():

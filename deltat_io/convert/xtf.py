@@ -27,9 +27,11 @@ from ..pipeline import (
 )
 from ..survey import Array, Tally, calendar
 from ..threads import overlapped
+from .padding import limit_padding
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3
 _ALIGNMENT = 64
+_SAMPLE_BYTES = 4
 _OF_THE_TRACK = {
     "heading": ("SensorHeading",),
     "pitch": ("SensorPitch",),
@@ -59,9 +61,19 @@ def check(file: Input, job: Job) -> str:
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     pyxtf = require("pyxtf", "xtf")
     is_projected = has_projected_positions(inputs[0], job)
+    padded = needed = 0
     with path.open("wb") as file:
         for source in inputs:
             scan = SideScan(source, job, "XTF")
+            padded += _SAMPLE_BYTES * sum(int(channel.lengths.sum()) for channel in scan.channels)
+            needed += _SAMPLE_BYTES * sum(int(channel.counts.sum()) for channel in scan.channels)
+            limit_padding(
+                [source],
+                padded=padded,
+                needed=needed,
+                cause="with the window offset of each ping filled with zeros, as XTF needs",
+                advice="A .nc keeps the offset as a number",
+            )
             for remark in scan.remarks:
                 warn(remark)
             for packets, kilohertz, tally, count in overlapped(
@@ -84,7 +96,7 @@ def _file_header(pyxtf: Any, kilohertz: float, is_projected: bool, history: Mapp
     for number, side in enumerate((pyxtf.XTFChannelType.port, pyxtf.XTFChannelType.stbd)):
         channel = header.ChanInfo[number]
         channel.TypeOfChannel, channel.SubChannelNumber, channel.ChannelName = side.value, number, side.name.encode()
-        channel.BytesPerSample, channel.SampleFormat, channel.UniPolar = 4, _IEEE_FLOAT, 1
+        channel.BytesPerSample, channel.SampleFormat, channel.UniPolar = _SAMPLE_BYTES, _IEEE_FLOAT, 1
         channel.CorrectionFlags, channel.Frequency = 1, kilohertz  # 1 is slant range.
     return header.to_bytes()
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..pipeline import Input, Job, Points, each_chunk, require_soundings
+from ..pipeline import Input, Job, Points, each_chunk, point_frame, positions_of, require_soundings
 from ..survey import Frame
 from .numbers_as_text import Cells, decimal_cells, lines, text_cells
 
@@ -22,10 +22,13 @@ def _coordinates(points: Points, job: Job, frame: Frame) -> list[Cells]:
     ]
 
 
+def _frame(inputs: Sequence[Input], job: Job) -> Frame:
+    return point_frame(job, job.options.crs, (positions_of(file, job, as_mosaic=False) for file in inputs))
+
+
 def _write(
-    inputs: Sequence[Input], path: Path, job: Job, text: Callable[[Points, Frame], Any], header: str = ""
+    inputs: Sequence[Input], path: Path, job: Job, frame: Frame, text: Callable[[Points, Frame], Any], header: str = ""
 ) -> None:
-    frame = Frame.of(job.options.crs)
     with path.open("wb") as file:
         file.write(header.encode())
         for source in inputs:
@@ -35,7 +38,7 @@ def _write(
 
 
 def write_xyz(inputs: Sequence[Input], path: Path, job: Job) -> None:
-    _write(inputs, path, job, lambda points, frame: lines(_coordinates(points, job, frame), b" "))
+    _write(inputs, path, job, _frame(inputs, job), lambda points, frame: lines(_coordinates(points, job, frame), b" "))
 
 
 def write_csv(inputs: Sequence[Input], path: Path, job: Job) -> None:
@@ -50,6 +53,7 @@ def write_csv(inputs: Sequence[Input], path: Path, job: Job) -> None:
         ]
         return lines([*columns, *(decimal_cells(values, 0) for values in counts), text_cells(stamps[pings])], b",")
 
-    place = "longitude,latitude" if Frame.of(job.options.crs).is_geographic else "x,y"
+    frame = _frame(inputs, job)
+    place = "longitude,latitude" if frame.is_geographic else "x,y"
     height = "elevation" if job.options.z_up else "depth"
-    _write(inputs, path, job, text, f"{place},{height},across,along,intensity,ping_number,beam,time\n")
+    _write(inputs, path, job, frame, text, f"{place},{height},across,along,intensity,ping_number,beam,time\n")

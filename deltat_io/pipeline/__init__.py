@@ -13,13 +13,14 @@ from .channels import (
     subsystems_of,
 )
 from .cluster import cluster
+from .frames import Positions, map_frame, operation_for, point_frame
 from .inputs import CHUNK_BYTES, Input, Pings, inspected
 from .job import Job
-from .maps import gridded, is_mosaic, one_by_one
+from .maps import gridded, is_mosaic, one_by_one, positions_of
 from .mosaics import altitudes, check_mosaic
 from .options import MOSAIC, SOUNDING, TRACKING, Options
 from .route import Route
-from .swaths import Points, Sounder, check_soundings, each_chunk, map_frame, require_soundings
+from .swaths import Points, Sounder, check_soundings, each_chunk, require_soundings
 
 __all__ = [
     "CHUNK_BYTES",
@@ -33,6 +34,7 @@ __all__ = [
     "Pair",
     "Pings",
     "Points",
+    "Positions",
     "Route",
     "SideScan",
     "Sounder",
@@ -50,7 +52,10 @@ __all__ = [
     "map_frame",
     "nothing_usable",
     "one_by_one",
+    "operation_for",
     "places",
+    "point_frame",
+    "positions_of",
     "require_soundings",
     "soundings",
     "subsystem_pings",

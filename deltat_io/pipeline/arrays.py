@@ -14,6 +14,7 @@ from deltat_schemas.meaning import Echoes
 from ..stream import Source
 from ..survey import Array, Contents, Frame, Tally
 from ..tables import Table
+from .frames import point_frame
 from .inputs import Pings, count_unapplied, holders_of, inspected, noted
 from .job import Job
 from .options import SOUNDING, Options
@@ -56,7 +57,8 @@ def soundings(table: Table, *, crs: Any = None, **options: Any) -> Soundings:
     """Where the beams of a table of 83P, or of JSF message 3000, met the seabed.
 
     The result has arrays of pings by beams: `across` (to starboard), `along` (ahead) and `depth` (down) in metres,
-    `latitude` and `longitude`, and `x` and `y` in the CRS, which is anything that pyproj takes.
+    `latitude` and `longitude`, and `x` and `y` in the CRS, which is anything that pyproj takes. One operation
+    of PROJ serves the whole table.
 
     The options are those of `deltat convert`: `nav` (files, or a track) and `source`; `svp` and `tide`; `draft` in
     metres; `roll_offset`, `pitch_offset` and `heading_offset` in degrees; `tilt_axis` and `mirror`; `depth_from`;
@@ -86,7 +88,8 @@ def soundings(table: Table, *, crs: Any = None, **options: Any) -> Soundings:
 def as_arrays(sounder: Sounder, table: Table, rows: Any, crs: Any = None) -> Soundings:
     """Of the table of those rows of the sounder's pings."""
     swath = sounder.swath(table, rows, sounder.job.tally)
-    placers = [swath.placer(frame) for frame in dict.fromkeys([Frame(), Frame.of(crs)])]
+    asked = point_frame(sounder.job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
+    placers = [swath.placer(frame) for frame in dict.fromkeys([Frame(), asked])]
     metres: list[Array] = [np.empty(swath.shape, np.float32) for _ in range(3)]
     places: list[Array] = [np.empty(swath.shape) for _ in range(2 * len(placers))]
 

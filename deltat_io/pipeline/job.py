@@ -6,6 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import warn
 from ..logs import read_casts, read_tide
 from ..option_values import as_list
@@ -16,6 +18,7 @@ from ..survey import (
     Array,
     Contents,
     Navigator,
+    Operation,
     Processing,
     Tally,
     Track,
@@ -60,6 +63,14 @@ _OF_SOUNDINGS = {
 _ZEROS = "have no {}; this format can only show that as zeros"
 
 
+def _gate(metres: float | None) -> float | None:
+    """Depths are 32-bit floats, with which NumPy cannot compare a larger number."""
+    if metres is None:
+        return None
+    largest = float(np.finfo(np.float32).max)
+    return min(max(metres, -largest), largest)
+
+
 def _file_names(paths: str) -> str:
     return ", ".join(Path(path).name for path in paths.split(", "))
 
@@ -70,13 +81,16 @@ class Job:
     track: Track | None
     processing: Processing
     tally: Tally = field(default_factory=Tally)
+    operation: Operation | None = None
+    """To the CRS of the options, where it has been chosen for several inputs together."""
 
     @classmethod
     def of(cls, options: Options, sources: Sequence[Source]) -> Job:
         """Reads the logs, the casts and the tide for the pings of those sources."""
         casts = read_casts([Source.of(thing) for thing in as_list(options.svp)], options.navigation.date_order)
         tide = read_tide(options.tide, options.navigation.date_order) if as_list(options.tide) else None
-        gates, track = (options.max_angle, options.min_depth, options.max_depth), options.navigation.track(sources)
+        gates = (options.max_angle, _gate(options.min_depth), _gate(options.max_depth))
+        track = options.navigation.track(sources)
         if tide and not track:
             options.navigation.check_clocks(sources)
         offset = track.clock_offset if track else options.navigation.clock_offset or 0

@@ -13,14 +13,16 @@ from deltat_schemas.meaning import POSITION
 
 from ..errors import DeltaTError, warn
 from ..survey import MOST_CELLS, Array, Frame, as_crs, distances, round_up
+from .frames import map_frame
 from .inputs import Pings
 from .job import Job
 from .route import Route
-from .swaths import map_frame
 
 SAMPLED = 128
 """Pings of each line from which the cell size and the gain are judged."""
 MOST_BOX_CELLS = 1 << 38
+_SMALLEST_CELL, _LARGEST_CELL = 1e-6, 1e6
+"""Metres. Both are far from any survey's, and keep the arithmetic on cells in range."""
 
 
 class Extent(NamedTuple):
@@ -55,8 +57,16 @@ def median_of(values: Array) -> float:
     return float(np.median(known)) if known.size else 0.0
 
 
+def _check_cell_size(cell: float | None, frame: Frame) -> None:
+    least, most = _SMALLEST_CELL / frame.metres, _LARGEST_CELL / frame.metres
+    if cell is not None and not least <= cell <= most:
+        unit = as_crs(frame.wkt).axis_info[0].unit_name
+        raise DeltaTError(f"use a cell size from {least:.3g} to {most:.3g} in the CRS's unit ({unit}), not {cell:g}")
+
+
 def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: float) -> Plan:
     frame = map_frame(job, extents[0].latitude, extents[0].longitude)
+    _check_cell_size(job.options.cell_size, frame)
     latitude, longitude = (np.concatenate([getattr(extent, name) for extent in extents]) for name in POSITION)
     x, y = frame.coordinates(latitude, longitude)
     if not np.isfinite(x + y).all():
@@ -78,7 +88,7 @@ def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: floa
     if job.options.cell_size is None and 3 * area / cell**2 > MOST_CELLS:
         warn(f"for so large an area the cell size is {roomy:g}, where {cell:g} suits the sonar. See --cell-size")
         cell = roomy
-    if not cell > 0 or area / cell**2 > MOST_CELLS or spans[0] * spans[1] / cell**2 > MOST_BOX_CELLS:
+    if area / cell**2 > MOST_CELLS or spans[0] * spans[1] / cell**2 > MOST_BOX_CELLS:
         raise DeltaTError(
             f"the pings span {spans[0]:.6g} by {spans[1]:.6g}, and a grid may cover {MOST_CELLS:,} cells:"
             f" use a cell size of {roomy:g} or more, not {cell:g}. If the span is wrong, see deltat info"

@@ -11,8 +11,9 @@ import numpy as np
 from deltat_schemas.meaning import Echoes
 
 from ..errors import FormatError
-from ..survey import KNOT, Grid, Tally
-from .channels import subsystems_of
+from ..survey import KNOT, Frame, Grid, Tally
+from .channels import SideScan, subsystems_of
+from .frames import Positions
 from .inputs import Input
 from .job import Job
 from .map_plan import SAMPLED, Extent, Plan, median_of, ping_step, placed_pings, plan
@@ -26,6 +27,13 @@ def is_mosaic(file: Input, options: Options) -> bool:
     depths, traces = file.with_echoes(Echoes.BEAMS), file.with_echoes(Echoes.TRACE)
     asks_for_traces = options.subsystem is not None and not any(options.subsystem in subsystems_of(p) for p in depths)
     return bool(traces) and (not depths or asks_for_traces)
+
+
+def positions_of(file: Input, job: Job, *, as_mosaic: bool) -> Positions:
+    """Of the pings that make the mosaic, or else the soundings."""
+    if as_mosaic:
+        return SideScan(file, job, "a mosaic", for_a_map=True).route.positions
+    return Sounder.of(job, file).route.positions
 
 
 def extent_of(file: Input, job: Job, as_mosaic: bool) -> Extent:
@@ -80,12 +88,16 @@ def gridded(
     *,
     as_mosaic: bool,
     most_across: float = math.inf,
+    check_frame: Callable[[Frame], None] | None = None,
 ) -> tuple[Grid, Plan]:
     """`each(work, inputs, *shared)` gives the result of `work` for each input in order, wherever it is done.
 
-    `most_across` bounds the cells of a side, where the caller has not chosen their size.
+    `most_across` bounds the cells of a side, where the caller has not chosen their size. `check_frame` can refuse the
+    CRS before the long work starts.
     """
     chosen = plan(list(each(extent_of, inputs, job, as_mosaic)), job, as_mosaic, most_across)
+    if check_frame:
+        check_frame(chosen.frame)
     total, tally = Grid(chosen.cell), Tally()
     for grid, counted in each(line_grid, inputs, job, chosen):
         total.absorb(grid)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,10 @@ SOUNDING = (
 )
 MOSAIC = (*TRACKING, "subsystem", "cell_size", "layback", "even_gain", "keep_fixes")
 FROM_FILE = "file"
+_LONGEST = 100_000
+"""Metres of draft or layback: ten times the deepest sea."""
+_LARGEST_CLOCK_OFFSET = 1000 * 365.25 * 86_400
+"""Seconds. Beyond a thousand years, dates leave the calendar."""
 
 
 @dataclass(frozen=True)
@@ -80,9 +85,14 @@ class Options:
         return [f.name for holder in (Installation, Navigation, cls) for f in fields(holder) if f.name not in _GROUPS]
 
     def __post_init__(self) -> None:
-        for name in ("max_angle", "min_depth", "max_depth", "cell_size", "layback"):
+        for name in ("max_angle", "min_depth", "max_depth", "cell_size", "layback", "threshold", "min_range"):
             if getattr(self, name) not in (None, FROM_FILE):
                 require_finite(name, getattr(self, name))
+        for name, metres in {"draft": self.installation.draft, "layback": self.layback}.items():
+            if isinstance(metres, Real) and abs(float(metres)) > _LONGEST:
+                raise OptionError(f"--{name} takes {_LONGEST:,} metres at most, not {float(metres):g}")
+        if abs(self.navigation.clock_offset or 0) > _LARGEST_CLOCK_OFFSET:
+            raise OptionError("--clock-offset takes a thousand years at most")
         if self.depth_from not in (None, "heave"):
             raise OptionError(f"--depth-from takes heave, not {self.depth_from!r}")
         if self.detection not in FILTERS:

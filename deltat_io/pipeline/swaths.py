@@ -12,7 +12,7 @@ import numpy as np
 from deltat_schemas.meaning import POSITION, Echoes
 
 from ..errors import FormatError
-from ..survey import SOUNDING_QUANTITIES, Array, Contents, Frame, Piece, Swath, Tally, require_values, utm_zone
+from ..survey import SOUNDING_QUANTITIES, Array, Contents, Frame, Piece, Swath, Tally, require_values
 from ..tables import Table
 from ..threads import overlapped
 from .channels import choose_subsystem, others_remark
@@ -129,10 +129,3 @@ def require_soundings(inputs: Sequence[Input], job: Job) -> None:
         is_gated = job.tally.counts["beyond_angle"] or job.tally.counts["beyond_depth"]
         why = "the gates let nothing through" if is_gated else "no ping has a detection, a position and a heading"
         raise FormatError(f"{', '.join(names)}: {why}, so there is no sounding")
-
-
-def map_frame(job: Job, latitude: Array, longitude: Array) -> Frame:
-    """The CRS that was asked for, or else the UTM zone of these positions."""
-    known = ~np.isnan(latitude)
-    crs = utm_zone(latitude[known], longitude[known]) if job.options.crs is None else job.options.crs
-    return Frame.of(crs, middle=float(longitude[known][0] + 180) % 360 - 180)

@@ -2,13 +2,14 @@
 
 from .choosing import NONE, coarseness
 from .detection import FILTERS, Detector
-from .georeference import Frame, Placer, as_crs, moved, utm_zone
+from .georeference import Frame, Placer, moved, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
 from .jumps import Jumps
 from .layback import Wake
 from .mosaic import STEP, paint
 from .orientation import Installation, require_finite
 from .poses import Navigator, Poses, Tally, report_track, require_values
+from .projection import Operation, as_crs, choose_operation, has_another_datum
 from .rays import Cast
 from .series import (
     DAY,
@@ -52,6 +53,7 @@ __all__ = [
     "Installation",
     "Jumps",
     "Navigator",
+    "Operation",
     "Piece",
     "Placer",
     "Poses",
@@ -68,10 +70,12 @@ __all__ = [
     "as_times",
     "between_fixes",
     "calendar",
+    "choose_operation",
     "coarseness",
     "distances",
     "first_echo",
     "group_of",
+    "has_another_datum",
     "lasting",
     "moved",
     "paint",

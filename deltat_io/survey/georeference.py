@@ -8,17 +8,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..errors import require
+from .projection import Operation, as_crs, operation_at
 from .series import Array
 
 _SEMI_MAJOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 _METRES_A_DEGREE = 111_000
 _TOLERANCE = 0.0003
+_SAME_PLACE = 0.001
+"""Metres by which two descriptions of one CRS may differ, through the rounding of their parameters."""
+_PROBE_STEP = 1000.0
+"""Metres between the points at which they are compared."""
 _AHEAD, _ABEAM = np.array([[0, 1, -1, 0, 0, 0.7, -0.7, 0.7], [0, 0, 0, 1, -1, 0.7, -0.7, -0.7]])[:, np.newaxis]
 """The points, in units of the ping's reach. The first six fix the quadratic."""
 
@@ -35,22 +38,6 @@ def moved(latitude: Array, longitude: Array, north: Array, east: Array) -> tuple
     return np.degrees(np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * np.sqrt(outward**2 + east**2))), longitude + turned
 
 
-def as_crs(crs: Any) -> Any:
-    pyproj = require("pyproj", "geo")
-    try:
-        found = pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise ValueError(f"{crs!r} is no CRS that PROJ knows: try a code such as EPSG:32620") from None
-    if len(found.axis_info) != 2 or not (found.is_projected or found.is_geographic):
-        raise ValueError(f"{found.name} is not a horizontal CRS. Depths are always in metres below the waterline")
-    return found
-
-
-@cache
-def _transformer(wkt: str) -> Any:
-    return require("pyproj", "geo").Transformer.from_crs(4326, wkt, always_xy=True)
-
-
 @dataclass(frozen=True)
 class Frame:
     """The coordinates of an output: a CRS, or else WGS 84 with no need of PROJ."""
@@ -61,18 +48,18 @@ class Frame:
     """In one of its units."""
     middle: float = 0.0
     """Longitudes lie within half a turn of this, so that a map can run on across the 180th meridian."""
+    operation: Operation | None = None
+    """From WGS 84 to the CRS."""
 
     @classmethod
-    def of(cls, crs: Any, middle: float = 0.0) -> Frame:
-        if crs is None:
-            return cls(middle=middle)
+    def of(cls, crs: Any, operation: Operation, middle: float = 0.0) -> Frame:
         found = as_crs(crs)
         factor = found.axis_info[0].unit_conversion_factor
         metres = round(math.degrees(factor), 9) * _METRES_A_DEGREE if found.is_geographic else factor
-        return cls(found.to_wkt(), found.is_geographic, metres, middle)
+        return cls(found.to_wkt(), found.is_geographic, metres, middle, operation)
 
     def coordinates(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
-        x, y = (longitude, latitude) if self.wkt is None else _transformer(self.wkt).transform(longitude, latitude)
+        x, y = (longitude, latitude) if self.operation is None else self.operation.apply(latitude, longitude)
         return (self.wrapped(x), y)
 
     def wrapped(self, x: Array) -> Array:
@@ -82,10 +69,27 @@ class Frame:
         with np.errstate(invalid="ignore"):
             return x - turn * np.rint((x - self.middle) / turn)
 
-    def degrees(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """Latitude and longitude."""
-        assert self.wkt is not None
-        return _transformer(self.wkt).transform(x, y, direction="INVERSE")[::-1]
+    def is_described_by(self, wkt: str) -> bool:
+        """Whether a program that reads that CRS from a file puts our coordinates where they belong.
+
+        Formats rename and reorder the parts of a CRS, so what counts is where the two put three points of the survey.
+        """
+        assert self.operation is not None
+        latitude, longitude = self.operation.chosen_at
+        try:
+            theirs = operation_at(as_crs(wkt), latitude, longitude)
+        except ValueError:
+            return False
+        if theirs is None or (theirs.is_ballpark and not self.operation.is_ballpark):
+            return False
+        north, east = np.array([[0, _PROBE_STEP, 0], [0, 0, _PROBE_STEP]])
+        probes = moved(np.full(3, latitude), np.full(3, longitude), north, east)
+        tolerance = _SAME_PLACE / self.metres
+        return bool(np.allclose(self.operation.apply(*probes), theirs.apply(*probes), rtol=0, atol=tolerance))
+
+    def history(self) -> dict[str, str]:
+        """How the coordinates were made, for an output that has room for it."""
+        return self.operation.history() if self.operation else {}
 
 
 def utm_zone(latitude: Array, longitude: Array) -> str:
