@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deltat_schemas.meaning import Role
 
 from ..errors import FormatError
-from ..stream import Batch
+from ..stream import Batch, Mask
 from ..tables import Table
+
+_Limit: TypeAlias = np.datetime64 | int | None
+"""One end of a range. None leaves that end open."""
 
 
 @dataclass(frozen=True)
@@ -28,28 +31,49 @@ class Choice:
     channels: Collection[int] = ()
 
     @property
-    def ranges(self) -> dict[str, tuple[object, object]]:
-        ranges = {"time": (self.start, self.end), "ping_number": (self.first_ping, self.last_ping)}
-        return {name: ends for name, ends in ranges.items() if any(end is not None for end in ends)}
+    def ranges(self) -> dict[str, tuple[_Limit, _Limit]]:
+        """The least and the greatest value to keep, for each field that has a limit."""
+        ranges: dict[str, tuple[_Limit, _Limit]] = {}
+        if self.start is not None or self.end is not None:
+            ranges["time"] = (self.start, self.end)
+        if self.first_ping is not None or self.last_ping is not None:
+            ranges["ping_number"] = (self.first_ping, self.last_ping)
+        return ranges
 
-    def by_header(self, batch: Batch, name: str) -> NDArray[np.bool_]:
+    def by_header(self, batch: Batch, name: str) -> Mask:
+        """Which records have a wanted message type, subsystem and channel. That needs no schema for their bodies."""
         keep = np.ones(len(batch), bool)
-        wanted = {"message_type": self.message_types, "subsystem": self.subsystems, "channel": self.channels}
-        if len(batch) and any(wanted.values()):
-            if (header := batch.headers()) is None:
-                raise FormatError(f"{name} is not JSF, so it has no message types, subsystems or channels")
-            for field, values in wanted.items():
-                keep &= np.isin(header[field], list(values)) if values else True
+        wanted = {
+            "message_type": self.message_types,
+            "subsystem": self.subsystems,
+            "channel": self.channels,
+        }
+        if not len(batch) or not any(wanted.values()):
+            return keep
+        headers = batch.headers()
+        if headers is None:
+            raise FormatError(f"{name} is not JSF, so it has no message types, subsystems or channels")
+        for field, values in wanted.items():
+            if values:
+                keep &= np.isin(headers[field], list(values))
         return keep
 
-    def by_values(self, table: Table) -> NDArray[np.bool_]:
-        is_unnumbered = (
-            table.meaning.role is Role.PING and not table.stored.schema.bodies and "ping_number" not in table
-        )
-        if is_unnumbered and "ping_number" in self.ranges:
+    def by_values(self, table: Table) -> Mask:
+        """Which rows are within the ranges."""
+        if "ping_number" in self.ranges and _is_of_unnumbered_pings(table):
             raise FormatError(f"{table.stored.name}: {table.kind} records have no ping numbers; select them by time")
         keep = np.ones(len(table), bool)
-        for name, (low, high) in self.ranges.items():
-            if name in table:
-                keep &= (True if low is None else table[name] >= low) & (True if high is None else table[name] <= high)
+        for name, (least, greatest) in self.ranges.items():
+            if name not in table:
+                continue
+            if least is not None:
+                keep &= table[name] >= least
+            if greatest is not None:
+                keep &= table[name] <= greatest
         return keep
+
+
+def _is_of_unnumbered_pings(table: Table) -> bool:
+    """A format of several messages is let off, since its other messages may have numbers."""
+    is_ping = table.meaning.role is Role.PING
+    return is_ping and "ping_number" not in table and not table.stored.schema.bodies

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
 
 from deltat_schemas import FieldError
 from deltat_schemas.engine import Field, unknown_field
@@ -11,10 +11,14 @@ from deltat_schemas.meaning import Role
 
 from ..tables import Table
 
-_TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_TRUE = ("true", "yes", "on", "1")
+_FALSE = ("false", "no", "off", "0")
+_ABSENT = ("", "none", "null")
 
 
 class Edit:
+    """One change. A copy shows it each table of the records that it keeps, and then calls `finish`."""
+
     def apply(self, table: Table) -> Table | None:
         """The table that takes the place of this one, row for row; or None to leave its records alone."""
         raise NotImplementedError
@@ -27,55 +31,76 @@ class Edit:
         """After the last table: report, or refuse the copy."""
 
 
-def value_from_text(field: Field, text: str) -> Any:
-    """What a user types for a field. `none` is an absent value."""
+def value_from_text(field: Field, text: str) -> str | float | bool | None:
+    """What a user types for a field. `none` is an absent value.
+
+    Text that is not understood here is returned as it is, for the field to read, as it does a time, or to refuse.
+    """
     if field.kind == "text":
         return text
     text = text.strip()
-    if text.lower() in ("", "none", "null"):
+    word = text.lower()
+    if word in _ABSENT:
         return None
-    if field.kind == "boolean":
-        return _TRUTHS.get(text.lower(), text)
     if field.kind in ("samples", "bytes", "record"):
         raise FieldError(f"{field.key} is no single value, so it cannot be set from text")
-    for number in (int, float) if field.is_numeric else ():
-        try:
-            return number(text)
-        except ValueError:
-            continue
+    if field.kind == "boolean":
+        if word in _TRUE:
+            return True
+        if word in _FALSE:
+            return False
+    elif field.is_numeric:
+        with suppress(ValueError):
+            return int(text)
+        with suppress(ValueError):
+            return float(text)
     return text
 
 
 class SetFields(Edit):
     """Sets each field in every record that has it. `80.depth` sets it in JSF messages of that type only."""
 
-    def __init__(self, assignments: Mapping[str, Any]) -> None:
+    def __init__(self, assignments: Mapping[str, object]) -> None:
         self._assignments = dict(assignments)
         self._unused = set(self._assignments)
-        self._known: set[str] = set()
+        self._fields_seen: set[str] = set()
+        """To suggest one in the place of a misspelt name."""
 
     def apply(self, table: Table) -> Table | None:
-        self._known.update(table.columns)
+        self._fields_seen.update(table.columns)
         is_changed = False
-        for target, given in self._assignments.items():
+        for target, value in self._assignments.items():
             message_type, _, name = target.rpartition(".")
-            if name in table and message_type in ("", str(table.stored.message_type)) and self._reaches(table, name):
-                field = table.fields[name][1]
-                value = value_from_text(field, given) if isinstance(given, str) else given
-                if value is not None and field.kind != "text":
-                    field.accept(value)
-                table[name], is_changed = value, True
+            if _applies(table, name, message_type):
+                _set_column(table, name, value)
                 self._unused.discard(target)
+                is_changed = True
         return table if is_changed else None
 
     def sets(self, name: str) -> bool:
         return name in self._assignments
 
-    @staticmethod
-    def _reaches(table: Table, name: str) -> bool:
-        """A comment shares nothing but its text with the pings around it."""
-        return table.stored.schema.meaning.role is not Role.NOTE or name == "text"
-
     def finish(self) -> None:
-        for target in sorted(self._unused):
-            raise FieldError(unknown_field(target, "any record that was copied", sorted(self._known)))
+        if self._unused:
+            known = sorted(self._fields_seen)
+            raise FieldError(unknown_field(min(self._unused), "any record that was copied", known))
+
+
+def _applies(table: Table, name: str, message_type: str) -> bool:
+    """Whether an assignment is meant for this table. `message_type` is empty if it names none."""
+    if name not in table:
+        return False
+    if message_type and message_type != str(table.stored.message_type):
+        return False
+    if table.stored.schema.meaning.role is Role.NOTE:
+        return name == "text"  # A comment's other fields only share their names with those of the pings around it.
+    return True
+
+
+def _set_column(table: Table, name: str, value: object) -> None:
+    field = table.fields[name].field
+    if isinstance(value, str):
+        value = value_from_text(field, value)
+    if value is not None and field.kind != "text":
+        field.accept(value)  # Refuse a value of the wrong type here, so that the error blames no row.
+    table[name] = value

@@ -1,4 +1,7 @@
-"""Files to JSON Lines and back, byte for byte."""
+"""Files to JSON Lines and back, byte for byte.
+
+Each record is one line, and so is each stretch of damage, so that building a dump gives the whole file back.
+"""
 
 from __future__ import annotations
 
@@ -12,24 +15,28 @@ from deltat_schemas.json_values import from_json, plain, to_json
 
 from ..errors import FormatError, located
 from ..output import Writable, target_name, whole_file
-from ..stream import Batch, FloatOrders, Readable, RecordWriter, Source, reported, text_lines
-from .records import schema_of
+from ..stream import Batch, FloatOrders, Readable, RecordWriter, Source, reported, spans, text_lines
+from .records import RECORD_CHUNK, schema_of
 
 _ARRIVAL = "arrival"
 _DAMAGE_LINE = 1 << 20
 """Damaged bytes a line. A longer stretch takes several."""
 LONGEST_LINE = 1 << 30
+"""Characters. It leaves room for the largest record in hexadecimal, and bounds the memory that a wrong file takes."""
 _encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False).encode
 
 
-def line(value: Mapping[str, Any]) -> bytes:
+def _line(value: Mapping[str, Any]) -> bytes:
     return _encode(value).encode() + b"\n"
 
 
 def record_line(record: Record) -> bytes:
     """A record from a live link also gets the time of its `arrival`."""
-    values = to_json(KINDS[record.kind], record) if record.kind in KINDS else plain(record)
-    return line(values | {_ARRIVAL: plain(record.arrival)} if record.arrival else values)
+    schema = KINDS.get(record.kind)
+    values = plain(record) if schema is None else to_json(schema, record)
+    if record.arrival:
+        values = values | {_ARRIVAL: plain(record.arrival)}
+    return _line(values)
 
 
 def dump(
@@ -37,36 +44,56 @@ def dump(
 ) -> None:
     """Write one JSON object for each record, and for each damaged stretch. The options are those of `read`."""
     with whole_file(target) as file:
-        start, junk = 0, bytearray()
-        for batch in reported(Source.of(source, float_order=float_order, columns=columns), 1 << 20):
-            for offset, item in _in_order(batch):
-                if isinstance(item, bytes):
-                    start = start if junk else offset
-                    junk += item
-                while len(junk) > _DAMAGE_LINE or (junk and not isinstance(item, bytes)):
-                    start += _write_damage(file, start, junk)
-                if not isinstance(item, bytes):
-                    file.write(record_line(item))
-        if junk:
-            _write_damage(file, start, junk)
+        source = Source.of(source, float_order=float_order, columns=columns)
+        damage = _DamageLines(file)
+        for batch in reported(source, RECORD_CHUNK):
+            _dump_batch(batch, file, damage)
+        damage.end_stretch()
 
 
-def _in_order(batch: Batch) -> Iterator[tuple[int, Any]]:
-    end = 0
-    for start, stop, record in zip(batch.starts.tolist(), batch.ends.tolist(), batch.records(), strict=True):
-        if start > end:
-            yield batch.offset + end, batch.data[end:start].tobytes()
-        yield batch.offset + start, record
-        end = stop
-    if end < len(batch.data):
-        yield batch.offset + end, batch.data[end:].tobytes()
+def _dump_batch(batch: Batch, file: IO[bytes], damage: _DamageLines) -> None:
+    done = 0
+    for (start, end), record in zip(spans(batch.starts, batch.ends), batch.records(), strict=True):
+        if start > done:
+            damage.add(batch.offset + done, batch.data[done:start].tobytes())
+        damage.end_stretch()
+        file.write(record_line(record))
+        done = end
+    if done < len(batch.data):
+        damage.add(batch.offset + done, batch.data[done:].tobytes())
 
 
-def _write_damage(file: IO[bytes], offset: int, junk: bytearray) -> int:
-    data = junk[:_DAMAGE_LINE]
-    del junk[:_DAMAGE_LINE]
-    file.write(line({"kind": DAMAGE_KIND, "offset": offset, "length": len(data), "data": data.hex()}))
-    return len(data)
+class _DamageLines:
+    """Gathers a stretch of damage, which can run over many batches, and writes its lines."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._unwritten = bytearray()
+        self._offset = 0
+        """Where the unwritten bytes stood in the source."""
+
+    def add(self, offset: int, data: bytes) -> None:
+        if not self._unwritten:
+            self._offset = offset
+        self._unwritten += data
+        while len(self._unwritten) > _DAMAGE_LINE:
+            self._write_line()
+
+    def end_stretch(self) -> None:
+        if self._unwritten:
+            self._write_line()
+
+    def _write_line(self) -> None:
+        data = self._unwritten[:_DAMAGE_LINE]
+        del self._unwritten[:_DAMAGE_LINE]
+        values = {
+            "kind": DAMAGE_KIND,
+            "offset": self._offset,
+            "length": len(data),
+            "data": data.hex(),
+        }
+        self._file.write(_line(values))
+        self._offset += len(data)
 
 
 def build(jsonl: Readable, target: Writable) -> None:
@@ -83,7 +110,8 @@ def objects(source: Source) -> Iterator[tuple[str, dict[str, Any]]]:
     name = source.name
     for number, text in enumerate(text_lines(source, LONGEST_LINE), 1):
         if text and not text.isspace():
-            yield (place := f"{name}: line {number}"), _object(text, place)
+            place = f"{name}: line {number}"
+            yield place, _object(text, place)
 
 
 def _object(text: str, place: str) -> dict[str, Any]:
@@ -100,12 +128,18 @@ def _object(text: str, place: str) -> dict[str, Any]:
     return value
 
 
-def bytes_of(value: dict[str, Any]) -> bytes:
-    value.pop(_ARRIVAL, None)
-    if value.get("kind") not in (DAMAGE_KIND, *UNPUBLISHED):
-        schema = schema_of(value)
-        return schema.build(from_json(schema, value))
+def bytes_of(values: dict[str, Any]) -> bytes:
+    """The bytes that a line's object stands for. Its `arrival` is in no record's bytes, and is taken out of it."""
+    values.pop(_ARRIVAL, None)
+    kind = values.get("kind")
+    if kind == DAMAGE_KIND or kind in UNPUBLISHED:
+        return _plain_data(values)
+    schema = schema_of(values)
+    return schema.build(from_json(schema, values))
+
+
+def _plain_data(values: Mapping[str, Any]) -> bytes:
     try:
-        return bytes.fromhex(value["data"])
+        return bytes.fromhex(values["data"])
     except (KeyError, TypeError, ValueError):
         raise FieldError("data must hold the bytes in hexadecimal") from None

@@ -12,9 +12,10 @@ from deltat_schemas import FieldError, Record
 from deltat_schemas.catalog import KINDS, UNPUBLISHED
 
 from ..output import Writable, target_name, whole_file
-from ..stream import DamageReport, FloatOrders, Readable, RecordWriter, Source, scan
+from ..stream import DamageReport, FloatOrders, Readable, RecordSchema, RecordWriter, Source, scan
 
-_CHUNK = 1 << 20
+RECORD_CHUNK = 1 << 20
+"""Bytes to read at a time for work on single records, which gains nothing from more."""
 
 
 def read(
@@ -29,12 +30,13 @@ def read(
     """
     source = Source.of(source, strict=strict, float_order=float_order, columns=columns)
     with DamageReport(source) as report:
-        for batch in scan(source, _CHUNK):
-            records, delivered = batch.records(), 0
-            for damage in batch.damage:
-                before = int(batch.starts.searchsorted(damage.offset - batch.offset))
-                yield from itertools.islice(records, before - delivered)
-                delivered = before
+        for batch in scan(source, RECORD_CHUNK):
+            records = batch.records()
+            delivered = 0
+            for damage in batch.damage:  # Each is reported at its place among the records.
+                records_before = int(batch.starts.searchsorted(damage.offset - batch.offset))
+                yield from itertools.islice(records, records_before - delivered)
+                delivered = records_before
                 report.add(damage, batch)
             yield from records
 
@@ -46,25 +48,29 @@ def write(target: Writable, records: Iterable[Mapping[str, Any]]) -> int:
     """
     if isinstance(records, Mapping):
         raise TypeError("write takes many records: put a single one in a list")
-    count = offset = 0
-    with whole_file(target) as file, RecordWriter(file, target_name(target)) as writer:
+    name = target_name(target)
+    count = 0
+    offset = 0
+    with whole_file(target) as file, RecordWriter(file, name) as writer:
         for record in records:
             try:
                 data = build_record(record)
             except ConstructError as error:
-                raise type(error)(f"{target_name(target)}: record {count} at byte {offset}: {error}") from None
+                raise type(error)(f"{name}: record {count} at byte {offset}: {error}") from None
             writer.add(data, record["kind"], record)
-            count, offset = count + 1, offset + len(data)
+            count += 1
+            offset += len(data)
     return count
 
 
 def build_record(record: Mapping[str, Any]) -> bytes:
+    """The bytes of a record of any kind. One whose layout is not published has nothing but its `data`."""
     if isinstance(record, Mapping) and record.get("kind") in UNPUBLISHED:
         return record["data"]
     return schema_of(record).build(record)
 
 
-def schema_of(record: Mapping[str, Any]) -> Any:
+def schema_of(record: Mapping[str, Any]) -> RecordSchema:
     kind = record.get("kind") if isinstance(record, Mapping) else None
     if not isinstance(kind, str) or kind not in KINDS:
         raise FieldError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
