@@ -30,6 +30,7 @@ from ..tables import (
     variables,
     widest,
 )
+from ..text import printable
 from ..threads import ahead
 from ..version import VERSION
 from .fields import first_table, selected_tables
@@ -50,7 +51,9 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     try:
         with _opened(netcdf, path) as file:
             names = ", ".join(Path(source.name).name for source in inputs)
-            flags = "".join(f" --{name.replace('_', '-')} {value}" for name, value in options.changed().items())
+            flags = printable(
+                "".join(f" --{name.replace('_', '-')} {value}" for name, value in options.changed().items())
+            )
             about = {
                 "Conventions": "CF-1.10",
                 "title": f"{example.kind} records of {names}",

@@ -17,6 +17,7 @@ import pytest
 from vendor_tables import IMAGENEX
 
 from deltat_io import copy
+from deltat_io.convert import convert
 from deltat_io.output import whole_path
 from deltat_io.text import printable
 
@@ -229,3 +230,12 @@ def test_a_closed_terminal_ends_a_recording_cleanly(spawn, tmp_path):
     process.stderr.close()
     process.send_signal(signal.SIGHUP)
     assert (process.wait(30), (tmp_path / "line.83P").read_bytes()) == (0, PING * 20)
+
+
+@linux
+@pytest.mark.filterwarnings("ignore::deltat_io.DataWarning")
+def test_an_odd_name_among_the_options_is_in_the_history_of_netcdf(small, demo, odd, tmp_path):
+    pytest.importorskip("netCDF4")
+    log = shutil.copy(demo["nmea"], tmp_path / f"{odd}.log")
+    convert(small["83P"], tmp_path / "out.nc", nav=log)
+    assert f"{SHOWN}.log" in netcdf_history(tmp_path / "out.nc")
