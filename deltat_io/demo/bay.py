@@ -2,118 +2,193 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
 
-from deltat_schemas.catalog import KINDS
 from deltat_schemas.jsf import Bathymetry
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
-from ..files import write
+from ..files import build_record, write
 from ..output import whole_file
 from ..tables import Table, save
-from . import jsf, sensors, water, world
+from . import imagenex, jsf, sensors, water, world
+from .sensors import Values
 from .world import Array, Pose
 
-LAYBACK, TOW_DEPTH = 25.0, 13.0
-_LATER = np.timedelta64(3, "h")
+LAYBACK = 25.0
+TOW_DEPTH = 13.0
+_LEGS = (0, 1)
+_BETWEEN_LEGS = np.timedelta64(3, "h")
 """The second leg is run on another tide."""
-_BEAMS, _RESOLUTION = 240, 0.01
-_BINS, _TIME_STEP, _ANGLE_STEP = 120, 2e-6, 0.005
+_LOG_MARGIN = 2
+"""Seconds by which the logs start before each leg, and end after it."""
+
+# The DeltaT.
+_PING_INTERVAL = 0.125
+_BEAMS = 240
+_SECTOR = 120
+_RANGE_RESOLUTION = 0.01
+
+# The interferometric sonar: its samples on each side, and the steps in which it stores seconds and degrees.
+_SAMPLES = 120
+_TIME_STEP = 2e-6
+_ANGLE_STEP = 0.005
+_TIME_NOISE = 1e-5
+_BEST_QUALITY = 7
+
+# The vendor's numbers for its messages, and for its subsystem.
+_BATHYMETRY = 3000
+_ATTITUDE = 3001
+_PRESSURE = 3002
+_POSITION = 3004
+_BATHYMETRY_SUBSYSTEM = 41
 
 
-def _leg(number: int, interval: float, margin: float = 0, lag: float = 0) -> Pose:
-    """With a `lag`, of something that follows the boat by that many seconds."""
-    seconds = np.arange(-margin, world.LEG / world.SPEED + margin, interval) + number * round(world.LAP / 2, 1)
-    return world.boat(seconds - lag, world.START + number * _LATER + np.timedelta64(round(lag * 1000), "ms"))
+def _poses_on(leg: int, interval: float, *, margin: float = 0, lag: float = 0) -> Pose:
+    """The boat's, every `interval` seconds. With a `lag`, those of something that follows it by that many seconds."""
+    duration = world.LEG / world.SPEED
+    leg_start = leg * round(world.LAP / 2, 1)
+    seconds = np.arange(-margin, duration + margin, interval) + leg_start
+    clock_start = world.START + leg * _BETWEEN_LEGS + np.timedelta64(round(lag * 1000), "ms")
+    return world.boat(seconds - lag, clock_start)
 
 
-def _line(number: int, path: Path) -> None:
+def _write_line(path: Path, leg: int) -> None:
     """The head had no sensor but its sound velocity probe."""
-    pose, step = _leg(number, 0.125), 120 / _BEAMS
-    seconds, strength = water.trace_beams(pose, step * np.arange(_BEAMS) - 60)
-    random = np.random.default_rng(number)
-    samples = seconds * NOMINAL_SOUND_VELOCITY / _RESOLUTION + random.normal(0, 0.7, seconds.shape)
-    columns: dict[str, Any] = {"time": pose.time, "ping_number": 1 + np.arange(len(pose.time)), "ping_interval": 0.125}
-    columns |= {"range": 50, "frequency": 260_000, "high_resolution": True, "sound_velocity": water.VELOCITIES[0]}
-    columns |= {"sector_size": 120, "start_angle": -60, "angle_increment": step, "range_resolution": _RESOLUTION}
-    echoes = {"range_samples": samples.round(), "intensities": (30_000 * strength).round()}
-    save(path, Table.from_arrays("83P", columns | echoes))
+    random = np.random.default_rng(leg)
+    pose = _poses_on(leg, _PING_INTERVAL)
+    increment = _SECTOR / _BEAMS
+    start_angle = -_SECTOR // 2
+    seconds, strength = water.trace_beams(pose, start_angle + increment * np.arange(_BEAMS))
+    samples = seconds * NOMINAL_SOUND_VELOCITY / _RANGE_RESOLUTION
+    noise = random.normal(0, imagenex.RANGE_NOISE, samples.shape)
+    columns: dict[str, ArrayLike] = {
+        "time": pose.time,
+        "ping_number": 1 + np.arange(len(pose.time)),
+        "ping_interval": _PING_INTERVAL,
+        "range": 50,
+        "frequency": imagenex.FREQUENCY,
+        "high_resolution": True,
+        "sound_velocity": water.WARM_VELOCITY,
+        "sector_size": _SECTOR,
+        "start_angle": start_angle,
+        "angle_increment": increment,
+        "range_resolution": _RANGE_RESOLUTION,
+        "range_samples": (samples + noise).round(),
+        "intensities": (30_000 * strength).round(),
+    }
+    save(path, Table.from_arrays("83P", columns))
 
 
-def _text(path: Path, lines: Iterator[str]) -> None:
+def _write_text(path: Path, lines: Iterable[str]) -> None:
     with whole_file(path) as file:
-        file.write("".join(f"{line}\r\n" for line in lines).encode())
+        for line in lines:
+            file.write(f"{line}\r\n".encode())
 
 
-def _log(sensor: Callable[[Pose, int], list[dict[str, Any]]], interval: float, path: Path) -> None:
-    readings = (
-        (pose.time[n], KINDS[line["kind"]].build(line))
-        for pose in (_leg(number, interval, margin=2) for number in range(2))
-        for n in range(len(pose.time))
-        for line in sensor(pose, n)
-    )
-    _text(path, (f"{time.astype('M8[ms]')}Z {data.decode().strip()}" for time, data in readings))
+def _write_log(path: Path, sensor: sensors.Sensor, interval: float) -> None:
+    """Each line has a logger's stamp before it."""
+    lines = []
+    for leg in _LEGS:
+        pose = _poses_on(leg, interval, margin=_LOG_MARGIN)
+        for row, time in enumerate(pose.time.astype("datetime64[ms]")):
+            for values in sensor(pose, row):
+                text = build_record(values).decode().strip()
+                lines.append(f"{time}Z {text}")
+    _write_text(path, lines)
 
 
-def _cast(path: Path) -> None:
-    rows = (f"{depth:.1f} {velocity:.1f}" for depth, velocity in zip(water.DEPTHS, water.VELOCITIES, strict=True))
-    _text(path, iter(["[SVP_VERSION_2]", path.name, f"Section {world.START.item():%Y-%j %H:%M:%S}", *rows]))
+def _write_cast(path: Path) -> None:
+    """In the format of CARIS."""
+    lines = ["[SVP_VERSION_2]", path.name, f"Section {world.START.item():%Y-%j %H:%M:%S}"]
+    for depth, velocity in zip(water.DEPTHS, water.VELOCITIES, strict=True):
+        lines.append(f"{depth:.1f} {velocity:.1f}")
+    _write_text(path, lines)
 
 
-def _gauge(path: Path) -> None:
-    times = world.START + np.arange(-30, 241, 6) * np.timedelta64(1, "m")
-    rows = (f"{time.item():%Y-%m-%d %H:%M},{level:.3f}" for time, level in zip(times, water.tide(times), strict=True))
-    _text(path, iter(["time (UTC),level (m)", *rows]))
+def _write_tide(path: Path) -> None:
+    """A gauge's level every six minutes, from before the first leg until after the second."""
+    minutes = np.arange(-30, 241, 6)
+    times = world.START + minutes * np.timedelta64(1, "m")
+    lines = ["time (UTC),level (m)"]
+    for time, level in zip(times, water.tide(times), strict=True):
+        lines.append(f"{time.item():%Y-%m-%d %H:%M},{level:.3f}")
+    _write_text(path, lines)
 
 
-def _bathymetry() -> Iterator[dict[str, Any]]:
+def _write_bathymetry(path: Path) -> None:
+    write(path, _bathymetry_messages())
+
+
+def _bathymetry_messages() -> Iterator[Values]:
     """An interferometric sonar on the boat, whose pings have no navigation of their own."""
-    angles, random = np.linspace(0.25, 62, _BINS), np.random.default_rng(3)
-    blank = np.zeros(_BINS, Bathymetry.parse(Bathymetry.build({}))["samples"].dtype)
-    scales = {"time_scale": _TIME_STEP, "angle_scale": _ANGLE_STEP}
-    for pose in (_leg(number, 0.2) for number in range(2)):
-        sides = [water.trace_beams(pose, sign * angles) for sign in (-1, 1)]
-        for n, time in enumerate(pose.time.tolist()):
-            attitude = sensors.of(pose, n, "time", "heading", "pitch", "roll") | {"heave": -pose.heave[n]}
-            yield jsf.message(3001, 0, 0, attitude)
-            yield jsf.message(3004, 0, 0, {"time": time, **sensors.of(pose, n, "latitude", "longitude")})
-            yield jsf.message(3002, 0, 0, {"time": time, "sound_velocity": water.VELOCITIES[0]})
+    random = np.random.default_rng(3)
+    angles = np.linspace(0.25, 62, _SAMPLES)
+    sample_type = Bathymetry.parse(Bathymetry.build({}))["samples"].dtype
+    for leg in _LEGS:
+        pose = _poses_on(leg, jsf.PING_INTERVAL)
+        sides = [water.trace_beams(pose, side * angles) for side in jsf.SIDES]
+        for row, time in enumerate(pose.time.tolist()):
+            yield jsf.message(_ATTITUDE, jsf.attitude_at(pose, row))
+            yield jsf.message(_POSITION, pose.values_at(row, "time", "latitude", "longitude"))
+            yield jsf.message(_PRESSURE, {"time": time, "sound_velocity": water.WARM_VELOCITY})
             for channel, (seconds, strength) in enumerate(sides):
-                samples = _filled(blank.copy(), 2 * seconds[n] + random.normal(0, 1e-5, _BINS), angles, strength[n])
-                yield jsf.message(3000, 41, channel, {"time": time, "ping_number": n + 1, "samples": samples} | scales)
+                body = {
+                    "time": time,
+                    "ping_number": row + 1,
+                    "samples": _samples(sample_type, angles, seconds[row], strength[row], random),
+                    "time_scale": _TIME_STEP,
+                    "angle_scale": _ANGLE_STEP,
+                }
+                yield jsf.message(_BATHYMETRY, body, subsystem=_BATHYMETRY_SUBSYSTEM, channel=channel)
 
 
-def _filled(samples: Array, two_way: Array, angles: Array, strength: Array) -> Array:
-    samples["delay_steps"], samples["angle_steps"] = np.rint(two_way / _TIME_STEP), np.rint(angles / _ANGLE_STEP)
-    samples["amplitude_db"], samples["quality"] = np.rint(60 + 20 * np.log10(strength)), 7
+def _samples(
+    sample_type: np.dtype[np.void], angles: Array, one_way: Array, strength: Array, random: Generator
+) -> NDArray[np.void]:
+    """Of one side of one ping."""
+    two_way = 2 * one_way + random.normal(0, _TIME_NOISE, _SAMPLES)
+    samples = np.zeros(_SAMPLES, sample_type)
+    samples["delay_steps"] = np.rint(two_way / _TIME_STEP)
+    samples["angle_steps"] = np.rint(angles / _ANGLE_STEP)
+    samples["amplitude_db"] = np.rint(60 + 20 * np.log10(strength))
+    samples["quality"] = _BEST_QUALITY
     return samples
 
 
-def _towed() -> Iterator[dict[str, Any]]:
-    """Its headers have the boat's position and a layback, and no altitude."""
+def _write_towed(path: Path) -> None:
+    write(path, _towed_messages())
+
+
+def _towed_messages() -> Iterator[Values]:
+    """A side scan that pings while it is on a leg. Its headers have the boat's position, a layback and no altitude."""
     random = np.random.default_rng(4)
-    for number in range(2):
-        boat, fish = _leg(number, 0.2), _leg(number, 0.2, lag=LAYBACK / world.SPEED)
-        fish = fish._replace(heading=fish.course)
-        for n in np.flatnonzero(np.abs(fish.north - world.LEG / 2) <= world.LEG / 2).tolist():
-            ping = sensors.of(boat, n, "time", "latitude", "longitude", "course") | sensors.of(fish, n, "heading")
-            ping |= {"layback": LAYBACK, "depth": TOW_DEPTH, "sound_velocity": world.SOUND_VELOCITY}
-            yield from jsf.side_scan(fish, n, ping, random)
+    for leg in _LEGS:
+        boat = _poses_on(leg, jsf.PING_INTERVAL)
+        fish = _poses_on(leg, jsf.PING_INTERVAL, lag=LAYBACK / world.SPEED)
+        is_on_the_leg = np.abs(fish.north - world.LEG / 2) <= world.LEG / 2
+        for row in np.flatnonzero(is_on_the_leg).tolist():
+            header = boat.values_at(row, "time", "latitude", "longitude", "course")
+            header["heading"] = fish.course[row].item()  # It does not yaw, as the boat does.
+            header["layback"] = LAYBACK
+            header["depth"] = TOW_DEPTH
+            header["sound_velocity"] = world.SOUND_VELOCITY
+            yield from jsf.side_scan(fish, row, header, tow_depth=TOW_DEPTH, random=random)
 
 
-BAY: dict[str, Callable[[Path], Any]] = {
-    "line1.83P": partial(_line, 0),
-    "line2.83P": partial(_line, 1),
-    "gps.log": partial(_log, sensors.gps, 0.5),
-    "motion.log": partial(_log, sensors.motion, 0.1),
-    "cast.svp": _cast,
-    "tide.csv": _gauge,
-    "bathymetry.jsf": lambda path: write(path, _bathymetry()),
-    "towed.jsf": lambda path: write(path, _towed()),
+BAY: dict[str, Callable[[Path], None]] = {
+    "line1.83P": partial(_write_line, leg=0),
+    "line2.83P": partial(_write_line, leg=1),
+    "gps.log": partial(_write_log, sensor=sensors.gps, interval=0.5),
+    "motion.log": partial(_write_log, sensor=sensors.motion, interval=0.1),
+    "cast.svp": _write_cast,
+    "tide.csv": _write_tide,
+    "bathymetry.jsf": _write_bathymetry,
+    "towed.jsf": _write_towed,
 }
 """The name of each file, and what writes it."""

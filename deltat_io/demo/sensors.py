@@ -2,31 +2,47 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
 
 from . import world
 from .world import Pose
 
+Values = dict[str, object]
+"""What a record is built from."""
+Sensor = Callable[[Pose, int], list[Values]]
+"""Gives the lines that are sent at one row of some poses."""
 
-def of(pose: Pose, n: int, *names: str) -> dict[str, Any]:
-    return {name: getattr(pose, name)[n].item() for name in names}
 
-
-def gps(pose: Pose, n: int) -> list[dict[str, Any]]:
-    position, time = of(pose, n, "latitude", "longitude"), pose.time[n].item()
-    motion = {"speed_knots": round(pose.speed_knots, 2), **of(pose, n, "course")}
-    quality = {"quality": 2, "satellites": 11, "dilution": 0.8, "antenna_height": 2.4}
-    bodies = {
-        "RMC": {"time": time, **position, **motion},
-        "GGA": {"time_of_day": time, **position, **quality},
-        "HDT": of(pose, n, "heading"),
+def gps(pose: Pose, row: int) -> list[Values]:
+    """RMC, GGA and HDT."""
+    time = pose.time[row].item()
+    position = pose.values_at(row, "latitude", "longitude")
+    rmc = {
+        "time": time,
+        **position,
+        "speed_knots": round(pose.speed_knots, 2),
+        "course": pose.course[row].item(),
     }
-    return [{"kind": "NMEA", "sentence": sentence, "body": body} for sentence, body in bodies.items()]
+    gga = {
+        "time_of_day": time,
+        **position,
+        "quality": 2,
+        "satellites": 11,
+        "dilution": 0.8,
+        "antenna_height": 2.4,
+    }
+    hdt = pose.values_at(row, "heading")
+    return [_sentence("RMC", rmc), _sentence("GGA", gga), _sentence("HDT", hdt)]
 
 
-def motion(pose: Pose, n: int) -> list[dict[str, Any]]:
-    return [{"kind": "TSS1", "status": "F", **of(pose, n, "heave", "roll", "pitch")}]
+def _sentence(name: str, body: Values) -> Values:
+    return {"kind": "NMEA", "sentence": name, "body": body}
 
 
-def probe(pose: Pose, n: int) -> list[dict[str, Any]]:
+def motion(pose: Pose, row: int) -> list[Values]:
+    attitude = pose.values_at(row, "heave", "roll", "pitch")
+    return [{"kind": "TSS1", "status": "F", **attitude}]
+
+
+def probe(pose: Pose, row: int) -> list[Values]:
     return [{"kind": "SVP", "sound_velocity": world.SOUND_VELOCITY}]

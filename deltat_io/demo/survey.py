@@ -1,4 +1,4 @@
-"""The demo survey as files."""
+"""The demo survey as files: one in each format, with the navigation in the pings."""
 
 from __future__ import annotations
 
@@ -11,41 +11,52 @@ from ..files import write
 from ..tables import save
 from . import imagenex, jsf, sensors, world
 
-_BOTH_LEGS = world.LAP / 2 + world.LEG / world.SPEED
+# In seconds after the start.
+_END_OF_FIRST_LEG = world.LEG / world.SPEED
+_END_OF_SECOND_LEG = world.LAP / 2 + _END_OF_FIRST_LEG
 _ABEAM_OF_THE_WRECK = world.WRECK[1] / world.SPEED
 
+_LARGE_PINGS = 24
+"""83B and .837 take much room, so their files have only this many."""
 
-def _profiles(path: Path) -> None:
-    pose = world.boat(np.arange(0, _BOTH_LEGS, imagenex.PING_INTERVAL))
+
+def _write_profiles(path: Path) -> None:
+    pose = world.boat(np.arange(0, _END_OF_SECOND_LEG, imagenex.PING_INTERVAL))
     save(path, imagenex.profile_pings(pose, imagenex.Sonar()))
 
 
-def _near_the_wreck(count: int) -> world.Pose:
-    return world.boat(_ABEAM_OF_THE_WRECK + (np.arange(count) - count // 2) * imagenex.PING_INTERVAL)
+def _near_the_wreck() -> world.Pose:
+    pings_past_it = np.arange(_LARGE_PINGS) - _LARGE_PINGS // 2
+    return world.boat(_ABEAM_OF_THE_WRECK + pings_past_it * imagenex.PING_INTERVAL)
 
 
-def _beams(path: Path) -> None:
-    save(path, imagenex.beam_pings(_near_the_wreck(24), imagenex.Sonar(beams=120)))
+def _write_beams(path: Path) -> None:
+    save(path, imagenex.beam_pings(_near_the_wreck(), imagenex.Sonar(beams=120)))
 
 
-def _shots(path: Path) -> None:
-    save(path, imagenex.raw_shots(_near_the_wreck(24), imagenex.Sonar()))
+def _write_shots(path: Path) -> None:
+    save(path, imagenex.raw_shots(_near_the_wreck(), imagenex.Sonar()))
 
 
-def _towfish(path: Path) -> None:
-    write(path, jsf.messages(world.boat(np.arange(0, world.LEG / world.SPEED, jsf.PING_INTERVAL))))
+def _write_towfish(path: Path) -> None:
+    pose = world.boat(np.arange(0, _END_OF_FIRST_LEG, jsf.PING_INTERVAL))
+    write(path, jsf.messages(pose))
 
 
-def _navigation(path: Path) -> None:
-    pose = world.boat(np.arange(0, _BOTH_LEGS + 1))
-    write(path, (line for n in range(len(pose.time)) for line in sensors.gps(pose, n)))
+def _write_gps_log(path: Path) -> None:
+    """One fix a second."""
+    pose = world.boat(np.arange(0, _END_OF_SECOND_LEG + 1))
+    lines = []
+    for row in range(len(pose.time)):
+        lines += sensors.gps(pose, row)
+    write(path, lines)
 
 
 FILES: dict[str, Callable[[Path], None]] = {
-    "demo.83P": _profiles,
-    "demo.83B": _beams,
-    "demo.837": _shots,
-    "demo.jsf": _towfish,
-    "demo.nmea": _navigation,
+    "demo.83P": _write_profiles,
+    "demo.83B": _write_beams,
+    "demo.837": _write_shots,
+    "demo.jsf": _write_towfish,
+    "demo.nmea": _write_gps_log,
 }
 """The name of each file, and what writes it."""

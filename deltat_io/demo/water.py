@@ -5,36 +5,67 @@ from __future__ import annotations
 import numpy as np
 
 from . import world
-from .world import Array, Pose
+from .world import Array, Pose, Times, Vector, as_column
 
 DRAFT = 0.6
-DEPTHS, VELOCITIES = np.array([0, 3, 10, 40]), np.array([1512.0, 1512.0, 1474.0, 1474.0])
-"""The thermocline lies between the second and the third."""
-_LAYERS = 28
-_TIDAL_PERIOD = 44_712
+WARM_VELOCITY = 1512.0
+_COLD_VELOCITY = 1474.0
+_THERMOCLINE_TOP = 3
+_THERMOCLINE_BOTTOM = 10
+_THERMOCLINE_LAYERS = 28
+
+# The cast.
+DEPTHS = np.array([0, _THERMOCLINE_TOP, _THERMOCLINE_BOTTOM, 40])
+VELOCITIES = np.array([WARM_VELOCITY, WARM_VELOCITY, _COLD_VELOCITY, _COLD_VELOCITY])
+
+_TIDAL_PERIOD = np.timedelta64(44_712_000, "ms")
+"""That of the main lunar tide, 12.42 hours."""
 
 
-def tide(times: Array) -> Array:
+def tide(times: Times) -> Array:
     """Metres above the datum, from which the seabed's depth counts."""
-    return 1.0 - 0.8 * np.cos(2 * np.pi * ((times - world.START) / np.timedelta64(_TIDAL_PERIOD * 1000, "ms")) + 0.4)
+    cycles = (times - world.START) / _TIDAL_PERIOD
+    return 1.0 - 0.8 * np.cos(2 * np.pi * cycles + 0.4)
 
 
 def trace_beams(pose: Pose, angles: Array) -> tuple[Array, Array]:
-    """One-way travel time to the seabed, and the echo's strength."""
-    east, north, down = world.directions(pose, angles)
-    head = (DRAFT - pose.heave)[:, np.newaxis]
-    step = (DEPTHS[2] - DEPTHS[1]) / _LAYERS
-    middles = DEPTHS[1] + step * (np.arange(_LAYERS) + 0.5)
-    layers = [(DEPTHS[1] - head, VELOCITIES[0]), *((step, v) for v in np.interp(middles, DEPTHS, VELOCITIES))]
-    # Last, straight back up as in cold water, to where a ray that never bent would have started.
-    layers.append((head - DEPTHS[2], VELOCITIES[2]))
-    seconds = reach = np.zeros(down.shape)
-    for thickness, velocity in layers:
-        ratio = velocity / VELOCITIES[0]
-        cosine = np.sqrt(1 - (1 - down**2) * ratio**2)
-        seconds, reach = seconds + thickness / cosine / velocity, reach + thickness / cosine * ratio
-    start = [pose.east[:, np.newaxis] + east * reach, pose.north[:, np.newaxis] + north * reach]
-    drop, strength = world.descend(
-        [*start, tide(pose.time)[:, np.newaxis] - head], [east * ratio, north * ratio, cosine]
-    )
-    return seconds + drop / cosine / VELOCITIES[2], strength
+    """One-way travel time to the seabed, and the echo's strength.
+
+    Each ray is taken through thin layers by Snell's law, to the bottom of the thermocline. Below that it is straight.
+    So it is followed straight back up to the head's depth, and from there `world.descend` finds the seabed.
+    """
+    beam = world.beam_directions(pose, angles)
+    head_depth = as_column(DRAFT - pose.heave)
+    seconds = np.zeros(beam.down.shape)
+    reach = np.zeros(beam.down.shape)  # Times the beam's direction, this is how far it has gone sideways.
+    for thickness, velocity in _layers(head_depth):
+        bent = _refracted(beam, velocity)
+        path = thickness / bent.down
+        seconds = seconds + path / velocity
+        reach = reach + path * (velocity / WARM_VELOCITY)
+
+    east = as_column(pose.east) + beam.east * reach
+    north = as_column(pose.north) + beam.north * reach
+    below_datum = head_depth - as_column(tide(pose.time))
+    start = Vector(east, north, below_datum)
+    in_cold_water = _refracted(beam, _COLD_VELOCITY)
+    drop, strength = world.descend(start, in_cold_water)
+    return seconds + drop / in_cold_water.down / _COLD_VELOCITY, strength
+
+
+def _layers(head_depth: Array) -> list[tuple[Array | float, float]]:
+    """The thickness and the sound velocity of each. The last has a negative thickness: it is the way back up."""
+    thickness = (_THERMOCLINE_BOTTOM - _THERMOCLINE_TOP) / _THERMOCLINE_LAYERS
+    middles = _THERMOCLINE_TOP + thickness * (np.arange(_THERMOCLINE_LAYERS) + 0.5)
+    layers: list[tuple[Array | float, float]] = [(_THERMOCLINE_TOP - head_depth, WARM_VELOCITY)]
+    for velocity in np.interp(middles, DEPTHS, VELOCITIES):
+        layers.append((thickness, velocity))
+    layers.append((head_depth - _THERMOCLINE_BOTTOM, _COLD_VELOCITY))
+    return layers
+
+
+def _refracted(beam: Vector, velocity: float) -> Vector:
+    """Snell's law: the sine of the angle from the vertical goes with the velocity."""
+    ratio = velocity / WARM_VELOCITY
+    sine_squared = (1 - beam.down**2) * ratio**2
+    return Vector(east=beam.east * ratio, north=beam.north * ratio, down=np.sqrt(1 - sine_squared))

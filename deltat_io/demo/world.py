@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = NDArray[np.floating]
+Times = NDArray[np.datetime64]
 
 ORIGIN = (44.55, -63.45)
 """Latitude and longitude."""
@@ -18,36 +18,44 @@ WRECK = (-13.0, 62.0)
 """East and north. It lies to port of the first leg."""
 
 SPEED = 2.0
+"""Metres a second."""
 LEG = 120.0
+"""Metres."""
 _TURN_RADIUS = 17.0
 LAP = 2 * (LEG + np.pi * _TURN_RADIUS) / SPEED
 """Seconds: north along one leg, round to port, south along the other, and round again."""
-_METRES_A_DEGREE = (111_123.0, 79_462.0)
-"""Of latitude and of longitude, at the origin on WGS 84."""
+
+# At the origin, on WGS 84.
+_METRES_A_DEGREE_NORTH = 111_123.0
+_METRES_A_DEGREE_EAST = 79_462.0
+_NAUTICAL_MILE = 1852
+
+# The wreck's bow points 20 degrees east of north.
+_WRECK_SINE = 0.34
+_WRECK_COSINE = 0.94
+
+_FLATTEST_BEAM = 0.05
+"""The least that a beam points down, as a cosine. Even one that is tilted up then has a finite range."""
+
+# A beam is walked down from above the shoalest point to below the deepest, and then the step is halved.
+_FIRST_DROP = 12
+_STEP = 0.7
+_WHOLE_STEPS = 15
+_HALVINGS = 8
 
 
-def wreck_height(east: Array, north: Array) -> Array:
-    along = (east - WRECK[0]) * 0.34 + (north - WRECK[1]) * 0.94
-    across = (east - WRECK[0]) * 0.94 - (north - WRECK[1]) * 0.34
-    hull = (along / 13) ** 2 + (across / 3.6) ** 2
-    deckhouse = ((along + 3) / 3) ** 2 + (across / 1.8) ** 2
-    return 2.6 * np.clip(4 - 4 * hull, 0, 1) + 1.2 * np.clip(3 - 3 * deckhouse, 0, 1)
+class Vector(NamedTuple):
+    """A place in metres, or a direction."""
 
-
-def seabed_depth(east: Array, north: Array) -> Array:
-    """A slope with sand waves, and the wreck."""
-    waves = 0.22 * np.sin(0.55 * north + 0.25 * east + 1.2 * np.sin(0.09 * east))
-    return 17 + 0.02 * north - 0.012 * east + waves - wreck_height(east, north)
-
-
-def reflectivity(east: Array, north: Array) -> Array:
-    return 0.35 + 0.08 * np.sin(0.08 * north - 0.11 * east) + 0.5 * (wreck_height(east, north) > 0)
+    east: Array
+    north: Array
+    down: Array
 
 
 class Pose(NamedTuple):
-    """Angles are in degrees: bow up and port up are positive. Heave is positive up."""
+    """The boat at several times. Angles are in degrees: bow up and port up are positive. Heave is positive up."""
 
-    time: Array
+    time: Times
     east: Array
     north: Array
     latitude: Array
@@ -57,57 +65,131 @@ class Pose(NamedTuple):
     pitch: Array
     roll: Array
     heave: Array
-    speed_knots: float = SPEED * 3600 / 1852
+    speed_knots: float = SPEED * 3600 / _NAUTICAL_MILE
+
+    def values_at(self, row: int, *names: str) -> dict[str, object]:
+        """Some of its values at one time, as plain Python objects."""
+        return {name: getattr(self, name)[row].item() for name in names}
+
+
+def as_column(values: Array) -> Array:
+    """One value for each ping, shaped to meet an array of pings by beams."""
+    return values[:, np.newaxis]
+
+
+def wreck_height(east: Array, north: Array) -> Array:
+    """A hull with a deckhouse aft of its middle."""
+    from_wreck_east = east - WRECK[0]
+    from_wreck_north = north - WRECK[1]
+    along = from_wreck_east * _WRECK_SINE + from_wreck_north * _WRECK_COSINE
+    across = from_wreck_east * _WRECK_COSINE - from_wreck_north * _WRECK_SINE
+    hull = _mound(along, across, half_length=13, half_width=3.6, steepness=4)
+    deckhouse = _mound(along + 3, across, half_length=3, half_width=1.8, steepness=3)
+    return 2.6 * hull + 1.2 * deckhouse
+
+
+def _mound(along: Array, across: Array, *, half_length: float, half_width: float, steepness: int) -> Array:
+    """An ellipse with a flat top, 1 high."""
+    radius_squared = (along / half_length) ** 2 + (across / half_width) ** 2
+    return np.clip(steepness - steepness * radius_squared, 0, 1)
+
+
+def seabed_depth(east: Array, north: Array) -> Array:
+    """A slope with sand waves, and the wreck."""
+    slope = 17 + 0.02 * north - 0.012 * east
+    meander = 1.2 * np.sin(0.09 * east)
+    sand_waves = 0.22 * np.sin(0.55 * north + 0.25 * east + meander)
+    return slope + sand_waves - wreck_height(east, north)
+
+
+def reflectivity(east: Array, north: Array) -> Array:
+    """From 0 to 1: bands of finer and coarser sand, and a bright wreck."""
+    sand = 0.35 + 0.08 * np.sin(0.08 * north - 0.11 * east)
+    steel = np.where(wreck_height(east, north) > 0, 0.5, 0.0)
+    return sand + steel
 
 
 def boat(seconds: Array, start: np.datetime64 = START) -> Pose:
-    half = LAP * SPEED / 2
-    homeward, run = np.divmod(seconds % LAP * SPEED, half)
-    turn = np.maximum(run - LEG, 0) / _TURN_RADIUS
-    east, north = _TURN_RADIUS * (np.cos(turn) - 1), np.minimum(run, LEG) + _TURN_RADIUS * np.sin(turn)
-    east, north = np.where(homeward, -2 * _TURN_RADIUS - east, east), np.where(homeward, LEG - north, north)
-    course = -np.degrees(turn) - 180 * homeward
+    """Where the boat is on its laps. Each motion is a sine with a period of its own, so that none hides another."""
+    east, north, course = _track(seconds)
+    milliseconds = np.rint(seconds * 1000).astype("timedelta64[ms]")
+    yaw = 1.5 * np.sin(seconds / 1.7)
+    heading = course + yaw
+    pitch = 1.8 * np.sin(seconds / 0.83 + 1)
+    roll = 4.0 * np.sin(seconds / 1.05 + 0.3)
+    heave = 0.25 * np.sin(seconds / 1.2 + 2)
+    latitude = ORIGIN[0] + north / _METRES_A_DEGREE_NORTH
+    longitude = ORIGIN[1] + east / _METRES_A_DEGREE_EAST
     return Pose(
-        time=start + np.rint(seconds * 1000).astype("timedelta64[ms]"),
+        time=start + milliseconds,
         east=east,
         north=north,
-        latitude=ORIGIN[0] + north / _METRES_A_DEGREE[0],
-        longitude=ORIGIN[1] + east / _METRES_A_DEGREE[1],
+        latitude=latitude,
+        longitude=longitude,
         course=course.round(1) % 360,
-        heading=(course + 1.5 * np.sin(seconds / 1.7)).round(2) % 360,
-        pitch=1.8 * np.sin(seconds / 0.83 + 1),
-        roll=4.0 * np.sin(seconds / 1.05 + 0.3),
-        heave=0.25 * np.sin(seconds / 1.2 + 2),
+        heading=heading.round(2) % 360,
+        pitch=pitch,
+        roll=roll,
+        heave=heave,
     )
 
 
-def directions(pose: Pose, angles: Array) -> tuple[Array, Array, Array]:
-    """East, north and down, for each pose and each angle from the head's axis."""
-    pitch, heading = (np.radians(angle)[:, np.newaxis] for angle in (pose.pitch, pose.heading))
-    swung = np.radians(angles - pose.roll[:, np.newaxis])
-    forward, starboard, down = np.cos(swung) * np.sin(pitch), np.sin(swung), np.cos(swung) * np.cos(pitch)
-    sine, cosine = np.sin(heading), np.cos(heading)
-    return forward * sine + starboard * cosine, forward * cosine - starboard * sine, np.maximum(down, 0.05)
+def _track(seconds: Array) -> tuple[Array, Array, Array]:
+    """East, north and course. Half a lap is a leg north and a turn to port; the other half is that, turned round."""
+    half_lap = LAP * SPEED / 2
+    halves_done, run = np.divmod(seconds % LAP * SPEED, half_lap)
+    turned = np.maximum(run - LEG, 0) / _TURN_RADIUS
+    east = _TURN_RADIUS * (np.cos(turned) - 1)
+    north = np.minimum(run, LEG) + _TURN_RADIUS * np.sin(turned)
+    is_homeward = halves_done > 0
+    east = np.where(is_homeward, -2 * _TURN_RADIUS - east, east)
+    north = np.where(is_homeward, LEG - north, north)
+    course = -np.degrees(turned) - 180 * halves_done
+    return east, north, course
 
 
-def descend(start: Sequence[Array], direction: Sequence[Array]) -> tuple[Array, Array]:
-    """How far down straight rays meet the seabed, and the echo's strength from 0 to 1. They start east, north, up."""
-    steps = [(level / direction[2]).astype(np.float32) for level in direction[:2]]
-    east, north, height = (array.astype(np.float32) for array in start)
+def beam_directions(pose: Pose, angles: Array) -> Vector:
+    """For each pose, and each angle to starboard of the head's axis."""
+    pitch = as_column(np.radians(pose.pitch))
+    heading = as_column(np.radians(pose.heading))
+    rolled = np.radians(angles - as_column(pose.roll))
+    forward = np.cos(rolled) * np.sin(pitch)
+    starboard = np.sin(rolled)
+    down = np.cos(rolled) * np.cos(pitch)
+    east = forward * np.sin(heading) + starboard * np.cos(heading)
+    north = forward * np.cos(heading) - starboard * np.sin(heading)
+    return Vector(east, north, np.maximum(down, _FLATTEST_BEAM))
 
-    def place(drop: Array) -> tuple[Array, Array]:
-        return east + drop * steps[0], north + drop * steps[1]
 
-    # Walk down each beam until it meets the seabed, and then halve the step.
-    drop = np.full(direction[2].shape, 12, np.float32)
-    for step in [0.7] * 15 + [0.7 / 2**n for n in range(1, 9)]:
+def descend(start: Vector, direction: Vector) -> tuple[Array, Array]:
+    """How far down straight rays go until they meet the seabed, and the echo's strength from 0 to 1.
+
+    Each ray takes every step that leaves it in the water. Single precision is good to a millimetre here, and faster.
+    """
+    east_a_metre = (direction.east / direction.down).astype(np.float32)
+    north_a_metre = (direction.north / direction.down).astype(np.float32)
+    east = start.east.astype(np.float32)
+    north = start.north.astype(np.float32)
+    depth = start.down.astype(np.float32)
+
+    def place_after(drop: Array) -> tuple[Array, Array]:
+        return east + drop * east_a_metre, north + drop * north_a_metre
+
+    steps = [_STEP] * _WHOLE_STEPS
+    for halvings in range(1, _HALVINGS + 1):
+        steps.append(_STEP / 2**halvings)
+    drop: Array = np.full(direction.down.shape, _FIRST_DROP, np.float32)
+    for step in steps:
         deeper = drop + np.float32(step)
-        drop = np.where(deeper - height < seabed_depth(*place(deeper)), deeper, drop)
-    return drop, reflectivity(*place(drop)) * (0.45 + 0.55 * direction[2])
+        is_in_water = deeper + depth < seabed_depth(*place_after(deeper))
+        drop = np.where(is_in_water, deeper, drop)
+    by_incidence = 0.45 + 0.55 * direction.down
+    return drop, reflectivity(*place_after(drop)) * by_incidence
 
 
 def trace_beams(pose: Pose, angles: Array) -> tuple[Array, Array]:
     """Range to the seabed and the echo's strength, in water that has one sound velocity and no tide."""
-    direction = directions(pose, angles)
-    drop, strength = descend([array[:, np.newaxis] for array in (pose.east, pose.north, pose.heave)], direction)
-    return drop / direction[2], strength
+    head = Vector(east=as_column(pose.east), north=as_column(pose.north), down=as_column(-pose.heave))
+    direction = beam_directions(pose, angles)
+    drop, strength = descend(head, direction)
+    return drop / direction.down, strength
