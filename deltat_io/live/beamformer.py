@@ -5,19 +5,18 @@ from __future__ import annotations
 import socket
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime
-from typing import Any
 
 from deltat_schemas import ExternalControl, FieldError, Record
 from deltat_schemas.catalog import PORT
 
 from ..errors import LinkError, warn
 from ..stream import FloatOrders
+from .asking_link import AskingLink
 from .beamformer_protocol import BeamformerProtocol
-from .link import PushedLink, now, stamped
+from .link import now, reason_for, with_arrival
+from .pushed_link import Message, PushedLink
 from .senders import SENDER
-from .tcp import AskingLink
-from .udp import LARGEST_DATAGRAM, listening, url_of
+from .udp import Datagram, listening, receive, url_of
 
 
 class UdpBeamformer(PushedLink):
@@ -33,67 +32,83 @@ class UdpBeamformer(PushedLink):
         host: str,
         port: int = PORT,
         *,
-        control: Mapping[str, Any] | None = None,
+        control: Mapping[str, object] | None = None,
         sender: str | None = None,
         timeout: float | None = None,
         float_order: FloatOrders = None,
     ) -> None:
         self._protocol = BeamformerProtocol(float_order)
         super().__init__(f"udp://{host}:{port}", timeout, self._protocol.counts)
-        self.address, self._sender = (host, port), sender
-        self.senders, self._has_several = self._protocol.senders, False
-        self._senders: set[Any] = set()
+        self.address = (host, port)
+        self.senders = self._protocol.senders
+        self._only_sender = sender
+        self._accepted_hosts: set[str] = set()
+        """The addresses of that sender. Empty if any is accepted."""
+        self._has_reported_senders = False
         self._socket: socket.socket | None = None
         if control is not None:
             self.configure(**control)
 
-    def configure(self, /, **settings: Any) -> None:
+    def configure(self, /, **settings: object) -> None:
         """Take control, or change settings, from the next message on."""
         self._protocol.configure(**settings)
 
     def _open(self) -> None:
         self._socket = listening(*self.address)
-        self.address, self.name = self._socket.getsockname()[:2], url_of(self._socket)
-        try:
-            if self._sender:
-                self._senders = {found[4][0] for found in socket.getaddrinfo(self._sender, None, self._socket.family)}
-        except OSError as error:
-            raise LinkError(f"the sender {self._sender} is unknown: {error.strerror or error}") from None
-        self._start()
+        self.address = self._socket.getsockname()[:2]
+        self.name = url_of(self._socket)
+        if self._only_sender:
+            self._accepted_hosts = _addresses_of(self._only_sender, self._socket.family)
+        self._start_thread()
 
     def _close(self) -> None:
-        self._join()
+        self._join_thread()
         if self._socket:
             self._socket.close()
 
     def _receive(self) -> None:
+        """DeltaT.exe takes a command only as the answer to a message, so it is sent from here, with no delay."""
         assert self._socket is not None
-        try:
-            datagram, origin = self._socket.recvfrom(LARGEST_DATAGRAM)
-        except (TimeoutError, ConnectionResetError):  # Windows reports here that an answer found nobody.
+        datagram = receive(self._socket)
+        if datagram is None:
             return
-        if (self._senders and origin[0] not in self._senders) or not self._protocol.is_message(datagram):
+        if self._is_stray(datagram):
             self.counts.skipped += 1
             return
-        self._push(datagram, now(), "{}:{}".format(*origin))
-        if command := self._protocol.command:
+        self._push(Message(datagram.data, now(), datagram.sender))
+        command = self._protocol.command
+        if command:
             with suppress(OSError):  # The next message gets another answer.
-                self._socket.sendto(command, origin)
+                self._socket.sendto(command, datagram.origin)
 
-    def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
-        if (record := self._protocol.receive_datagram(data, sender)) is None:
+    def _is_stray(self, datagram: Datagram) -> bool:
+        if self._accepted_hosts and datagram.host not in self._accepted_hosts:
+            return True
+        return not self._protocol.is_message(datagram.data)
+
+    def _decode(self, message: Message) -> list[Record]:
+        record = self._protocol.receive_datagram(message.data, message.sender)
+        if record is None:
             return []
-        if len(self.senders) > 1 and not self._has_several:
-            self._has_several = True
+        if len(self.senders) > 1 and not self._has_reported_senders:
+            self._has_reported_senders = True
             hint = "In the name of a recording, {sender} gives each its own file"
             warn(f"{self.name} has several senders, which are counted apart: {', '.join(self.senders)}. {hint}")
-        record[SENDER] = sender
+        record[SENDER] = message.sender
         return [record]
 
     def _hint(self) -> str:
         if self.counts.skipped:
             return f", though {self.counts.skipped} stray datagrams came"
         return ". Check IPAddress_Output1 and RemotePort_Output1 in DeltaT.INI, and the firewall"
+
+
+def _addresses_of(sender: str, family: socket.AddressFamily) -> set[str]:
+    try:
+        found = socket.getaddrinfo(sender, None, family)
+    except OSError as error:
+        raise LinkError(f"the sender {sender} is unknown: {reason_for(error)}") from None
+    return {str(address[0]) for *_, address in found}
 
 
 class TcpBeamformer(AskingLink):
@@ -104,35 +119,42 @@ class TcpBeamformer(AskingLink):
         host: str,
         port: int = PORT,
         *,
-        control: Mapping[str, Any] | None = None,
+        control: Mapping[str, object] | None = None,
         timeout: float = 5.0,
         retries: int | None = 3,
         float_order: FloatOrders = None,
     ) -> None:
         self._protocol = BeamformerProtocol(float_order)
-        super().__init__(host, port, timeout, retries, self._protocol.counts)
-        self._ready: list[Record] = []
+        super().__init__(host, port, timeout=timeout, retries=retries, counts=self._protocol.counts)
+        self._decoded: list[Record] = []
         self.configure(**(control or {}))
 
-    def configure(self, /, **settings: Any) -> None:
+    def configure(self, /, **settings: object) -> None:
         """Change settings, from the next ping on."""
-        command: Any = ExternalControl.parse(ExternalControl.build(self._protocol.settings | settings))
-        if command.output.name == "83F":
-            raise FieldError("output 83F has no published length, so it cannot be read over TCP: choose 83P or 83B")
-        if command.output.name == "83P" and command.display_mode.name != "profile":
-            raise FieldError("output 83P over TCP needs display_mode=profile")
+        _check_for_tcp(self._protocol.settings | settings)
         self._protocol.configure(**settings)
 
     def _ask(self) -> Record:
-        if not self._ready:
+        if not self._decoded:
             assert self._protocol.command is not None
             self._exchange(self._protocol.command, self._receive)
-        return self._ready.pop(0)
+        return self._decoded.pop(0)
 
     def _receive(self, data: bytes) -> bool:
+        """Whether a record is whole."""
         arrival = now()
-        self._ready += [stamped(record, arrival) for record in self._protocol.receive_stream(data)]
-        return bool(self._ready)
+        for record in self._protocol.receive_stream(data):
+            self._decoded.append(with_arrival(record, arrival))
+        return bool(self._decoded)
 
     def _abandon(self) -> None:
         self._protocol.reset()
+
+
+def _check_for_tcp(settings: Mapping[str, object]) -> None:
+    command = ExternalControl.parse(ExternalControl.build(settings))  # Which fills in the defaults.
+    output = command["output"].name
+    if output == "83F":
+        raise FieldError("output 83F has no published length, so it cannot be read over TCP: choose 83P or 83B")
+    if output == "83P" and command["display_mode"].name != "profile":
+        raise FieldError("output 83P over TCP needs display_mode=profile")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 from deltat_schemas import BeamPing, ExternalControl, Framed, IdleMessage, ProfilePing, Record
@@ -13,13 +14,39 @@ from .link import Counts
 from .senders import MOST_SENDERS, OTHERS
 
 SENT: tuple[Framed[Any], ...] = (ProfilePing, BeamPing, IdleMessage)
+"""What DeltaT.exe sends, of the kinds whose layout is published."""
 UNPUBLISHED_STARTS = tuple(kind.encode() for kind in UNPUBLISHED)
+_KIND_SIZE = 3
+"""Every message starts with its kind, such as `83P`."""
 _LATE = 64
 """A ping number at most this far back is a late datagram. One further back is a restart."""
 
 
-def _schema(datagram: bytes) -> Framed[Any] | None:
-    return next((s for s in SENT if s.starts(datagram) and s.size_at(datagram, 0) == len(datagram)), None)
+class _PingNumbers:
+    """Counts the gaps in the ping numbers of one sender and kind. Datagrams can overtake each other, or come twice."""
+
+    def __init__(self) -> None:
+        self._newest: int | None = None
+        self._awaited: set[int] = set()
+        """The recent numbers that were counted as lost, but may yet come."""
+
+    def newly_lost(self, number: int) -> int:
+        """How many pings this one shows to be missing. It is -1 if this one was counted as lost before."""
+        if self._newest is None or number < self._newest - _LATE:
+            self._newest = number
+            self._awaited.clear()
+            return 0
+        if number in self._awaited:
+            self._awaited.remove(number)
+            return -1
+        if number <= self._newest:
+            return 0
+        missing = number - self._newest - 1
+        oldest_awaited = number - _LATE
+        self._awaited = {earlier for earlier in self._awaited if earlier >= oldest_awaited}
+        self._awaited.update(range(max(self._newest + 1, oldest_awaited), number))
+        self._newest = number
+        return missing
 
 
 class BeamformerProtocol:
@@ -30,12 +57,12 @@ class BeamformerProtocol:
         self.settings: dict[str, Any] = {}
         self.command: bytes | None = None
         self.senders: dict[str, Counts] = {}
-        self._orders, self._float_order = {"": RunningOrders(float_order)}, float_order
+        self._float_order = float_order
+        self._float_orders_by_sender = {"": RunningOrders(float_order)}
+        self._ping_numbers: defaultdict[tuple[str, str], _PingNumbers] = defaultdict(_PingNumbers)
         self._framer = Framer(SENT)
-        self._sequences: dict[tuple[str, str], tuple[int, set[int]]] = {}
-        """For each sender and kind, the highest ping number, and the recent ones that may yet come."""
 
-    def configure(self, /, **settings: Any) -> None:
+    def configure(self, /, **settings: object) -> None:
         """Change fields of `ExternalControl`. A command carries them all: those never given have their defaults."""
         self.command = ExternalControl.build(self.settings | settings)
         self.settings |= settings
@@ -43,46 +70,68 @@ class BeamformerProtocol:
     @staticmethod
     def is_message(datagram: bytes) -> bool:
         """Only such a datagram may be answered."""
-        return _schema(datagram) is not None or (datagram.startswith(UNPUBLISHED_STARTS) and len(datagram) > 3)
+        return _schema_of(datagram) is not None or _is_unpublished(datagram)
 
     def receive_datagram(self, datagram: bytes, sender: str = "") -> Record | None:
         """Its record; or None for a stray, which is counted. Each `sender` has ping numbers of its own."""
-        if not ((schema := _schema(datagram)) or self.is_message(datagram)):
+        schema = _schema_of(datagram)
+        if schema is None and not _is_unpublished(datagram):
             self.counts.skipped += 1
             return None
-        if sender := OTHERS if sender not in self.senders and len(self.senders) >= MOST_SENDERS else sender:
-            if sender not in self.senders:
-                self.senders[sender], self._orders[sender] = Counts(), RunningOrders(self._float_order)
-            self.senders[sender].records += 1
-        if schema:
-            return self._decode(schema, datagram, sender)
-        values = {"kind": datagram[:3].decode(), "data": datagram}
-        return record_class("Datagram", tuple(values))(values | {SOURCE: datagram})
+        sender = self._count_for(sender)
+        if schema is None:
+            return _unpublished_record(datagram)
+        return self._decode(schema, datagram, sender)
+
+    def _count_for(self, sender: str) -> str:
+        """Count one record for a sender. Returns the name under which it is kept."""
+        if sender not in self.senders and len(self.senders) >= MOST_SENDERS:
+            sender = OTHERS
+        if not sender:
+            return sender
+        if sender not in self.senders:
+            self.senders[sender] = Counts()
+            self._float_orders_by_sender[sender] = RunningOrders(self._float_order)
+        self.senders[sender].records += 1
+        return sender
 
     def receive_stream(self, data: bytes) -> list[Record]:
         """The records that these bytes of a TCP stream complete."""
         batch = self._framer.feed(data, paused=True)
         self.counts.skipped += len(batch.gaps())
-        return [self._decode(SENT[kind], raw) for kind, raw in zip(batch.kinds, batch.raw(), strict=True)]
+        records = []
+        for kind, raw in zip(batch.kinds, batch.raw(), strict=True):
+            records.append(self._decode(SENT[kind], raw))
+        return records
 
     def reset(self) -> None:
         """Forget a partial record, as a new connection must."""
         self._framer = Framer(SENT)
 
     def _decode(self, schema: Framed[Any], data: bytes, sender: str = "") -> Record:
-        record = schema.decode_framed(data, self._orders[sender].settings(schema, data))
+        float_orders = self._float_orders_by_sender[sender].settings(schema, data)
+        record = schema.decode_framed(data, float_orders)
         if "ping_number" in record:
-            lost = self._newly_lost((sender, record.kind), record.ping_number)
-            for counts in filter(None, (self.counts, self.senders.get(sender))):
-                counts.lost += lost
+            lost = self._ping_numbers[sender, record.kind].newly_lost(record.ping_number)
+            self.counts.lost += lost
+            if sender:
+                self.senders[sender].lost += lost
         return record
 
-    def _newly_lost(self, kind: tuple[str, str], number: int) -> int:
-        newest, awaited = self._sequences.get(kind, (number, set()))
-        if number < newest - _LATE:
-            newest, awaited = number, set()
-        lost = max(0, number - newest - 1) - (number in awaited)
-        awaited = awaited.union(range(max(newest + 1, number - _LATE), number))
-        newest = max(newest, number)
-        self._sequences[kind] = newest, {missed for missed in awaited if missed != number and missed >= newest - _LATE}
-        return lost
+
+def _schema_of(datagram: bytes) -> Framed[Any] | None:
+    """If the datagram is exactly one record."""
+    for schema in SENT:
+        if schema.starts(datagram) and schema.size_at(datagram, 0) == len(datagram):
+            return schema
+    return None
+
+
+def _is_unpublished(datagram: bytes) -> bool:
+    return datagram.startswith(UNPUBLISHED_STARTS) and len(datagram) > _KIND_SIZE
+
+
+def _unpublished_record(datagram: bytes) -> Record:
+    record_type = record_class("Datagram", ("kind", "data"))
+    kind = datagram[:_KIND_SIZE].decode()
+    return record_type({"kind": kind, "data": datagram, SOURCE: datagram})

@@ -11,11 +11,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import NamedTuple
 
 from deltat_schemas.sensors import LONGEST_LINE
 
 from ..stream import LineFramer
+from .pushed_link import Message
 from .senders import MOST_SENDERS, host_of
 from .sensor_log import CUT, CUT_ENDING, ENDING
 
@@ -28,16 +28,8 @@ _PLAINLY_WHOLE = re.compile(rb"(\*[0-9A-Fa-f]{2}|:[0-9A-Fa-f]{6} .{17})\Z")
 """A checksum, or all 25 characters of TSS1."""
 
 
-class Lines(NamedTuple):
-    """One or more lines with their endings."""
-
-    data: bytes
-    arrival: datetime
-    sender: str
-
-
 class DatagramLines:
-    """Keeps the unfinished line of each sender apart. `columns` are those of an SBE 37."""
+    """Gives messages that hold whole lines, with their endings. `columns` are those of an SBE 37."""
 
     def __init__(self, columns: Sequence[str] | None = None) -> None:
         self._columns = columns
@@ -45,7 +37,7 @@ class DatagramLines:
         """The one that was heard last comes last."""
         self._hosts: set[str] = set()
 
-    def add(self, datagram: bytes, arrival: datetime, sender: str) -> list[Lines]:
+    def add(self, datagram: bytes, arrival: datetime, sender: str) -> list[Message]:
         """The lines that are whole now that this has come."""
         found = self.overdue(arrival)
         state = self._senders.pop(sender, None) or self._new_sender(sender, arrival)
@@ -61,7 +53,7 @@ class DatagramLines:
             self._hosts.add(host_of(sender))
         return _Sender(sender, arrival, self._columns, may_be_in_mid_line=is_new_host)
 
-    def overdue(self, moment: datetime) -> list[Lines]:
+    def overdue(self, moment: datetime) -> list[Message]:
         """The held lines whose senders have been silent for long enough."""
         found = []
         for state in self._senders.values():
@@ -69,9 +61,12 @@ class DatagramLines:
                 found += state.release()
         return found
 
-    def finish(self) -> list[Lines]:
+    def finish(self) -> list[Message]:
         """All that is still held."""
-        return [lines for state in self._senders.values() for lines in state.release()]
+        found = []
+        for state in self._senders.values():
+            found += state.release()
+        return found
 
 
 class _Sender:
@@ -90,7 +85,7 @@ class _Sender:
         self._splits_lines = False
         self._omits_endings = False
 
-    def add(self, datagram: bytes, arrival: datetime) -> list[Lines]:
+    def add(self, datagram: bytes, arrival: datetime) -> list[Message]:
         found = []
         if self._held and self._starts_a_line(datagram):
             found += self.release()
@@ -105,7 +100,7 @@ class _Sender:
             if self._may_be_in_mid_line and not _STARTS_WITH_A_MARK.match(lines):
                 lines = CUT + lines
             self._may_be_in_mid_line = False
-            found.append(Lines(lines, arrival, self._sender))
+            found.append(Message(lines, arrival, self._sender))
         self._held = rest
         self._held_is_record = self._is_record(rest)
         if self._held_is_record and self._is_whole_at_once(rest):
@@ -141,7 +136,7 @@ class _Sender:
         silence = _SILENCE_IF_ENDINGS_ARE_USED if self._uses_endings else _SILENCE
         return moment - self._arrival > silence
 
-    def release(self) -> list[Lines]:
+    def release(self) -> list[Message]:
         """End the held line. If this sender is known to split lines and to end them, the rest of it was lost."""
         if not self._held:
             return []
@@ -150,8 +145,8 @@ class _Sender:
         self._omits_endings = not self._splits_lines
         return [self._take_held(ENDING)]
 
-    def _take_held(self, ending: bytes) -> Lines:
-        lines = Lines(self._held + ending, self._arrival, self._sender)
+    def _take_held(self, ending: bytes) -> Message:
+        lines = Message(self._held + ending, self._arrival, self._sender)
         self._held = b""
         self._held_is_record = False
         self._may_be_in_mid_line = False

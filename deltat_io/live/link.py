@@ -1,9 +1,7 @@
-"""What every live adapter has in common."""
+"""What every live link has in common: opening, stopping, iterating and counting."""
 
 from __future__ import annotations
 
-import queue
-import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -14,12 +12,10 @@ from typing import Self
 from deltat_schemas import Record
 from deltat_schemas.engine import ARRIVAL
 
-from ..errors import LinkError, LinkTimeout, warn
+from ..errors import LinkError
 
 POLL = 0.05
 """The longest that any wait blocks, in seconds, so that `stop` and Ctrl-C take effect on every platform."""
-BACKLOG = 1 << 28
-"""Bytes that may wait for a slow consumer: about two hours of 83P."""
 
 
 @dataclass
@@ -40,20 +36,32 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-def stamped(record: Record, arrival: datetime) -> Record:
+def with_arrival(record: Record, arrival: datetime) -> Record:
     record[ARRIVAL] = arrival
     return record
 
 
+def reason_for(error: Exception) -> str:
+    """The system's own words if it has any, without the error's number."""
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    return str(error)
+
+
 class Link:
-    """A context manager that iterates records. Each has the time of its `arrival`."""
+    """A context manager that iterates records. Each has the time of its `arrival`.
+
+    There are two sorts. An `AskingLink` asks for each record, and a `PushedLink` is sent them unasked.
+    """
 
     def __init__(self, name: str, timeout: float | None, counts: Counts | None = None) -> None:
         if timeout is not None and not timeout > 0:
             raise ValueError(f"the timeout must be positive, not {timeout}")
-        self.name, self.timeout = name, timeout
+        self.name = name
+        self.timeout = timeout
         self.counts = counts or Counts()
-        self._is_open = self._is_stopped = False
+        self._is_open = False
+        self._is_stopped = False
 
     def __enter__(self) -> Self:
         self._is_stopped = False
@@ -74,12 +82,12 @@ class Link:
         """End the iteration after what has already come. Safe in a signal handler and from another thread."""
         self._is_stopped = True
 
-    def __iter__(self) -> Iterator[Record]:
-        return self
-
     def require_open(self) -> None:
         if not self._is_open:
             raise LinkError(f"{self.name} is not open: use it in a with statement")
+
+    def __iter__(self) -> Iterator[Record]:
+        return self
 
     def __next__(self) -> Record:
         self.require_open()
@@ -90,100 +98,25 @@ class Link:
         return record
 
     def _pause(self, seconds: float) -> None:
-        until = time.monotonic() + seconds
-        while not self._is_stopped and (left := until - time.monotonic()) > 0:
+        """Sleep, but no longer once the link is stopped."""
+        deadline = time.monotonic() + seconds
+        while not self._is_stopped:
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return
             time.sleep(min(left, POLL))
             self._while_waiting()
 
     def _while_waiting(self) -> None:
-        pass
+        """Is called every `POLL` seconds during a wait, for work that must go on."""
 
     def _open(self) -> None:
-        pass
+        raise NotImplementedError
 
     def _close(self) -> None:
+        """Is also called if `_open` fails half-way."""
         raise NotImplementedError
 
     def _next(self) -> Record | None:
         """The next record, or None once stopped."""
         raise NotImplementedError
-
-
-class PushedLink(Link):
-    """A link whose sender does not wait. A thread takes what comes at once, so that a slow consumer loses nothing."""
-
-    def __init__(self, name: str, timeout: float | None, counts: Counts | None = None) -> None:
-        super().__init__(name, timeout, counts)
-        self._queue: queue.SimpleQueue[tuple[bytes, datetime, str]] = queue.SimpleQueue()
-        self._pushed = self._taken = self._overflows_told = 0  # Each has one thread that writes it.
-        self._ready: list[Record] = []
-        self._thread: threading.Thread | None = None
-        self._failure: Exception | None = None
-
-    def _start(self) -> None:
-        self._thread = threading.Thread(target=self._run, name=self.name, daemon=True)
-        self._thread.start()
-
-    def _join(self) -> None:
-        if self._thread:
-            self._thread.join()
-
-    def _run(self) -> None:
-        try:
-            while not self._is_stopped:
-                self._receive()
-            self._after_receiving()
-        except Exception as error:
-            self._failure = error
-
-    def _push(self, data: bytes, arrival: datetime, sender: str = "") -> None:
-        if self._pushed - self._taken + len(data) > BACKLOG:
-            self.counts.overflowed += 1
-        else:
-            self._pushed += len(data)
-            self._queue.put((data, arrival, sender))
-
-    def _take(self, wait: float) -> bool:
-        try:
-            data, arrival, sender = self._queue.get(timeout=wait)
-        except queue.Empty:
-            return False
-        self._taken += len(data)
-        if self.counts.overflowed > self._overflows_told and (not self._overflows_told or self._queue.empty()):
-            self._overflows_told = self.counts.overflowed
-            warn(f"{self.name}: the consumer is too slow, and {self._overflows_told} messages have been dropped")
-        self._ready += [stamped(record, arrival) for record in self._decode(data, arrival, sender)]
-        return True
-
-    def poll(self) -> list[Record]:
-        """The records that have come, without waiting."""
-        for _ in range(self._queue.qsize()):
-            self._take(0)
-        records, self._ready = self._ready, []
-        self.counts.records += len(records)
-        return records
-
-    def _next(self) -> Record | None:
-        began = time.monotonic()
-        while not self._ready:
-            is_running = self._thread is not None and self._thread.is_alive()
-            if not self._take(POLL if is_running else 0) and not is_running:
-                if self._failure:
-                    raise LinkError(f"{self.name}: {self._failure}") from self._failure
-                return None
-            if not self._ready and self.timeout is not None and time.monotonic() - began > self.timeout:
-                raise LinkTimeout(f"{self.name}: no record in {self.timeout:g} s{self._hint()}")
-        return self._ready.pop(0)
-
-    def _receive(self) -> None:
-        """In the thread: wait up to `POLL` seconds, and `_push` what comes."""
-        raise NotImplementedError
-
-    def _after_receiving(self) -> None:
-        """In the thread, once stopped: `_push` what was held back."""
-
-    def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
-        raise NotImplementedError
-
-    def _hint(self) -> str:
-        return ""

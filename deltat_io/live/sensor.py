@@ -17,8 +17,9 @@ from deltat_schemas.engine import SOURCE
 
 from ..errors import LinkError, warn
 from ..stream import Batch, LineFramer
-from .datagram_lines import DatagramLines, Lines
-from .link import POLL, PushedLink, now
+from .datagram_lines import DatagramLines
+from .link import POLL, now
+from .pushed_link import Message, PushedLink
 from .senders import SENDER, SENDER_NAME, SenderNames, SentBytes
 from .sensor_log import CUT, CUT_ENDING, stamped_batch, unstamped_batch, with_stamps
 from .udp import listening, receive, url_of
@@ -101,10 +102,10 @@ class SerialSensor(PushedLink):
             self.name = url_of(self._socket)
         else:
             self._port = open_port(self.name, self._baud)
-        self._start()
+        self._start_thread()
 
     def _close(self) -> None:
-        self._join()
+        self._join_thread()
         self._drop_port()
         if self._socket is not None:
             self._socket.close()
@@ -138,9 +139,9 @@ class SerialSensor(PushedLink):
     def _after_receiving(self) -> None:
         self._push_lines(self._datagram_lines.finish())
 
-    def _push_lines(self, found: list[Lines]) -> None:
-        for lines in found:
-            self._push(lines.data, lines.arrival, lines.sender)
+    def _push_lines(self, messages: list[Message]) -> None:
+        for message in messages:
+            self._push(message)
 
     def _read_port(self, port: serial.SerialBase) -> None:
         data = bytearray()
@@ -151,9 +152,9 @@ class SerialSensor(PushedLink):
         except OSError:
             self._drop_port()
         if data:
-            self._push(bytes(data), now())
+            self._push(Message(bytes(data), now()))
         if self._port is None:
-            self._push(_PORT_LOST, now())
+            self._push(Message(_PORT_LOST, now()))
 
     def _reopen_port(self) -> None:
         self._pause(_REOPEN_EVERY)
@@ -163,7 +164,8 @@ class SerialSensor(PushedLink):
 
     # In the thread that iterates.
 
-    def _decode(self, data: bytes, arrival: datetime, sender: str) -> list[Record]:
+    def _decode(self, message: Message) -> list[Record]:
+        data, arrival, sender = message
         if data == _PORT_LOST:
             batch = self._cut_off(arrival)
         else:
@@ -172,8 +174,10 @@ class SerialSensor(PushedLink):
         records = list(batch.records())
         if sender:
             self._name_senders(records, arrival, sender)
-        if self._tap and (logged := self._for_the_log(batch, records, arrival)):
-            self._tap(SentBytes.of(logged, sender) if sender else logged)
+        if self._tap:
+            logged = self._for_the_log(batch, records, arrival)
+            if logged:
+                self._tap(SentBytes.of(logged, sender) if sender else logged)
         self._count_noise(batch, len(data))
         return records
 
@@ -195,7 +199,8 @@ class SerialSensor(PushedLink):
     def _name_senders(self, records: list[Record], arrival: datetime, sender: str) -> None:
         for record in records:
             record[SENDER] = sender
-            if name := self._sender_names.name_of(sender, record[SOURCE], arrival):
+            name = self._sender_names.name_of(sender, record[SOURCE], arrival)
+            if name:
                 record[SENDER_NAME] = name
                 self._warn_of_second_sender(sender, name)
 
@@ -213,7 +218,9 @@ class SerialSensor(PushedLink):
         if self._stamp:
             return stamped_batch(batch, arrival, names)
         data = unstamped_batch(batch, names)
-        return CUT + data if _starts_with_a_doubtful_line(batch) else data
+        if _starts_with_a_doubtful_line(batch):
+            return CUT + data
+        return data
 
     def _count_noise(self, batch: Batch, size: int) -> None:
         for start, end in batch.gaps():

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import LinkError
-from .link import POLL
+from .link import POLL, reason_for
 
 LARGEST_DATAGRAM = 65535
 _RECEIVE_BUFFER = 1 << 23
@@ -44,7 +44,7 @@ def listening(host: str | None, port: int | None) -> socket.socket:
         if listener:
             listener.close()
         hint = "It must be a free port at an address of this computer"
-        raise LinkError(f"udp://{host}:{port}: cannot listen there: {error.strerror or error}. {hint}") from None
+        raise LinkError(f"udp://{host}:{port}: cannot listen there: {reason_for(error)}. {hint}") from None
     return listener
 
 

@@ -59,4 +59,4 @@ def until():
 @pytest.fixture
 def no_cycle_wait(monkeypatch):
     """The first shot waits for each sensor's first reading, but not another second for its other sentences."""
-    monkeypatch.setattr(head, "_CYCLE", 0)
+    monkeypatch.setattr(head, "_SENTENCE_CYCLE", 0)

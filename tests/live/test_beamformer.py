@@ -9,8 +9,8 @@ from vendor_tables import IMAGENEX, patched
 
 from deltat_io import DataWarning, LinkError, read
 from deltat_io.files.records import build_record
-from deltat_io.live import TcpBeamformer, TcpSimulator, UdpBeamformer, UdpSimulator, link
-from deltat_io.live.simulators.base import replayed
+from deltat_io.live import TcpBeamformer, TcpSimulator, UdpBeamformer, UdpSimulator, pushed_link
+from deltat_io.live.simulators.feeds import replayed
 from deltat_schemas import FieldError, slant_ranges
 
 PING, BEAMS, IDLE = (IMAGENEX[name].data for name in ("83P 1.10", "83B", "83Z"))
@@ -76,7 +76,7 @@ def test_a_slow_consumer_loses_nothing(udp):
 
 
 def test_a_full_backlog_is_not_silent(udp, monkeypatch):
-    monkeypatch.setattr(link, "BACKLOG", 10 * len(PING))
+    monkeypatch.setattr(pushed_link, "BACKLOG", 10 * len(PING))
     with (
         UdpBeamformer("127.0.0.1", 0, control={}) as sonar,
         pytest.warns(DataWarning, match="messages have been dropped"),

@@ -114,7 +114,7 @@ FAULTS = {
 @pytest.mark.parametrize("complaint", FAULTS)
 def test_a_fault_drops_the_ping_and_starts_again_on_a_new_connection(scripted, complaint, monkeypatch):
     clock = SimpleNamespace(monotonic=lambda: 0)
-    monkeypatch.setattr("deltat_io.live.tcp.time", clock)
+    monkeypatch.setattr("deltat_io.live.asking_link.time", clock)
 
     def faulty(connection, packet, data):
         if packet != 3:

@@ -1,4 +1,4 @@
-"""What the simulators share: their threads, their socket and their pace."""
+"""What the simulators share: their thread, their socket and their pace."""
 
 from __future__ import annotations
 
@@ -6,110 +6,89 @@ import socket
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import datetime
-from datetime import time as time_of_day
-from typing import Any, Self
+from functools import partial
+from typing import Any, Self, TypeVar
 
-from deltat_schemas import FieldError, Record, RecordError
+from deltat_schemas import FieldError, Record, RecordError, Schema
 from deltat_schemas.engine import public_items
 
-from ...errors import FormatError, LinkError
-from ...files import read
-from ...logs import seconds_of_day
-from ...stream import Readable, Source
-from ..link import POLL
+from ...errors import LinkError
+from ..link import POLL, reason_for
+from .feeds import Feed
+
+T = TypeVar("T")
 
 LOOPBACK = "127.0.0.1"
-_LONGEST_WAIT = 10.0
-"""A longer step in a recording's time is a break between lines, and is not waited out."""
-
-Feed = Iterator[tuple[float, Any]]
-"""Things to send, each with the seconds to wait before it."""
-
-
-def replayed(source: Readable, kinds: Collection[str], untimed: float) -> Feed:
-    """A file's records of some kinds at their recorded pace; until a time is known, `untimed` seconds apart."""
-    records = (record for record in read(source) if record.kind in kinds)
-    first = next(records, None)
-    if first is None:
-        raise FormatError(f"{Source.of(source).name} has no record to replay here: that takes {', '.join(kinds)}")
-
-    def paced() -> Feed:
-        last = _seconds_of_day(first)
-        yield 0, first
-        for record in records:
-            seconds = _seconds_of_day(record)
-            if seconds is None or last is None:
-                yield (untimed if last is None else 0), record
-            else:
-                step = (seconds - last + 43_200) % 86_400 - 43_200
-                yield min(max(step, 0), _LONGEST_WAIT), record
-                seconds = last if -_LONGEST_WAIT < step < 0 else seconds  # Sentences of one log lag each other.
-            last = last if seconds is None else seconds
-
-    return paced()
-
-
-def _seconds_of_day(record: Record) -> float | None:
-    body = record.get("body", record)
-    moment = body.get("time", body.get("time_of_day")) if isinstance(body, Mapping) else None
-    return seconds_of_day(moment) if isinstance(moment, datetime | time_of_day) else None
+_COMMANDS_KEPT = 10_000
+_MOST_CATCHING_UP = 0.25
+"""Seconds of lateness that are made up for, so that the rate holds. A longer pause is not."""
+_SEND_TIMEOUT = 2.0
+"""A client that reads nothing for this many seconds is dropped."""
+_LARGEST_READ = 4096
 
 
 class Simulator:
-    """Runs in threads while its `with` block does. `speed` multiplies the pace; infinity does not wait at all."""
+    """Runs in a thread while its `with` block does. `speed` multiplies the pace; infinity does not wait at all."""
 
     def __init__(self, speed: float) -> None:
         if not speed > 0:
             raise ValueError(f"the speed must be positive, not {speed}")
-        self.commands: deque[Record] = deque(maxlen=10_000)
+        self.commands: deque[Record] = deque(maxlen=_COMMANDS_KEPT)
         """The latest commands that it got."""
         self.finished = threading.Event()
         """Is set when a replay has reached its end, or when the simulator has failed."""
-        self._speed, self._due = speed, 0.0
+        self._speed = speed
+        self._due = 0.0
+        """When the last thing was to be sent, by the monotonic clock."""
         self._is_stopped = False
-        self._threads: list[threading.Thread] = []
+        self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
 
     def __enter__(self) -> Self:
-        self._spawn(self._open())
+        work = self._open()
+        self._thread = threading.Thread(target=self._run, args=[work], daemon=True)
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._is_stopped = True
-        while self._threads:
-            self._threads.pop(0).join()
+        if self._thread:
+            self._thread.join()
         if self._failure:
             raise self._failure
 
     def _open(self) -> Callable[[], None]:
-        """Claim the socket or port, and return what serves it."""
+        """Claim the socket or port, and return the work of the thread, which closes it."""
         raise NotImplementedError
 
-    def _spawn(self, work: Callable[[], None]) -> None:
-        def run() -> None:
-            try:
-                work()
-            except Exception as error:
-                self._failure = error
-                self.finished.set()
-
-        thread = threading.Thread(target=run, daemon=True)
-        thread.start()
-        self._threads.append(thread)
-
-    def _next(self, feed: Feed, idle: Callable[[float], object] = time.sleep) -> Any:
-        """The next thing of a feed, when it is due; or None at its end."""
-        wait, item = next(feed, (0, None))
-        if item is None:
+    def _run(self, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except Exception as error:
+            self._failure = error
             self.finished.set()
-        # A little lateness is made up for, so that the rate holds. A long pause is not.
-        self._due = max(self._due + wait / self._speed, time.monotonic() - 0.25)
-        while not self._is_stopped and (left := self._due - time.monotonic()) > 0:
+
+    def _next_when_due(self, feed: Feed[T], idle: Callable[[float], object] = time.sleep) -> T | None:
+        """The next thing of a feed; or None at its end, or once stopped. `idle` passes the seconds until then."""
+        wait, thing = next(feed, (0, None))
+        if thing is None:
+            self.finished.set()
+        self._due = max(self._due + wait / self._speed, time.monotonic() - _MOST_CATCHING_UP)
+        while not self._is_stopped:
+            left = self._due - time.monotonic()
+            if left <= 0:
+                return thing
             idle(min(left, POLL))
-        return None if self._is_stopped else item
+        return None
+
+    def _each_when_due(self, feed: Feed[T], idle: Callable[[float], object] = time.sleep) -> Iterator[T]:
+        while True:
+            thing = self._next_when_due(feed, idle)
+            if thing is None:
+                return
+            yield thing
 
 
 class TcpServer(Simulator):
@@ -120,62 +99,78 @@ class TcpServer(Simulator):
         self.address = (host, port)
 
     def _open(self) -> Callable[[], None]:
+        host, port = self.address
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
-            server = socket.create_server(
-                self.address, family=socket.AF_INET6 if ":" in self.address[0] else socket.AF_INET
-            )
+            server = socket.create_server(self.address, family=family)
         except OSError as error:
-            raise LinkError(
-                f"cannot listen on {self.address[0]}:{self.address[1]}: {error.strerror or error}"
-            ) from None
+            raise LinkError(f"cannot listen on {host}:{port}: {reason_for(error)}") from None
         server.settimeout(POLL)
         self.address = server.getsockname()[:2]
+        return partial(self._accept_clients, server)
 
-        def accept() -> None:
-            with server:
-                while not self._is_stopped and not self.finished.is_set():
-                    with suppress(TimeoutError, ConnectionError), server.accept()[0] as connection:
-                        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                        self._due = time.monotonic()
-                        self._serve(connection)
+    def _accept_clients(self, server: socket.socket) -> None:
+        with server:
+            while not self._is_stopped and not self.finished.is_set():
+                with suppress(TimeoutError, ConnectionError):  # Nobody has come, or the client has left.
+                    self._accept_client(server)
 
-        return accept
+    def _accept_client(self, server: socket.socket) -> None:
+        connection, _address = server.accept()
+        with connection:
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._due = time.monotonic()
+            self._serve(connection)
 
     def _serve(self, connection: socket.socket) -> None:
         raise NotImplementedError
 
     @staticmethod
     def _send(connection: socket.socket, data: bytes) -> None:
-        connection.settimeout(2)  # A client that reads nothing for this long is dropped.
+        connection.settimeout(_SEND_TIMEOUT)
         connection.sendall(data)
 
-    def _requests(self, connection: socket.socket, schema: Any) -> Iterator[Record]:
-        """The client's commands. Bytes that are none are passed over."""
-        size, buffer = schema.sizeof(), b""
+    def _commands_from(self, connection: socket.socket, schema: Schema[Any]) -> Iterator[Record]:
+        """The client's commands, until it leaves. Bytes that are none are passed over, one by one."""
+        size = schema.sizeof()
+        received = b""
         while not self._is_stopped:
-            if len(buffer) >= size:
-                command = parsed(schema, buffer[:size])
-                buffer = buffer[1 if command is None else size :]
-                if command is not None:
-                    self.commands.append(command)
-                    yield command
-                continue
-            connection.settimeout(POLL)
-            with suppress(TimeoutError):
-                if not (data := connection.recv(4096)):
+            if len(received) < size:
+                connection.settimeout(POLL)
+                try:
+                    data = connection.recv(_LARGEST_READ)
+                except TimeoutError:
+                    continue
+                if not data:
                     return
-                buffer += data
+                received += data
+                continue
+            command = parse_command(schema, received[:size])
+            if command is None:
+                received = received[1:]
+                continue
+            received = received[size:]
+            self.commands.append(command)
+            yield command
 
 
-def parsed(schema: Any, data: bytes) -> Record | None:
-    with suppress(RecordError):
-        return schema.parse(data) if len(data) == schema.sizeof() else None
-    return None
+def parse_command(schema: Schema[Any], data: bytes) -> Record | None:
+    """None unless the bytes are exactly one command."""
+    if len(data) != schema.sizeof():
+        return None
+    try:
+        return schema.parse(data)
+    except RecordError:
+        return None
 
 
-def is_allowed(schema: Any, command: Record) -> bool:
-    """Whether the vendor allows every value of a command."""
+def is_allowed(schema: Schema[Any], command: Record) -> bool:
+    """Whether the vendor allows every value of a command. A code that has no meaning parses as None."""
     values = dict(public_items(command))
-    with suppress(FieldError):
-        return None not in values.values() and bool(schema.build(values))
-    return False
+    if None in values.values():
+        return False
+    try:
+        schema.build(values)
+    except FieldError:
+        return False
+    return True
