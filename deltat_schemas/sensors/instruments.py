@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ..errors import FieldError, RecordError
 from ..fields import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
 from ..meaning import ATTITUDE, Meaning
-from .lines import Fields, Found, Line
+from .lines import Found, Line
+from .token_table import Fields
 
 if TYPE_CHECKING:
     from ..typed import Sbe37Record, SoundVelocityRecord, Tss1Record

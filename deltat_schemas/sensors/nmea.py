@@ -12,9 +12,10 @@ from construct import Construct
 from ..engine import check_names
 from ..errors import FieldError
 from ..fields import Token, Word
-from .lines import Fields, Found, Line
+from .lines import Found, Line
 from .sentences import SENTENCES
 from .stamps import HOLE, ZEROED, checksum, is_margin, time_in
+from .token_table import Fields
 
 if TYPE_CHECKING:
     from ..typed import NmeaSentenceRecord

@@ -8,7 +8,7 @@ from construct import Construct
 
 from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
 from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning
-from .lines import Fields
+from .token_table import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"
 _MODE = "A autonomous, D differential, E estimated, F or R RTK, M manual, S simulated, N no fix"
