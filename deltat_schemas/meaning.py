@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 NOMINAL_SOUND_VELOCITY = 1500.0
 """What a sonar assumes when it is told nothing else, in metres per second."""
-POSITION, OVER_GROUND, ATTITUDE = ("latitude", "longitude"), ("course", "speed_knots"), ("pitch", "roll")
+
+POSITION = ("latitude", "longitude")
+OVER_GROUND = ("course", "speed_knots")
+ATTITUDE = ("pitch", "roll")
 QUANTITIES = (*POSITION, "heading", *OVER_GROUND, *ATTITUDE, "heave", "depth", "altitude", "sound_velocity")
 """What a track holds. Bow up, port up and heave up are positive; depth is the vehicle's, and positive down."""
 
@@ -50,6 +53,7 @@ class Beams(NamedTuple):
     lever: Any = (0.0, 0.0, 0.0)
     """Metres forward, to starboard and down from the position to the head."""
     is_roll_corrected: Any = False
+    """Whether the sonar has taken the roll out of the angles already."""
     is_refracted: Any = False
     """Whether the sonar has bent the rays already."""
 
@@ -65,6 +69,8 @@ class Towed(NamedTuple):
 
 
 class NamedColumns(Protocol):
+    """A table of records, or one record."""
+
     def __getitem__(self, name: str) -> NDArray[Any]: ...
     def __contains__(self, name: object) -> bool: ...
 
@@ -75,6 +81,8 @@ def _own_time(columns: NamedColumns) -> NDArray[np.datetime64]:
 
 @dataclass(frozen=True)
 class Meaning:
+    """What the track and the survey steps need to know of a schema. Fields are given by name."""
+
     role: Role = Role.READING
     echoes: Echoes | None = None
     quantities: tuple[str, ...] = ()
@@ -108,34 +116,36 @@ class Meaning:
 
     def only(self, names: Collection[str]) -> Meaning:
         """The same, for some of its quantities."""
-        return replace(
-            self,
-            quantities=tuple(name for name in self.quantities if name in names),
-            preferred={name: better for name, better in self.preferred.items() if name in names},
-            zero_is_absent=tuple(group for group in self.zero_is_absent if set(group) <= set(names)),
-        )
+        quantities = tuple(name for name in self.quantities if name in names)
+        preferred = {name: better for name, better in self.preferred.items() if name in names}
+        groups = tuple(group for group in self.zero_is_absent if set(group) <= set(names))
+        return replace(self, quantities=quantities, preferred=preferred, zero_is_absent=groups)
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""
         values = {name: np.array(column(name), np.float64) for name in self.quantities}
-        for name, better in self.preferred.items():
-            np.copyto(values[name], column(better), where=~np.isnan(column(better)))
+        for name, better_field in self.preferred.items():
+            better = column(better_field)
+            np.copyto(values[name], better, where=~np.isnan(better))
+
         for group in self.zero_is_absent:
-            is_unused = np.all([values[name] == 0 for name in group], axis=0)
-            for name in group:
-                values[name][is_unused] = np.nan
+            are_zero = [values[name] == 0 for name in group]
+            _blank(values, group, np.all(are_zero, axis=0))
         if self.error_flag:
-            is_disowned = column(self.error_flag) == 1
-            for readings in values.values():
-                readings[is_disowned] = np.nan
+            _blank(values, self.quantities, column(self.error_flag) == 1)
+        if "sound_velocity" in values:
+            _blank(values, ["sound_velocity"], values["sound_velocity"] <= 0)
+        if "latitude" in values:
+            _blank(values, POSITION, ~is_position(values["latitude"], values["longitude"]))
+
         if "heave" in values:
             values["heave"] *= self.heave_sign
-        if "sound_velocity" in values:
-            values["sound_velocity"][values["sound_velocity"] <= 0] = np.nan
-        if "latitude" in values:
-            is_void = ~is_position(values["latitude"], values["longitude"])
-            values["latitude"][is_void] = values["longitude"][is_void] = np.nan
         return values
+
+
+def _blank(values: Mapping[str, NDArray[np.float64]], names: Collection[str], rows: NDArray[np.bool_]) -> None:
+    for name in names:
+        values[name][rows] = np.nan
 
 
 NOTE = Meaning(Role.NOTE)
@@ -143,4 +153,6 @@ NOTE = Meaning(Role.NOTE)
 
 def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:
     """On the globe, and not the 0, 0 that some writers store for no fix."""
-    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360) & ((latitude != 0) | (longitude != 0))
+    is_on_the_globe = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
+    is_no_fix = (latitude == 0) & (longitude == 0)
+    return is_on_the_globe & ~is_no_fix

@@ -10,6 +10,7 @@ from .codes import Coded, Named
 from .dates import Clock as Clock
 from .dates import clock as clock
 from .dates import days_since_1970 as days_since_1970
+from .dates import with_century as with_century
 from .flags import Flag
 from .flags import FlagWithRoom as FlagWithRoom
 from .flags import LenientFlag as LenientFlag

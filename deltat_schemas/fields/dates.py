@@ -23,6 +23,9 @@ _DAYS_FROM_MARCH_OF_YEAR_0 = 719_468
 _DAYS_FROM_JANUARY_OF_YEAR_1 = 719_162
 """To 1 January 1970."""
 
+FIRST_TWO_DIGIT_YEAR = 1980
+"""GPS began in 1980, so 80 is 1980 and 79 is 2079."""
+
 
 class Clock(NamedTuple):
     """A time to store, in the pieces that formats keep."""
@@ -78,6 +81,12 @@ def ordinal_days_since_1970(year: Expr, day_of_year: Expr) -> Expr:
 def is_ordinal_date(year: Expr, day_of_year: Expr) -> Expr:
     last_day = 365 + _leap_days(year)
     return between(year, 1, 9999) & between(day_of_year, 1, last_day)
+
+
+def with_century(year: Values) -> Values:
+    """The year for its last two digits."""
+    year = year + 1900
+    return where(year < FIRST_TWO_DIGIT_YEAR, year + 100, year)
 
 
 def clock(microseconds: Values) -> Clock:

@@ -8,14 +8,13 @@ from functools import lru_cache
 from typing import Any
 
 from ..errors import FieldError
+from .dates import FIRST_TWO_DIGIT_YEAR, with_century
 from .times import EPOCH, Time
 from .tokens import Token, Tokens
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
-_FIRST_TWO_DIGIT_YEAR = 1980
-"""GPS began in 1980, so 80 is 1980 and 79 is 2079."""
 _ANY_DAY = date(2000, 1, 2)
 
 
@@ -39,9 +38,7 @@ def _full_year(token: str) -> int:
     year = int(token)
     if len(token.strip()) > 2:
         return year
-    if 1900 + year < _FIRST_TWO_DIGIT_YEAR:
-        return 2000 + year
-    return 1900 + year
+    return with_century(year)
 
 
 class TimeOfDay(Token):
@@ -109,7 +106,7 @@ class DateTime(Token, Time):
         date_tokens = len(old) - 1
         if date_tokens == 3:
             return [_hhmmss(moment), f"{moment:%d}", f"{moment:%m}", f"{moment.year:04}"]
-        first = _FIRST_TWO_DIGIT_YEAR
+        first = FIRST_TWO_DIGIT_YEAR
         last = first + 99
         if not first <= moment.year <= last:
             raise FieldError(f"{self.key} {moment} does not fit (two digits reach from {first} to {last})")

@@ -44,17 +44,35 @@ _Sounding: Schema[Any] = Schema(
     "quality" / Integer(Bits("snr_db", 5, 3)) * "Quality, 0 to 7",
 )
 
+_SAMPLES_SINCE = 4
+"""The format revision from which the samples have this layout."""
+
 
 def _beams(pings: NamedColumns) -> Beams:
-    """The angle is outward on both sides. The vendor advises dropping quality 0, which is under 50%."""
     samples = pings["samples"]
-    is_stored = np.arange(samples.shape[1]) < np.where(pings["format_revision"] >= 4, pings["sample_count"], 0)[:, None]
-    is_good = is_stored & ~samples["empty"] & (samples["filter_flags"] == 0) & (samples["quality"] > 0)
-    two_way = pings["first_sample_delay"][:, None] + samples["delay_steps"] * pings["time_scale"][:, None]
-    step = np.where(pings["channel"] == PORT_SIDE, -1, 1) * pings["angle_scale"]
-    ticks = np.where(is_good, two_way, 0).astype(np.float32)
+    is_good = _is_good(pings)
+    first_delay = pings["first_sample_delay"][:, np.newaxis]
+    time_scale = pings["time_scale"][:, np.newaxis]
+    two_way_seconds = first_delay + samples["delay_steps"] * time_scale
+
+    # The stored angle is outward on both sides.
+    angle_scale = pings["angle_scale"]
+    angle_step = np.where(pings["channel"] == PORT_SIDE, -angle_scale, angle_scale)
+    angles = samples["angle_steps"] * angle_step[:, np.newaxis]
+
+    ticks = np.where(is_good, two_way_seconds, 0).astype(np.float32)
+    half_a_second = np.full(len(ticks), 0.5)  # Which makes the time one-way.
     left_out = int(pings["sample_count"].sum() - is_good.sum())
-    return Beams(ticks, np.full(len(ticks), 0.5), samples["angle_steps"] * step[:, None], left_out)
+    return Beams(ticks=ticks, tick=half_a_second, angles=angles, left_out=left_out)
+
+
+def _is_good(pings: NamedColumns) -> NDArray[np.bool_]:
+    """The vendor advises dropping quality 0, which is under 50%."""
+    samples = pings["samples"]
+    counts = np.where(pings["format_revision"] >= _SAMPLES_SINCE, pings["sample_count"], 0)
+    is_stored = np.arange(samples.shape[1]) < counts[:, np.newaxis]
+    is_rejected = samples["empty"] | (samples["filter_flags"] != 0)
+    return is_stored & ~is_rejected & (samples["quality"] > 0)
 
 
 def _intensities(pings: NamedColumns) -> NDArray[np.float32]:
@@ -91,7 +109,7 @@ Bathymetry = body(
     "span" / Float32l * "Extent of the bins, in metres or degrees as binning says",
     "bin_size" / Float32l * "Size of a bin, likewise",
     "samples"
-    / Samples(_Sounding, "sample_count", known=this.format_revision >= 4)
+    / Samples(_Sounding, "sample_count", known=this.format_revision >= _SAMPLES_SINCE)
     * "A structured array; bytes before format revision 4",
     meaning=gives(role=Role.PING, echoes=Echoes.BEAMS, beams=_beams, intensities=_intensities),
 )
@@ -130,7 +148,8 @@ Pressure = body(
     meaning=gives("depth", "sound_velocity", at_the_head=("sound_velocity",)),
 )
 
-_SPEED, _HEADING = ("speed_knots", "kn", "Over ground"), ("heading", "deg", HEADING)
+_SPEED = ("speed_knots", "kn", "Over ground")
+_HEADING = ("heading", "deg", HEADING)
 
 Altitude = body(
     "Altitude",
@@ -172,7 +191,10 @@ GnssStatus = body(
 
 
 def _sides(name: str, field: Field, description: str) -> tuple[Construct, ...]:
-    return tuple(f"{side}_{name}" / field * f"{description}, to {side}" for side in ("port", "starboard"))
+    return (
+        f"port_{name}" / field * f"{description}, to port",
+        f"starboard_{name}" / field * f"{description}, to starboard",
+    )
 
 
 _METRES = Float(Float32l, unit="m")

@@ -14,10 +14,13 @@ from ..schema import Schema, takes_the_rest
 PROTOCOL = 13
 """The protocol version of a new message."""
 
-SIDE_SCAN, SUB_BOTTOM = range(20, 30), range(1)
-"""Subsystems."""
-PORT_SIDE, STARBOARD_SIDE = 0, 1
-"""Channels of side scan and of bathymetry."""
+# Subsystems.
+SIDE_SCAN = range(20, 30)
+SUB_BOTTOM = range(1)
+
+# Channels of side scan and of bathymetry.
+PORT_SIDE = 0
+STARBOARD_SIDE = 1
 
 HALF_TURN = Fraction(180, 32768)
 """Degrees in one step of a 16-bit angle."""
@@ -47,23 +50,27 @@ _LIMITS = {"latitude": (-90, 90), "longitude": (-360, 360)}
 
 
 def valid(bit: int) -> Bit:
+    """Present when that bit of the body's validity word is set."""
     return Bit("validity", bit)
 
 
 def flagged_floats(number: Construct, first_bit: int, *fields: tuple[str, str, str]) -> tuple[Construct, ...]:
     """Floats, each given as name, unit and description, whose validity bits follow each other as they do."""
-    return tuple(
-        name / Float(number, unit=unit, when=valid(bit), limits=_LIMITS.get(name)) * description
-        for bit, (name, unit, description) in enumerate(fields, first_bit)
-    )
+    members = []
+    for bit, (name, unit, description) in enumerate(fields, start=first_bit):
+        field = Float(number, unit=unit, when=valid(bit), limits=_LIMITS.get(name))
+        members.append(name / field * description)
+    return tuple(members)
 
 
 def gives(*quantities: str, role: Role = Role.READING, **more: Any) -> Meaning:
+    """The meaning of a body that gives these quantities to the track. In JSF, heave is positive down."""
     return Meaning(role, quantities=quantities, heave_sign=-1, **more)
 
 
 def body(title: str, *fields: Construct, meaning: Meaning | None = None) -> Schema[Any]:
     """The schema of a message's body. Later protocols lengthen bodies, so whatever follows the fields is kept."""
-    if not (fields and takes_the_rest(fields[-1])):
+    if not fields or not takes_the_rest(fields[-1]):
         fields += ("extra" / Raw() * "Whatever follows the documented fields",)
-    return Schema(title, *fields, outer={"protocol_version": PROTOCOL, "subsystem": 0, "channel": 0}, meaning=meaning)
+    usual_header = {"protocol_version": PROTOCOL, "subsystem": 0, "channel": 0}
+    return Schema(title, *fields, outer=usual_header, meaning=meaning)

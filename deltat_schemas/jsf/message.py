@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 
-from ..engine import SOURCE, Columns, Values
+from ..engine import SOURCE, Columns, Values, between
 from ..errors import RecordError
 from ..fields import Body, Integer, Length, Reserved
 from ..framed import ExactlyFramed, Framed
@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     from ..typed import JsfMessageRecord
 
 HEADER = 16
+"""Its size in bytes."""
 LARGEST_BODY = 1 << 28
+"""Far more than any message has. A header that claims more is damage."""
+_SONAR_DATA = 80
+_LAST_PLAUSIBLE_PROTOCOL = 31
+"""Well beyond the latest version that we know, which is 17."""
 
 BODIES: dict[int, Schema[Any]] = {
     40: system.SystemStatus,
@@ -58,8 +63,7 @@ _REPLACEABLE = {BODIES[number] for number in (3041, 4000, 4034)}
 
 class _Message(ExactlyFramed["JsfMessageRecord"]):
     def encode(self, values: Mapping[str, Any]) -> bytes:
-        body = values.get("body") if isinstance(values, dict) and values.get(SOURCE) is None else None
-        if isinstance(body, dict) and _needs_centimetres(values.get("message_type", 80), body):
+        if _needs_centimetres(values):
             values = {"protocol_version": sonar.CENTIMETRES_SINCE, **values}
         return super().encode(values)
 
@@ -71,27 +75,46 @@ class _Message(ExactlyFramed["JsfMessageRecord"]):
         """The two bytes of the marker turn up in samples by chance, so the rest must make sense too."""
         header, schema = self._header_and_body(head)
         if schema is None:
-            is_tidy = 0 < header["protocol_version"] < 32 and not any(head[self.layout.places["reserved_10"] :][:2])
-            return int(is_tidy) if header["message_type"] else -1
+            return self._confidence_in_unknown_type(header, head)
         try:
             schema.layout.bounds(head[HEADER:], size - HEADER, header)
         except RecordError:
             return -1
         return 1
 
+    def _confidence_in_unknown_type(self, header: Mapping[str, Any], head: bytes) -> int:
+        if header["message_type"] == 0:
+            return -1
+        reserved_at = self.layout.places["reserved_10"]
+        reserved_is_zero = not any(head[reserved_at : reserved_at + 2])
+        if reserved_is_zero and 1 <= header["protocol_version"] <= _LAST_PLAUSIBLE_PROTOCOL:
+            return 1
+        return 0
+
     def may_be_certain(self, heads: Columns) -> Values:
-        types, versions = heads["message_type"], heads["protocol_version"]
-        is_tidy = (types != 0) & (versions > 0) & (versions < 32) & ~heads["reserved_10"].any(axis=1)
-        return is_tidy | np.isin(types, list(BODIES))
+        types = heads["message_type"]
+        is_plausible_protocol = between(heads["protocol_version"], 1, _LAST_PLAUSIBLE_PROTOCOL)
+        reserved_is_zero = ~heads["reserved_10"].any(axis=1)
+        is_known = np.isin(types, list(BODIES))
+        return is_known | ((types != 0) & is_plausible_protocol & reserved_is_zero)
 
     def header_size(self, head: bytes) -> int:
         _, schema = self._header_and_body(head)
-        return HEADER + (schema.layout.segments[0].size if schema else 0)
+        if schema is None:
+            return HEADER
+        return HEADER + schema.layout.segments[0].size
 
 
-def _needs_centimetres(message_type: Any, body: Mapping[str, Any]) -> bool:
-    units = body.get("coordinate_units", 4 if body.get("x") is not None else None)
-    return bool(message_type == 80 and units in (4, sonar.COORDINATE_UNITS[4]))
+def _needs_centimetres(values: Mapping[str, Any]) -> bool:
+    """Whether this is a new trace with a position in that unit, which the usual protocol version lacks."""
+    if not isinstance(values, dict) or values.get(SOURCE) is not None:
+        return False
+    trace = values.get("body")
+    if not isinstance(trace, dict) or values.get("message_type", _SONAR_DATA) != _SONAR_DATA:
+        return False
+    if "coordinate_units" in trace:
+        return trace["coordinate_units"] in (sonar.CENTIMETRES, sonar.COORDINATE_UNITS[sonar.CENTIMETRES])
+    return trace.get("x") is not None
 
 
 JsfMessage: Framed[JsfMessageRecord] = _Message(
@@ -127,7 +150,8 @@ def register_jsf_message(message_type: int, title: str, *fields: Construct) -> S
         raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
     schema = body(title, *fields)
     schema.layout.verify()
-    if clashes := schema.layout.visible.keys() & JsfMessage.layout.visible.keys():
+    clashes = schema.layout.visible.keys() & JsfMessage.layout.visible.keys()
+    if clashes:
         raise ValueError(f"{title} cannot have a field named {min(clashes)}: the JSF header has one")
     BODIES[message_type] = schema
     return schema

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,11 @@ from ..engine import Record
 from ..errors import RecordError
 
 TRACE_TYPES = (80, 82)
+_LARGEST_SHIFT = 100
+"""A sample of 16 bits times 2^100 still fits a float32, which ends at 2^128."""
 
 
-def join_packets(messages: Iterable[Any]) -> Iterator[Record]:
+def join_packets(messages: Iterable[Record]) -> Iterator[Record]:
     """Yield each ping of messages 80 and 82 as one message, and every other message as it is.
 
     A ping is yielded when the next one on its channel begins, or at the end, so each channel keeps its order but lags
@@ -39,26 +40,35 @@ def join_packets(messages: Iterable[Any]) -> Iterator[Record]:
 
 
 def _is_trace(message: Record) -> bool:
-    is_trace = message.get("message_type") in TRACE_TYPES and isinstance(message.body, Record)
-    return is_trace and isinstance(message.body.samples, np.ndarray)
+    if message.get("message_type") not in TRACE_TYPES or not isinstance(message.body, Record):
+        return False
+    return isinstance(message.body.samples, np.ndarray)
 
 
-def _continues(last: Any, packet: Any) -> bool:
-    same_ping = (packet.ping_number, packet.data_format) == (last.ping_number, last.data_format)
-    return same_ping and last.packet_number > 0 and packet.packet_number == last.packet_number + 1
+def _continues(last: Record, packet: Record) -> bool:
+    if packet.ping_number != last.ping_number or packet.data_format != last.data_format:
+        return False
+    return last.packet_number > 0 and packet.packet_number == last.packet_number + 1
 
 
 def _joined(packets: list[Record]) -> Record:
+    first = packets[0]
     if len(packets) == 1:
-        return packets[0]
-    message = copy.copy(packets[0])
-    message.body = body = copy.copy(message.body)
-    shifts = [body.weighting_factor - packet.body.weighting_factor for packet in packets]
-    if max(map(abs, shifts)) > 100:
-        raise RecordError(f"the packets of ping {body.ping_number} have weighting factors too far apart to join")
-    body.samples = np.concatenate([
-        np.ldexp(packet.body.samples.astype(np.float32), shift) if shift else packet.body.samples
-        for packet, shift in zip(packets, shifts, strict=True)
-    ])  # fmt: skip
-    body.sample_count = len(body.samples)
+        return first
+
+    parts = []
+    for packet in packets:
+        samples = packet.body.samples
+        shift = first.body.weighting_factor - packet.body.weighting_factor
+        if abs(shift) > _LARGEST_SHIFT:
+            ping = first.body.ping_number
+            raise RecordError(f"the packets of ping {ping} have weighting factors too far apart to join")
+        if shift:
+            samples = np.ldexp(samples.astype(np.float32), shift)
+        parts.append(samples)
+
+    message = copy.copy(first)
+    message.body = copy.copy(first.body)
+    message.body.samples = np.concatenate(parts)
+    message.body.sample_count = len(message.body.samples)
     return message

@@ -54,17 +54,19 @@ NmeaString = body(
     meaning=gives(sentence="text"),
 )
 
+# One step of an acceleration and of an angular rate.
+_G = Fraction(30, 32768)
+_DEGREES_A_SECOND = Fraction(750, 32768)
+
 PitchRoll = body(
     "PitchRoll",
     *_START,
-    *(
-        f"acceleration_{axis}_g" / Scaled(Int16sl, Fraction(30, 32768), unit="g", when=valid(bit)) * f"Along {axis}"
-        for bit, axis in enumerate("xyz")
-    ),
-    *(
-        f"angular_rate_{axis}" / Scaled(Int16sl, Fraction(750, 32768), unit="deg/s", when=valid(bit)) * f"About {axis}"
-        for bit, axis in enumerate("xyz", 3)
-    ),
+    "acceleration_x_g" / Scaled(Int16sl, _G, unit="g", when=valid(0)) * "Along x",
+    "acceleration_y_g" / Scaled(Int16sl, _G, unit="g", when=valid(1)) * "Along y",
+    "acceleration_z_g" / Scaled(Int16sl, _G, unit="g", when=valid(2)) * "Along z",
+    "angular_rate_x" / Scaled(Int16sl, _DEGREES_A_SECOND, unit="deg/s", when=valid(3)) * "About x",
+    "angular_rate_y" / Scaled(Int16sl, _DEGREES_A_SECOND, unit="deg/s", when=valid(4)) * "About y",
+    "angular_rate_z" / Scaled(Int16sl, _DEGREES_A_SECOND, unit="deg/s", when=valid(5)) * "About z",
     "pitch" / Scaled(Int16sl, HALF_TURN, unit="deg", when=valid(6)) * PITCH,
     "roll" / Scaled(Int16sl, HALF_TURN, unit="deg", when=valid(7)) * ROLL,
     "temperature" / Scaled(Int16sl, 0.1, unit="degC", when=valid(10)) * "Of the sensor",
@@ -102,12 +104,16 @@ ReflectionCoefficient = body(
 )
 
 
-def _velocities(name: str, against: str, level_bit: int) -> tuple[Construct, ...]:
+_BEAMS = (1, 2, 3, 4)
+_NO_VELOCITY = Unless(-32768)
+
+
+def _velocities(name: str, against: str, level_bit: int, vertical_bit: int) -> tuple[Construct, ...]:
     def level(partner: str) -> Scaled:
-        when = (Together(f"{name}_{partner}"), SharedBit("validity", level_bit), Unless(-32768))
+        when = (Together(f"{name}_{partner}"), SharedBit("validity", level_bit), _NO_VELOCITY)
         return Scaled(Int16sl, 0.001, unit="m/s", when=when)
 
-    vertical = Scaled(Int16sl, 0.001, unit="m/s", when=(valid(2 if level_bit == 0 else 4), Unless(-32768)))
+    vertical = Scaled(Int16sl, 0.001, unit="m/s", when=(valid(vertical_bit), _NO_VELOCITY))
     return (
         f"{name}_x" / level("y") * f"Against {against}; starboard or east is positive",
         f"{name}_y" / level("x") * f"Against {against}; forward or north is positive",
@@ -116,7 +122,8 @@ def _velocities(name: str, against: str, level_bit: int) -> tuple[Construct, ...
 
 
 def _bottom_range(beam: int) -> Construct:
-    others = Together(*(f"bottom_range_{other}" for other in range(1, 5) if other != beam), or_zero=True)
+    names = [f"bottom_range_{other}" for other in _BEAMS if other != beam]
+    others = Together(*names, or_zero=True)
     distance = Scaled(Int32sl, 0.01, unit="m", when=(others, SharedBit("validity", 5), Unless(0)))
     return f"bottom_range_{beam}" / distance * f"Distance to the bottom along beam {beam}"
 
@@ -127,9 +134,9 @@ DopplerVelocity = body(
     "validity" / Hidden(Int32ul) * VALIDITY,
     "ship_coordinates" / Flag(Bits("validity", 1, 1)) * "Velocities are along the ship's axes, not east and north",
     "error" / Flag(Bits("validity", 31, 1)) * "The log detected an error",
-    *map(_bottom_range, range(1, 5)),
-    *_velocities("velocity", "the bottom", 0),
-    *_velocities("water_velocity", "a layer of water", 3),
+    *map(_bottom_range, _BEAMS),
+    *_velocities("velocity", "the bottom", level_bit=0, vertical_bit=2),
+    *_velocities("water_velocity", "a layer of water", level_bit=3, vertical_bit=4),
     "depth" / Scaled(Int16ul, 0.1, unit="m", when=valid(10)) * DEPTH,
     "pitch" / Scaled(Int16sl, 0.01, unit="deg", when=valid(7)) * PITCH,
     "roll" / Scaled(Int16sl, 0.01, unit="deg", when=valid(8)) * ROLL,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any
 
 from construct import Construct, Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, this
 
@@ -47,11 +46,22 @@ from .common import (
 
 _FORMATS = {0: "envelope", 1: "analytic", 2: "raw", 3: "real", 4: "pixel", 9: "analytic_unfiltered"}
 SAMPLE_TYPES = {0: Int16ul, 1: Int16sl[2], 2: Int16sl, 3: Int16sl, 4: Int16sl, 9: Int16sl[2]}
-COORDINATE_UNITS = {1: "millimetres", 2: "geographic", 3: "decimetres", 4: "centimetres"}
+
+_MILLIMETRES = 1
+_GEOGRAPHIC = 2
+_DECIMETRES = 3
+CENTIMETRES = 4
+COORDINATE_UNITS = {
+    _MILLIMETRES: "millimetres",
+    _GEOGRAPHIC: "geographic",
+    _DECIMETRES: "decimetres",
+    CENTIMETRES: "centimetres",
+}
 CENTIMETRES_SINCE = 17
 """The protocol version that brought that unit."""
 _TRIGGERS = {0: "internal", 1: "external", 2: "coupled"}
 _KNOTS = Fraction(3600, 1852)
+"""In one metre per second."""
 
 _DATA_FORMAT = "How the samples are stored"
 _PING_NUMBER = "ping_number" / Int32ul * "Rises by one a ping, and can restart"
@@ -76,38 +86,45 @@ def _valid(bit: int) -> LenientBit:
 
 def _wide(nibble: int) -> Split:
     """16 bits here, and from protocol 10 on, four more in `high_bits`."""
-    return Split(Bits("high_bits", 4 * nibble, 4), Int16ul, 65536, coarse_if=this._.protocol_version >= 10)
+    high = Bits("high_bits", first=4 * nibble, width=4)
+    return Split(coarse=high, fine=Int16ul, radix=2**16, coarse_if=this._.protocol_version >= 10)
 
 
-def _finer(coarse: Construct, fine: Any, radix: int) -> Split:
-    """Bytes 16 to 21 are reserved up to protocol 8."""
+def _finer(coarse: Construct, fine: Bits | str, radix: int) -> Split:
+    """A number with a fraction in bytes 16 to 21, which are reserved up to protocol 8."""
     return Split(coarse, fine, radix, fine_if=this._.protocol_version > 8)
 
 
-def _geographic(source: Any, partner: str, largest: int) -> Scaled:
-    scale = ScaleBy("coordinate_units", {2: Fraction(1, 600_000)})
+def _geographic(source: Construct, partner: str, largest: int) -> Scaled:
+    """Stored in ten-thousandths of a minute."""
+    scale = ScaleBy("coordinate_units", {_GEOGRAPHIC: Fraction(1, 60 * 10_000)})
     return Scaled(source, scale, unit="deg", when=(Together(partner), _valid(0)), limits=(-largest, largest))
 
 
 def _projected(source: str, partner: str) -> Scaled:
-    finest = Choose(this._.protocol_version >= CENTIMETRES_SINCE, 4, 3)  # Millimetres do not reach a UTM northing.
-    scale = ScaleBy("coordinate_units", {4: 0.01, 1: 0.001, 3: 0.1}, finest)
+    # The finest unit that reaches a UTM northing, which millimetres do not.
+    usual = Choose(this._.protocol_version >= CENTIMETRES_SINCE, CENTIMETRES, _DECIMETRES)
+    scale = ScaleBy("coordinate_units", {CENTIMETRES: 0.01, _MILLIMETRES: 0.001, _DECIMETRES: 0.1}, usual)
     return Scaled(source, scale, unit="m", when=(Together(partner), _valid(0)))
 
 
-def _level(partner: str) -> Scaled:
+def _pitch_or_roll(partner: str) -> Scaled:
     return Scaled(Int16sl, HALF_TURN, unit="deg", when=(Together(partner, or_zero=True), _valid(5)))
 
 
-def _clock(prefix: str, *pieces: str) -> dict[str, str]:
-    return {piece: prefix + piece for piece in ("year", "day_of_year", "hour", "minute", "second", *pieces)}
+def _calendar(*more_pieces: str, prefix: str = "") -> CalendarTime:
+    """A time whose hidden fields are named as its pieces are, after `prefix`."""
+    pieces = ("year", "day_of_year", "hour", "minute", "second", *more_pieces)
+    return CalendarTime(**{piece: prefix + piece for piece in pieces})
 
 
-_RATE = 10**9 // Choose(this.sample_interval == 0, 10**10, this.sample_interval * Choose(this.data_format == 2, 2, 1))
+# The sample rate in hertz, from the interval in nanoseconds. It is halved for raw data, and 0 if there is no interval.
+_INTERVAL = this.sample_interval * Choose(this.data_format == 2, 2, 1)
+_RATE = 10**9 // Choose(this.sample_interval == 0, 10**10, _INTERVAL)
 
 SonarData = body(
     "SonarData",
-    "time" / CalendarTime(**_clock("", "seconds", "milliseconds")) * "Start of the ping, in UTC",
+    "time" / _calendar("seconds", "milliseconds") * "Start of the ping, in UTC",
     "seconds" / Hidden(Int32sl) * "Seconds since 1970; 0 before protocol 8",
     _START_SAMPLE,
     _PING_NUMBER,
@@ -161,13 +178,13 @@ SonarData = body(
     _WEIGHTING,
     "pulses" / Int16sl * "Pulses in the water at once",
     "heading" / Scaled(Int16ul, 0.01, unit="deg", when=_valid(3)) * "Magnetic, or true where a gyro is connected",
-    "pitch" / _level("roll") * PITCH,
-    "roll" / _level("pitch") * ROLL,
+    "pitch" / _pitch_or_roll("roll") * PITCH,
+    "roll" / _pitch_or_roll("pitch") * ROLL,
     _TEMPERATURE,
     "reserved_180" / Reserved(2),
     "trigger_source" / Named(Int16sl, _TRIGGERS) * "What started the ping",
     "mark_number" / Integer(_wide(3)) * "Event mark; 0 is none",
-    "fix_time" / CalendarTime(**_clock("fix_")) * "Time of the position fix, in UTC",
+    "fix_time" / _calendar(prefix="fix_") * "Time of the position fix, in UTC",
     "fix_hour" / Hidden(Int16sl) * "Hour of the fix",
     "fix_minute" / Hidden(Int16sl) * "Its minute",
     "fix_second" / Hidden(Int16sl) * "Its second",
@@ -197,7 +214,7 @@ SonarData = body(
         *QUANTITIES,
         role=Role.PING,
         echoes=Echoes.TRACE,
-        towed=Towed(("tow_point_aft", "layback"), "tow_point_starboard", "position_interpolated"),
+        towed=Towed(aft=("tow_point_aft", "layback"), starboard="tow_point_starboard", applied="position_interpolated"),
     ),
 )
 
@@ -220,7 +237,7 @@ SideScanData = body(
     "data_format" / Named(Int16ul, _FORMATS) * _DATA_FORMAT,
     "pulses" / Int8ul * "Pulses in the water at once",
     "reserved_39" / Reserved(1),
-    "time" / CalendarTime(**_clock("", "milliseconds")) * "Start of the ping, in UTC",
+    "time" / _calendar("milliseconds") * "Start of the ping, in UTC",
     "milliseconds" / Hidden(Int32ul) * "Milliseconds from midnight to the ping",
     "year" / Hidden(Int16sl) * "Year of the ping",
     "day_of_year" / Hidden(Int16ul) * "Its day, from 1",
@@ -239,7 +256,10 @@ SideScanData = body(
     "reserved_76" / Reserved(4),
     _SAMPLES,
     meaning=gives(
-        *("heading", *ATTITUDE, "heave", "altitude"),
+        "heading",
+        *ATTITUDE,
+        "heave",
+        "altitude",
         role=Role.PING,
         echoes=Echoes.TRACE,
         zero_is_absent=(("heading", *ATTITUDE), ("heave",), ("altitude",)),
@@ -262,17 +282,18 @@ def _sas_side(side: str) -> tuple[Construct, ...]:
 
 
 def _sas_samples(side: str) -> Construct:
-    types, axes = {7: Float32l[2], 8: Float32l}, (f"{side}_sample", "part")
+    types = {7: Float32l[2], 8: Float32l}
+    axes = (f"{side}_sample", "part")
     samples = Samples(types, f"{side}_sample_count", by="data_format", axes=axes)
     return f"{side}_samples" / samples * "Numbers, or (real, imaginary) pairs"
 
 
-_SAS_CLOCK = ("year", "month", "day", "hour", "minute", "second")
+_SAS_TIME = CalendarTime(year="year", month="month", day="day", hour="hour", minute="minute", second="second")
 
 SasData = body(
     "SasData",
     "range_line" / Int32sl * "Counts the range lines",
-    "time" / CalendarTime(**{piece: piece for piece in _SAS_CLOCK}) * "Time of the line, in UTC",
+    "time" / _SAS_TIME * "Time of the line, in UTC",
     "year" / Hidden(Int32sl) * "Year of the line",
     "month" / Hidden(Int32sl) * "Its month",
     "day" / Hidden(Int32sl) * "Its day of the month",

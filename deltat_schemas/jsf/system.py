@@ -14,19 +14,19 @@ _SYSTEMS = {
     14: "3100_p", 128: "4100",
 }  # fmt: skip
 _ANGLES = ("latitude", "longitude", "heading", "pitch", "roll", "yaw")
+_POSITIVE = {"aft": "aft", "starboard": "to starboard", "depth": "down", "pitch": "bow up", "roll": "port up"}
+"""The offsets whose signs are documented."""
 
 
-_SIGNS = {"aft": "aft", "starboard": "to starboard", "depth": "down", "pitch": "bow up", "roll": "port up"}
-_SIGNS = {name: f"; {way} is positive" for name, way in _SIGNS.items()}
-
-
-def _offsets(*names: str) -> tuple[Construct, ...]:
-    return tuple(
-        f"offset_{name}"
-        / Float(Float32l, unit="deg" if name in _ANGLES else "m")
-        * f"Navigation offset: {name}{_SIGNS.get(name, '')}"
-        for name in names
-    )
+def _offsets(*names: str) -> list[Construct]:
+    members = []
+    for name in names:
+        unit = "deg" if name in _ANGLES else "m"
+        description = f"Navigation offset: {name}"
+        if name in _POSITIVE:
+            description += f"; {_POSITIVE[name]} is positive"
+        members.append(f"offset_{name}" / Float(Float32l, unit=unit) * description)
+    return members
 
 
 SystemStatus = body(
@@ -58,7 +58,7 @@ NavigationOffsets = body(
     *_offsets("heading", "pitch", "roll", "yaw"),
     "tow_point_elevation" / Float(Float32l, unit="m") * "Height of the tow point",
     "reserved_52" / Reserved(12),
-    meaning=gives(unapplied=tuple(f"offset_{name}" for name in (*_SIGNS, "heading", "yaw", "x", "y"))),
+    meaning=gives(unapplied=tuple(f"offset_{name}" for name in (*_POSITIVE, "heading", "yaw", "x", "y"))),
 )
 
 SystemInformation = body(

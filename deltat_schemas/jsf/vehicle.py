@@ -28,8 +28,15 @@ from .common import (
 
 _AXES = {"x": "forward", "y": "to starboard", "z": "down"}
 _DEGREES = 180 / math.pi
-_COUNTS = [this[f"voxels_{axis}"] for axis in _AXES]
-_VOXELS = Choose(all_of(*(between(n, 0, 65536) for n in _COUNTS)), _COUNTS[0] * _COUNTS[1] * _COUNTS[2], 0.0)
+
+# The three counts are floats, and so can be anything. A volume whose counts are nonsense has no voxels.
+_MOST_VOXELS_AN_AXIS = 65536
+_COUNTS_MAKE_SENSE = all_of(
+    between(this.voxels_x, 0, _MOST_VOXELS_AN_AXIS),
+    between(this.voxels_y, 0, _MOST_VOXELS_AN_AXIS),
+    between(this.voxels_z, 0, _MOST_VOXELS_AN_AXIS),
+)
+_VOXELS = Choose(_COUNTS_MAKE_SENSE, this.voxels_x * this.voxels_y * this.voxels_z, 0.0)
 
 BeamformedVolume = body(
     "BeamformedVolume",
@@ -42,15 +49,16 @@ BeamformedVolume = body(
 
 def _together(
     number: Construct, bit: int, unit: str, fields: dict[str, str], also: Iterable[str] = ()
-) -> tuple[Construct, ...]:
-    """Floats under one validity bit. Angles are stored in radians."""
+) -> list[Construct]:
+    """Floats under one validity bit, which the fields in `also` share too. Angles are stored in radians."""
     scale = _DEGREES if unit.startswith("deg") else 1
-    return tuple(
-        name
-        / Float(number, scale, unit=unit, when=(Together(*sorted({*fields, *also} - {name})), valid(bit)))
-        * description
-        for name, description in fields.items()
-    )
+    sharing = {*fields, *also}
+    members = []
+    for name, description in fields.items():
+        partners = sorted(sharing - {name})
+        field = Float(number, scale, unit=unit, when=(Together(*partners), valid(bit)))
+        members.append(name / field * description)
+    return members
 
 
 _VELOCITIES = {
@@ -58,6 +66,7 @@ _VELOCITIES = {
     "velocity_east": "Eastward; with ship_coordinates, along its second axis",
     "velocity_down": "Downward; with ship_coordinates, along its third axis",
 }
+_CURRENTS = {"current_north": "The water's flow, northward", "current_east": "The water's flow, eastward"}
 _RATES = {f"angular_rate_{axis}": f"About the axis that points {way}" for axis, way in _AXES.items()}
 _ACCELERATIONS = {f"acceleration_{axis}": f"Along the axis that points {way}" for axis, way in _AXES.items()}
 
@@ -79,9 +88,9 @@ VehicleNavigation = body(
     *_together(Float32l, 2, "deg", {"roll": ROLL, "pitch": PITCH}),
     *_together(Float32l, 3, "deg", {"heading": HEADING}),
     *_together(Float32l, 4, "m/s", _VELOCITIES),
-    *_together(Float32l, 5, "deg/s", _RATES, _ACCELERATIONS),
-    *_together(Float32l, 5, "m/s2", _ACCELERATIONS, _RATES),
-    *_together(Float32l, 14, "m/s", {f"current_{way}": f"The water's flow, {way}ward" for way in ("north", "east")}),
+    *_together(Float32l, 5, "deg/s", _RATES, also=_ACCELERATIONS),
+    *_together(Float32l, 5, "m/s2", _ACCELERATIONS, also=_RATES),
+    *_together(Float32l, 14, "m/s", _CURRENTS),
     *_together(Float32l, 15, "m/s", {"sound_velocity": SOUND_VELOCITY}),
     meaning=gives(*POSITION, *ATTITUDE, "heading", "depth", "altitude", "sound_velocity"),
 )

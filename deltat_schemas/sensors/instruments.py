@@ -10,13 +10,18 @@ from ..errors import FieldError, RecordError
 from ..fields import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
 from ..meaning import ATTITUDE, Meaning
 from .lines import Found, Line
+from .stamps import HOLE
 from .token_table import Fields
 
 if TYPE_CHECKING:
     from ..typed import Sbe37Record, SoundVelocityRecord, Tss1Record
 
-_HEX, _SIGNED = "[0-9A-Fa-f]", r"[ +-]\d{4}"
+_HEX = "[0-9A-Fa-f]"
+_SIGNED = r"[ +-]\d{4}"
 _NUMBER = r"[-+]?\d{1,5}\.\d+"  # One with more digits is a stamp.
+_BLANKS = r"[ \t]+"
+_VELOCITY = r"1\d{3}\.\d+|1\d{6}|0{1,4}\.0+|0{7}"
+"""In m/s or in mm/s, or the zero that a probe sends in air."""
 
 _PROBE = Meaning(quantities=("sound_velocity",))
 
@@ -45,11 +50,14 @@ Tss1: Line[Tss1Record] = _Motion(
 
 
 class _Probe(Line["SoundVelocityRecord"]):
-    def spell(self, tokens: list[str]) -> str:
+    def join(self, tokens: list[str]) -> str:
         pressure, temperature, velocity = tokens
         if bool(pressure) != bool(temperature):
             raise FieldError("pressure_dbar and water_temperature go together: one number alone could be either")
-        return " " + " ".join(filter(None, [pressure, temperature, velocity or "0000.000"]))
+        velocity = velocity or "0000.000"
+        if pressure:
+            return f" {pressure} {temperature} {velocity}"
+        return f" {velocity}"
 
 
 SoundVelocity: Line[SoundVelocityRecord] = _Probe(
@@ -59,10 +67,12 @@ SoundVelocity: Line[SoundVelocityRecord] = _Probe(
     "sound_velocity" / Velocity() * "At the probe; absent in air",
     kind="SVP",
     meaning=_PROBE,
-    pattern=rf"(?:({_NUMBER})[ \t]+({_NUMBER})[ \t]+|{_NUMBER}[ \t]+)?(1\d{{3}}\.\d+|1\d{{6}}|0{{1,4}}\.0+|0{{7}})",
+    # One number alone before the velocity could be either of the two, so it is passed over.
+    pattern=f"(?:({_NUMBER}){_BLANKS}({_NUMBER}){_BLANKS}|{_NUMBER}{_BLANKS})?({_VELOCITY})",
 )
 
-_ALWAYS = ("water_temperature", "conductivity_s_m")
+_FIRST_COLUMNS = ("water_temperature", "conductivity_s_m")
+"""Those that every SBE 37 sends."""
 _SHORT_NAMES = {
     "temperature": "water_temperature",
     "conductivity": "conductivity_s_m",
@@ -77,37 +87,58 @@ class _SeaBird(Line["Sbe37Record"]):
     keyword_names = ("columns",)
 
     def _tokens(self, cells: Sequence[str], names: Sequence[str]) -> list[str]:
+        """From the order of the line's columns to that of the fields."""
         by_name = dict(zip(names, cells, strict=False))
         return [by_name.get(name, "") for name in self.places]
 
     def find(self, text: str, first: int, last: int) -> Found | None:
         """A row of a CSV file, such as a time and a position, is no stamped line."""
         found = super().find(text, first, last)
-        is_row = found and re.search(r"[,;]\s?\n|\n\s?[,;]", found.margin) and found.match[0][0] != "#"
-        return None if is_row else found
+        if not found or found.match[0].startswith("#"):
+            return found
+        has_cells_beside_it = re.search(rf"[,;]\s?{HOLE}|{HOLE}\s?[,;]", found.margin)
+        return None if has_cells_beside_it else found
 
     def contents(self, match: re.Match[str], keywords: Mapping[str, Any]) -> tuple[str, Fields | None, Sequence[str]]:
-        names, cells = sbe37_columns(keywords.get("columns")), match[1].split(",")
-        if keywords.get("columns") and len(cells) != len(names):
+        columns = keywords.get("columns")
+        names = sbe37_columns(columns)
+        cells = match[1].split(",")
+        if columns and len(cells) != len(names):
             raise RecordError(f"{match[0][:80]!r} has {len(cells)} columns, but {len(names)} are named")
         return self.kind, self, self._tokens(cells, names)
 
     def line_values(self, match: re.Match[str], keywords: Mapping[str, Any]) -> dict[str, Any]:
-        columns = ",".join(sbe37_columns(keywords.get("columns")))
-        return self.values(self.contents(match, keywords)[2]) | {"columns": columns}
+        _, _, tokens = self.contents(match, keywords)
+        values = self.values(tokens)
+        values["columns"] = ",".join(sbe37_columns(keywords.get("columns")))
+        return values
 
-    def spelt(self, values: Mapping[str, Any], found: re.Match[str] | None) -> str:
+    def line_text(self, values: Mapping[str, Any], old: re.Match[str] | None) -> str:
+        names = self._columns_for(values)
+        values = {**values, "columns": None}
+        if old is None:
+            tokens = self.edited(values, None)
+            cells = [tokens[self.first_place(name)] for name in names]
+            return ",".join(cells) + "\r\n"
+
+        cells = old[1].split(",")
+        tokens = self.edited(values, self._tokens(cells, names))
+        for column, name in enumerate(names[: len(cells)]):
+            cells[column] = tokens[self.first_place(name)]
+        start, end = old.span(1)
+        return old.string[:start] + ",".join(cells) + old.string[end:]
+
+    def _columns_for(self, values: Mapping[str, Any]) -> list[str]:
+        """Those that the record names, or else one for each value that it has."""
         given = [name for name in self.layout.visible if name != "columns" and values.get(name) is not None]
-        implied = [piece for name in given for piece in (("date", name) if name == "time" else (name,))]
+        implied = list(given)
+        if "time" in implied:
+            implied.insert(implied.index("time"), "date")
         names = sbe37_columns(values.get("columns") or implied)
-        if unnamed := set(given) - set(names):
-            raise FieldError(f"{min(unnamed)} cannot be stored: it is not among the columns")
-        cells = found[1].split(",") if found else [""] * len(names)
-        tokens = self.edited({**values, "columns": None}, self._tokens(cells, names) if found else None)
-        for n, name in enumerate(names[: len(cells)]):
-            cells[n] = tokens[self.places[name][0]]
-        before, after = (found.string[: found.start(1)], found.string[found.end(1) :]) if found else ("", "\r\n")
-        return before + ",".join(cells) + after
+        without_column = set(given) - set(names)
+        if without_column:
+            raise FieldError(f"{min(without_column)} cannot be stored: it is not among the columns")
+        return names
 
 
 Sbe37: Line[Sbe37Record] = _SeaBird(
@@ -122,15 +153,23 @@ Sbe37: Line[Sbe37Record] = _SeaBird(
     "columns" / Word() * "The names of the line's columns; without them, only the first two are read",
     kind="SBE37",
     meaning=_PROBE,
+    # Perhaps a #, then the temperature and the conductivity, and up to six more columns.
     pattern=r"(?:#[ \t]*)?(-?\d{1,2}\.\d+, *-?\d{1,2}\.\d+(?:,[-0-9A-Za-z.: ]*?){0,6})",
 )
 
 
 def sbe37_columns(columns: Sequence[str] | str | None) -> list[str]:
     """The field of each column of an SBE 37 line, from a user's names for them."""
-    given = columns.split(",") if isinstance(columns, str) else columns or _ALWAYS
-    names = [_SHORT_NAMES.get(name, name) for name in (str(name).strip().lower() for name in given)]
+    if isinstance(columns, str):
+        columns = columns.split(",")
+    given = list(columns or _FIRST_COLUMNS)
+    names = []
+    for spelling in given:
+        name = str(spelling).strip().lower()
+        names.append(_SHORT_NAMES.get(name, name))
+
     known = [name for name in Sbe37.places if name != "columns"]
-    if set(names) - set(known) or len(set(names)) < len(names):
-        raise FieldError(f"columns takes names from {', '.join(known)}, each once; not {list(given)}")
+    has_repeats = len(set(names)) < len(names)
+    if has_repeats or not set(names) <= set(known):
+        raise FieldError(f"columns takes names from {', '.join(known)}, each once; not {given}")
     return names
