@@ -1,4 +1,9 @@
-"""Live links to the sonar head, to DeltaT.exe and to serial sensors. None of their protocols has authentication."""
+"""Live links to the sonar head, to DeltaT.exe and to serial sensors. None of their protocols has authentication.
+
+`head.py`, `beamformer.py` and `sensor.py` hold the links. Each is an `AskingLink` or a `PushedLink`, which deal with
+sockets, threads and timeouts. What the bytes mean is decided apart from that, in modules with no I/O: the two
+protocols, `datagram_lines.py`, `senders.py` and `readings.py`. `recorder.py` writes what any link yields.
+"""
 
 from .beamformer import TcpBeamformer, UdpBeamformer
 from .beamformer_protocol import BeamformerProtocol

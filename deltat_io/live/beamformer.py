@@ -67,7 +67,7 @@ class UdpBeamformer(PushedLink):
             self._socket.close()
 
     def _receive(self) -> None:
-        """DeltaT.exe takes a command only as the answer to a message, so it is sent from here, with no delay."""
+        """A command goes out as the answer to each message. It is sent from here, so no slow consumer delays it."""
         assert self._socket is not None
         datagram = receive(self._socket)
         if datagram is None:

@@ -50,6 +50,8 @@ class RecordingFile:
         self._has_written = False
         self._last_sync = 0.0
         self._was_created = not path.exists()
+        self._is_on_disk = True
+        """False for a pipe or a device."""
         self._refuse_old_data()  # Before it is opened, for the sake of a file that is read-only.
         self._file = self._open_locked()
         try:
@@ -116,7 +118,8 @@ class RecordingFile:
 
     def _can_take(self, new_format: Sequence[object]) -> bool:
         """Whether a reader would read the old records and the new as one file. The first good record decides."""
-        if (old_format := self._format_by_first_record()) is not None:
+        old_format = self._format_by_first_record()
+        if old_format is not None:
             return old_format == new_format
         self._file.seek(0)
         start = self._file.read(_SECTOR)

@@ -41,7 +41,8 @@ def host_of(sender: str) -> str:
 
 def _device_kind(line: bytes) -> bytes:
     """What sort of device sent a line. Unless a log names them, a reader takes two devices of one sort for one."""
-    if talker := _TALKER.search(line):
+    talker = _TALKER.search(line)
+    if talker:
         return talker[1]
     if line.lstrip().startswith(b":"):
         return b"TSS1"
@@ -73,19 +74,30 @@ class SenderNames:
         """Empty for the first device of its kind."""
         kind = _device_kind(line)
         alike = self._devices.get(kind, [])
-        device = next((device for device in alike if device.sender == sender), None)
-        if device is None:
-            device = _moved_to(sender, alike, arrival)
+        device = _known_as(sender, alike) or _moved_to(sender, alike, arrival)
         if device is None:
             if self._count >= MOST_SENDERS:
                 return OTHERS
-            name = "udp-" + re.sub(r"\W+", "-", sender).strip("-") if alike else ""
+            name = _name_for(sender) if alike else ""
             device = _Device(name, sender, arrival)
             self._devices[kind] = [*alike, device]
             self._count += 1
         device.last_heard = arrival
         device.lines += 1
         return device.name
+
+
+def _name_for(sender: str) -> str:
+    """One word, as a log's reader expects beside a stamp."""
+    numbers = re.findall(r"\w+", sender)
+    return "-".join(["udp", *numbers])
+
+
+def _known_as(sender: str, alike: list[_Device]) -> _Device | None:
+    for device in alike:
+        if device.sender == sender:
+            return device
+    return None
 
 
 def _moved_to(sender: str, alike: list[_Device], arrival: datetime) -> _Device | None:

@@ -28,7 +28,8 @@ def with_stamps(data: bytes, arrival: datetime, name: str = "") -> bytes:
     margin = f"{arrival:%Y-%m-%dT%H:%M:%S.%f}Z "
     if name:
         margin += f"{name} "
-    return b"".join(margin.encode() + line + ENDING for line in _LINE.findall(data))
+    prefix = margin.encode()
+    return b"".join(prefix + line + ENDING for line in _LINE.findall(data))
 
 
 def stamped_batch(batch: Batch, arrival: datetime, names: Sequence[str]) -> bytes:
@@ -39,9 +40,13 @@ def stamped_batch(batch: Batch, arrival: datetime, names: Sequence[str]) -> byte
     for start, end in batch.gaps():
         noise = batch.data[start:end].tobytes()
         if noise.strip():
-            marked = _LINE.sub(lambda line: CUT + line[0].removeprefix(CUT), noise)
+            marked = _LINE.sub(_marked_as_cut, noise)
             pieces[start] = with_stamps(marked, arrival)
     return b"".join(pieces[start] for start in sorted(pieces))
+
+
+def _marked_as_cut(line: re.Match[bytes]) -> bytes:
+    return CUT + line[0].removeprefix(CUT)
 
 
 def unstamped_batch(batch: Batch, names: Sequence[str]) -> bytes:
@@ -88,4 +93,7 @@ def shared_taps(write: Callable[[bytes], object], count: int) -> list[Callable[[
         lines = _START_OF_A_RECORD.sub(named, data)
         write(SentBytes.of(lines, data.sender) if isinstance(data, SentBytes) else lines)
 
-    return [write, *(partial(tap, b"sensor%d" % number) for number in range(2, count + 1))]
+    taps = [write]
+    for number in range(2, count + 1):
+        taps.append(partial(tap, b"sensor%d" % number))
+    return taps
