@@ -20,20 +20,30 @@ def demo(
     force: options.Force = False,
 ) -> None:
     """Write a synthetic survey in each file format, read it back, and prove the round trip."""
-    paths = [claim(folder / name, force) for name in FILES]
-    in_the_bay = [claim(folder / "bay" / name, force) for name in BAY]
+    bay = folder / "bay"
+    # All are claimed first, so that nothing is written if one of them exists.
+    samples = [claim(folder / name, force) for name in FILES]
+    bay_files = [claim(bay / name, force) for name in BAY]
+
     folder.mkdir(parents=True, exist_ok=True)
-    for path in paths:
+    for path in samples:
         FILES[path.name](path)
-        rebuilt = io.BytesIO()
-        count = write(rebuilt, read(path, strict=True))
-        if rebuilt.getvalue() != path.read_bytes():
-            raise DeltaTError(f"{path} does not build back to the same bytes")
+        count = _prove_round_trip(path)
         print(summary_text(info(path)))
         print(f"  {'round trip':<16}{count} records parsed and built back to identical bytes\n")
-    (folder / "bay").mkdir(exist_ok=True)
-    for path in in_the_bay:
+
+    bay.mkdir(exist_ok=True)
+    for path in bay_files:
         BAY[path.name](path)
-    show(str(folder / "bay"))
+    show(str(bay))
     print(f"  a survey to process: {', '.join(BAY)}\n")
-    show(f"This survey is synthetic. Next, try: deltat dump {paths[0]}, or deltat --help")
+    show(f"This survey is synthetic. Next, try: deltat dump {samples[0]}, or deltat --help")
+
+
+def _prove_round_trip(path: Path) -> int:
+    """Returns the number of records."""
+    rebuilt = io.BytesIO()
+    count = write(rebuilt, read(path, strict=True))
+    if rebuilt.getvalue() != path.read_bytes():
+        raise DeltaTError(f"{path} does not build back to the same bytes")
+    return count
