@@ -7,6 +7,8 @@ from urllib.parse import urlsplit
 
 import typer
 
+NO_SCHEME = ""
+
 
 class Address(NamedTuple):
     scheme: str
@@ -14,14 +16,22 @@ class Address(NamedTuple):
     port: int | None
 
 
-def address(text: str, schemes: tuple[str, ...] = ("", "tcp")) -> Address:
-    """`HOST`, `HOST:PORT` or `SCHEME://HOST:PORT`. What is left out is None."""
+def parse_address(text: str, schemes: tuple[str, ...]) -> Address:
+    """`HOST`, `HOST:PORT` or `SCHEME://HOST:PORT`, with one of those schemes. What is left out is None."""
+    url = text if "://" in text else f"//{text}"
     try:
-        parts = urlsplit(text if "://" in text else f"//{text}")
-        found = Address(parts.scheme, parts.hostname, parts.port)
+        parts = urlsplit(url)
+        address = Address(parts.scheme, parts.hostname, parts.port)
     except ValueError:
-        found = None
-    if found is None or found.scheme not in schemes or parts.path.strip("/"):
-        forms = " or ".join(f"{scheme}{'://' * bool(scheme)}HOST:PORT" for scheme in schemes)
-        raise typer.BadParameter(f"expected {forms}, not {text!r}")
-    return found
+        raise _refusal(text, schemes) from None
+    has_path = bool(parts.path.strip("/"))
+    if has_path or address.scheme not in schemes:
+        raise _refusal(text, schemes)
+    return address
+
+
+def _refusal(text: str, schemes: tuple[str, ...]) -> typer.BadParameter:
+    forms = []
+    for scheme in schemes:
+        forms.append(f"{scheme}://HOST:PORT" if scheme else "HOST:PORT")
+    return typer.BadParameter(f"expected {' or '.join(forms)}, not {text!r}")

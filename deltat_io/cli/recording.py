@@ -1,112 +1,99 @@
-"""Running a live link: where its records go, and what is said of it."""
+"""Running a live link: where its records go, and how it stops."""
 
 import itertools
 import signal
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 import typer
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
 
 from deltat_schemas import Record
 from deltat_schemas.engine import SOURCE
 
 from ..files import record_line
-from ..live import Link, Recorder, SerialSensor, UdpBeamformer
+from ..live import Link, Recorder, with_sender_name
 from . import options
 from .guard import ignore_further_hang_ups, say, stop_signals
+from .live_status import Status
+
+Write = Callable[[Record | bytes], None]
 
 
-class Keeping(NamedTuple):
-    """How files are recorded."""
+@dataclass(frozen=True, kw_only=True)
+class RecordingOptions:
+    """Those that hold for each file that a live command records."""
 
     force: bool
     append: bool
-    size: int | None
-    seconds: float | None
+    rotate_size: int | None
+    rotate_time: float | None
 
     @contextmanager
-    def to(self, output: str | None) -> Iterator[Callable[[Any], Any] | None]:
-        """Gives what takes records or bytes."""
-        if (self.size or self.seconds or self.append) and output in (None, options.STANDARD):
+    def open(self, output: str | None) -> Iterator[Write | None]:
+        """Gives the function that records to `output`, or None if there is no output."""
+        needs_a_file = self.rotate_size or self.rotate_time or self.append
+        if needs_a_file and output in (None, options.STANDARD):
             raise typer.BadParameter("rotation and --append need a file to record to: add -o FILE")
         if output is None:
             yield None
         elif output == options.STANDARD:
-            options.target(output, self.force)
-            yield lambda data: _print(data if isinstance(data, bytes) else data[SOURCE])
+            options.target(output, self.force)  # Refuses a terminal.
+            yield _print_bytes
         else:
-            rotation: dict[str, Any] = {"rotate_bytes": self.size, "rotate_seconds": self.seconds}
-            with Recorder(output, overwrite=self.force, append=self.append, **rotation) as recorder:
+            recorder = Recorder(
+                output,
+                overwrite=self.force,
+                append=self.append,
+                rotate_bytes=self.rotate_size,
+                rotate_seconds=self.rotate_time,
+            )
+            with recorder:
                 yield recorder.write
 
 
-def _print(data: bytes) -> None:
+def _print_bytes(record: Record | bytes) -> None:
+    data = record if isinstance(record, bytes) else record[SOURCE]
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()
 
 
-def print_line(record: Record) -> None:
-    _print(record_line(record))
-
-
-def _summary(link: Link, began: float) -> None:
-    say(f"{link.name}: {_status(link, began)}")
-    if link.counts.without:
-        say(f"{link.name}: shots without {', '.join(f'{what}: {n}' for what, n in link.counts.without.items())}")
-    if isinstance(link, UdpBeamformer) and len(link.senders) > 1:
-        for sender, counts in link.senders.items():
-            say(f"  from {sender}: {counts.records} records, {counts.lost} lost")
-
-
-def _status(link: Link, began: float, last: Record | None = None) -> str:
-    counts, seconds = link.counts, max(time.monotonic() - began, 1e-3)
-    troubles = {"skipped": counts.skipped, "dropped": counts.overflowed, "reconnections": counts.reconnections}
-    records = f"{counts.records} record{'s' * (counts.records != 1)}"
-    parts = [f"{records} in {seconds:.0f} s ({counts.records / seconds:.1f} a second)"]
-    parts += [] if isinstance(link, SerialSensor) else [f"{counts.lost} lost"]
-    parts += [f"{count} {name}" for name, count in troubles.items() if count]
-    if last is not None and "range" in last:
-        fix = "no fix" if None in (last.latitude, last.longitude) else f"{last.latitude:.5f} {last.longitude:.5f}"
-        parts += [f"range {last.range} m", fix]
-    return ", ".join(parts)
+def _print_json_line(record: Record) -> None:
+    _print_bytes(record_line(with_sender_name(record)))
 
 
 @contextmanager
-def _stopping(link: Link) -> Iterator[None]:
+def _stopped_by_signals(link: Link) -> Iterator[None]:
     """The first Ctrl-C, SIGTERM or SIGHUP lets what has come be written. A second one does not wait."""
 
-    def stop(number: int, _: object) -> None:
+    def stop(number: int, _frame: object) -> None:
         link.stop()
         signal.signal(number, signal.default_int_handler)
         ignore_further_hang_ups(number)
 
-    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, *stop_signals())}
+    old_handlers = {}
+    for number in (signal.SIGINT, *stop_signals()):
+        old_handlers[number] = signal.signal(number, stop)
     try:
         yield
     finally:
-        for number, handler in before.items():
+        for number, handler in old_handlers.items():
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, handler)
 
 
-def run_link(link: Link, count: int | None, write: Callable[[Record], Any], prints: bool) -> None:
-    began, last = time.monotonic(), None
-    with _stopping(link), link, ExitStack() as display:
-        say(f"{link.name}: {'listening' if link.name.startswith('udp:') else 'open'}; Ctrl-C stops")
-        display.callback(_summary, link, began)
-        if sys.stderr.isatty() and not (prints and sys.stdout.isatty()):
-            line = Live(
-                console=Console(stderr=True),
-                get_renderable=lambda: Text(_status(link, began, last), no_wrap=True, overflow="ellipsis"),
-                transient=True,
-                redirect_stdout=False,
-            )
-            display.enter_context(line)
-        for last in itertools.islice(link, count):
-            write(last)
+def run_link(link: Link, *, count: int | None, write: Callable[[Record], None] | None) -> None:
+    """Open the link and give `count` records to `write`, or all until it is stopped. With None, print JSON Lines."""
+    prints_to_terminal = write is None and sys.stdout.isatty()
+    write = write or _print_json_line
+    status = Status(link)
+    with _stopped_by_signals(link), link, ExitStack() as display:
+        state = "listening" if link.name.startswith("udp:") else "open"
+        say(f"{link.name}: {state}; Ctrl-C stops")
+        display.callback(status.say_summary)
+        if sys.stderr.isatty() and not prints_to_terminal:
+            display.enter_context(status.live_line())
+        for record in itertools.islice(link, count):
+            status.last_record = record
+            write(record)

@@ -1,6 +1,5 @@
 """`simulate`."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -10,9 +9,11 @@ import typer
 
 from deltat_schemas.catalog import PORT
 
-from ..live import LOOPBACK, POLL, HeadSimulator, SensorSimulator, Simulator, TcpSimulator, UdpSimulator
-from .addresses import address
+from ..live import LOOPBACK, POLL, HeadSimulator, SensorSimulator, TcpSimulator, UdpSimulator
+from .addresses import NO_SCHEME, parse_address
 from .guard import say
+
+_ANY_FREE_PORT = 0
 
 
 class Device(StrEnum):
@@ -22,6 +23,9 @@ class Device(StrEnum):
     gps = "gps"
     motion = "motion"
     probe = "probe"
+
+
+_SENSORS = (Device.gps, Device.motion, Device.probe)
 
 
 def simulate(
@@ -48,31 +52,38 @@ def simulate(
     baud: Annotated[int, typer.Option(min=1, help="Of that port.")] = 4800,
 ) -> None:
     """Stand in for a device, with the demo survey or a recording. Ctrl-C stops it."""
-    _, host, port = address(where, ("", "udp", "tcp"))
-    host, is_sensor = host or LOOPBACK, device in (Device.gps, Device.motion, Device.probe)
-    port = (0 if is_sensor else PORT) if port is None else port
-    if serial_port and not is_sensor:
+    address = parse_address(where, (NO_SCHEME, "udp", "tcp"))
+    if serial_port and device not in _SENSORS:
         raise typer.BadParameter("--serial-port is for gps, motion and probe")
-    makers: dict[Device, Callable[..., Simulator]] = {
-        Device.head: HeadSimulator,
-        Device.udp: UdpSimulator,
-        Device.tcp: TcpSimulator,
-    }
-    if is_sensor:
-        simulator: Simulator = SensorSimulator(
-            device, host, port, replay=replay, speed=speed, serial_port=serial_port, baud=baud
-        )
+    host = address.host or LOOPBACK
+    port = address.port
+    if port is None:
+        port = _ANY_FREE_PORT if device in _SENSORS else PORT
+
+    simulator: HeadSimulator | UdpSimulator | TcpSimulator | SensorSimulator
+    if device == Device.head:
+        simulator = HeadSimulator(host, port, replay=replay, speed=speed)
+    elif device == Device.udp:
+        simulator = UdpSimulator(host, port, replay=replay, speed=speed)
+    elif device == Device.tcp:
+        simulator = TcpSimulator(host, port, replay=replay, speed=speed)
     else:
-        simulator = makers[device](host, port, replay=replay, speed=speed)
+        simulator = SensorSimulator(device, host, port, replay=replay, speed=speed, serial_port=serial_port, baud=baud)
+
     with suppress(KeyboardInterrupt), simulator:
-        place = "{}:{}".format(*getattr(simulator, "address", (host, port)))
-        reader = (
-            f"sensor socket://{place}"
-            if is_sensor
-            else f"head {place}"
-            if device == Device.head
-            else f"listen {device}://{place}"
-        )
-        say(f"writing to {serial_port}" if serial_port else f"simulating; in another terminal, run: deltat {reader}")
-        while not simulator.finished.wait(POLL):
+        if not isinstance(simulator, UdpSimulator):
+            host, port = simulator.address  # A server knows only now which free port it got.
+        if serial_port:
+            say(f"writing to {serial_port}")
+        else:
+            say(f"simulating; in another terminal, run: {_command_to_read(device, host, port)}")
+        while not simulator.finished.wait(POLL):  # On Windows, Ctrl-C does not end a wait that has no limit.
             pass
+
+
+def _command_to_read(device: Device, host: str, port: int) -> str:
+    if device in _SENSORS:
+        return f"deltat sensor socket://{host}:{port}"
+    if device == Device.head:
+        return f"deltat head {host}:{port}"
+    return f"deltat listen {device}://{host}:{port}"
