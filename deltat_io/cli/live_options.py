@@ -46,7 +46,7 @@ RotateTime = Annotated[
 ]
 IniFile = Annotated[
     Path | None,
-    typer.Option("--ini", metavar="FILE", help="Take addresses and the tilt from a DeltaT.INI."),
+    typer.Option("--ini", metavar="FILE", help="Take addresses and the tilt from a DeltaT.INI or Linux_DeltaT.INI."),
 ]
 Retries = Annotated[
     int,

@@ -1,11 +1,16 @@
-"""`DeltaT.INI`, as Windows saves it."""
+"""The addresses in the vendor's settings files.
+
+DeltaT.exe keeps them in `DeltaT.INI`, as `Key=value`. The beamformer for Linux keeps them in `Linux_DeltaT.INI`, under
+other names, with `Key:` on one line and its value on the next. The vendor's documents do not describe that file: its
+layout is the one that public launch scripts write for version 1023.
+"""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +23,9 @@ LARGEST = _MIB
 _HIGHEST_PORT = 65535
 _END_OF_FILE = "\x1a"
 """Old DOS editors end a file with this."""
+_KEY_AND_VALUE = re.compile(r"(?P<key>[A-Za-z][\w \t]*)[=:](?P<value>.*)")
+_LONGEST_QUOTE = 60
+"""Characters of a bad value that an error shows."""
 
 
 @dataclass(frozen=True)
@@ -70,16 +78,31 @@ class _Key(NamedTuple):
     """What it takes, in words."""
 
 
-_KEYS = {
-    "ipaddress_sonar1": _Key("sonar_host", _host, "an address"),
-    "ipaddress_output1": _Key("output_host", _host, "an address"),
-    "remoteport_output1": _Key("output_port", _port, f"a port from 1 to {_HIGHEST_PORT}"),
-    "profiletiltangle": _Key("tilt", _angle, "an angle in degrees"),
+_SONAR_HOST = _Key("sonar_host", _host, "an address")
+_OUTPUT_HOST = _Key("output_host", _host, "an address")
+_OUTPUT_PORT = _Key("output_port", _port, f"a port from 1 to {_HIGHEST_PORT}")
+_TILT = _Key("tilt", _angle, "an angle in degrees")
+
+_WINDOWS_KEYS = {
+    "IPAddress_Sonar1": _SONAR_HOST,
+    "IPAddress_Output1": _OUTPUT_HOST,
+    "RemotePort_Output1": _OUTPUT_PORT,
+    "ProfileTiltAngle": _TILT,
 }
+_LINUX_KEYS = {"IPAddress": _SONAR_HOST, "UDPAddress": _OUTPUT_HOST, "UDPPort": _OUTPUT_PORT}
+_LINUX_NAMES = {name.lower() for name in _LINUX_KEYS}
+
+
+class _Entry(NamedTuple):
+    key: str
+    """As the file spells it."""
+    value: str
+    line: int
+    """The number of the value's line."""
 
 
 def read_ini(path: str | os.PathLike[str]) -> Ini:
-    """`IPAddress_Sonar1`, `IPAddress_Output1`, `RemotePort_Output1` and `ProfileTiltAngle`, from any section."""
+    """The addresses and the tilt in a `DeltaT.INI`, or the addresses in a `Linux_DeltaT.INI`."""
     with Path(path).open("rb") as file:
         data = file.read(LARGEST + 1)
     if len(data) > LARGEST:
@@ -88,29 +111,58 @@ def read_ini(path: str | os.PathLike[str]) -> Ini:
 
 
 def parse_ini(data: bytes, name: str) -> Ini:
+    """The keys for Windows are tried first: in that file, a plain `IPAddress` could be any device's."""
+    entries = list(_entries(decoded(data)))
+    for keys in (_WINDOWS_KEYS, _LINUX_KEYS):
+        ini = _values_of(keys, entries, name)
+        if ini != Ini():
+            return ini
+    raise FormatError(
+        f"{name} has none of {', '.join(_WINDOWS_KEYS)}; nor, as on Linux, a value for any of {', '.join(_LINUX_KEYS)}"
+    )
+
+
+def _values_of(keys: dict[str, _Key], entries: list[_Entry], name: str) -> Ini:
     """Keys count in any section and any case, and the first of two wins, as on Windows."""
+    in_lower_case = {spelling.lower(): key for spelling, key in keys.items()}
     ini = Ini()
-    for number, line in enumerate(decoded(data).splitlines(), 1):
-        spelt_key, text = _key_and_value(line)
-        key = _KEYS.get(spelt_key.lower())
-        if key is None or not text:
+    for entry in entries:
+        key = in_lower_case.get(entry.key.lower())
+        if key is None:
             continue
         try:
-            value = key.parse(text)
+            value = key.parse(entry.value)
         except ValueError:
-            raise FormatError(f"{name}: line {number}: {spelt_key} takes {key.takes}, not {text[:60]!r}") from None
+            quote = entry.value[:_LONGEST_QUOTE]
+            raise FormatError(f"{name}: line {entry.line}: {entry.key} takes {key.takes}, not {quote!r}") from None
         if getattr(ini, key.attribute) is None:
             ini = replace(ini, **{key.attribute: value})
-    if ini == Ini():
-        raise FormatError(
-            f"{name} has none of IPAddress_Sonar1, IPAddress_Output1, RemotePort_Output1, ProfileTiltAngle"
-        )
     return ini
 
 
-def _key_and_value(line: str) -> tuple[str, str]:
-    """The value is without its comment and its quotes."""
-    key, _, rest = line.partition("=")
-    value = re.split("[;#]", rest)[0]
-    value = value.strip().strip("\"'" + _END_OF_FILE)
-    return key.strip(), value.strip()
+def _entries(text: str) -> Iterator[_Entry]:
+    """The keys that have a value. It stands on the key's line or, after `Key:`, on the next that is not blank."""
+    waiting_key = None
+    for number, whole_line in enumerate(text.splitlines(), 1):
+        line = _without_comment_and_quotes(whole_line)
+        if not line:
+            continue
+        if line.lower() in _LINUX_NAMES:  # Its colon was left out.
+            waiting_key = line
+            continue
+        match = _KEY_AND_VALUE.fullmatch(line)
+        if match is None:
+            if waiting_key:
+                yield _Entry(waiting_key, line, number)
+            waiting_key = None
+            continue
+        key = match["key"].strip()
+        value = _without_comment_and_quotes(match["value"])
+        if value:
+            yield _Entry(key, value, number)
+        waiting_key = key if line.endswith(":") and not value else None
+
+
+def _without_comment_and_quotes(text: str) -> str:
+    before_comment = re.split("[;#]", text)[0]
+    return before_comment.strip().strip("\"'" + _END_OF_FILE).strip()

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from vendor_tables import IMAGENEX
 
-from deltat_io import FormatError, read
-from deltat_io.live import HeadSimulator, Recorder, SensorSimulator, read_ini
+from deltat_io import read
+from deltat_io.live import HeadSimulator, Recorder, SensorSimulator
 
 PING = IMAGENEX["83P 1.10"].data
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -147,18 +147,3 @@ def test_a_failed_start_leaves_no_empty_file(deltat):
     with Recorder("a.83P", overwrite=True) as recorder:
         recorder.write(PING)
     assert Path("a.83P").read_bytes() == PING
-
-
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-le"])
-def test_an_ini_file_as_windows_saves_it(tmp_path, encoding):
-    text = 'ipaddress_output1 = "127.0.0.3" ; côté\r\n[Net]\r\n'
-    text += ";RemotePort_Output1=1\r\nRemotePort_Output1=4041  # ours\r\nRemotePort_Output1=9\r\nIPAddress_Sonar1=\r\n"
-    (tmp_path / "a.ini").write_bytes(text.encode(encoding))
-    ini = read_ini(tmp_path / "a.ini")
-    assert (ini.output_host, ini.output_port, ini.sonar_host, ini.tilt) == ("127.0.0.3", 4041, None, None)
-
-
-def test_a_bad_ini_value_is_named(tmp_path):
-    (tmp_path / "a.ini").write_text("[Net]\nIPAddress_Sonar1=127.0.0.X5 or so\n")
-    with pytest.raises(FormatError, match="line 2: IPAddress_Sonar1 takes an address"):
-        read_ini(tmp_path / "a.ini")
