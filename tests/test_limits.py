@@ -72,7 +72,7 @@ def test_a_sensor_line_may_have_1024_bytes_and_an_endless_one_takes_no_memory():
 
 
 def test_a_longer_line_of_json_is_refused(monkeypatch):
-    monkeypatch.setattr(jsonl, "LONGEST_LINE", MIB)
+    monkeypatch.setattr("deltat_io.stream.json_lines.LONGEST_LINE", MIB)
     lines = io.BytesIO(b" " * (50 * MIB))
     with within(10), pytest.raises(FormatError, match="longer than 1 MiB"):
         jsonl.build(lines, io.BytesIO())

@@ -12,10 +12,11 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
+from ..arrays import Array
 from ..errors import FormatError
 from ..files import contents_of
 from ..pipeline import CHUNK_BYTES, TRACKING, Input, Job, Options, Pings, Route
-from ..survey import Array, Track
+from ..survey import Track
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import require
 from ..pipeline import MOSAIC, SOUNDING, Input, Job, check_mosaic, check_soundings, gridded, is_mosaic, one_by_one
-from ..survey import TILE, Array, Frame, Grid, as_crs
+from ..survey import TILE, Frame, Grid, as_crs
 
 if TYPE_CHECKING:
     from pyproj import CRS

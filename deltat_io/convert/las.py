@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import FormatError, require, write_failure
 from ..pipeline import SOUNDING, Input, Job, Points, Sounder, each_chunk, map_frame, require_soundings
-from ..survey import Array, Frame, Tally, as_crs
+from ..survey import Frame, Tally, as_crs
 from ..version import VERSION
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")

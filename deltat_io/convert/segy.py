@@ -13,6 +13,7 @@ import numpy as np
 from deltat_schemas.jsf import SUB_BOTTOM
 from deltat_schemas.meaning import POSITION
 
+from ..arrays import Array
 from ..errors import FormatError, warn
 from ..pipeline import (
     TRACKING,
@@ -28,9 +29,10 @@ from ..pipeline import (
     subsystem_pings,
     subsystems_of,
 )
-from ..survey import Array, Poses, Tally, calendar
+from ..survey import Poses, Tally
 from ..tables import Table
 from ..threads import overlapped
+from ..times import calendar
 from .padding import limit_padding
 
 _IEEE_FLOAT, _UTC = 5, 4

@@ -13,6 +13,7 @@ import numpy as np
 from deltat_schemas.jsf import SIDE_SCAN
 from deltat_schemas.meaning import QUANTITIES
 
+from ..arrays import Array
 from ..errors import require, warn
 from ..pipeline import (
     Input,
@@ -25,8 +26,9 @@ from ..pipeline import (
     subsystem_pings,
     subsystems_of,
 )
-from ..survey import Array, Tally, calendar
+from ..survey import Tally
 from ..threads import overlapped
+from ..times import calendar
 from .padding import limit_padding
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3

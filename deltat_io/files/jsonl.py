@@ -6,23 +6,20 @@ Each record is one line, and so is each stretch of damage, so that building a du
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
-from deltat_schemas import FieldError, Record
-from deltat_schemas.catalog import DAMAGE_KIND, KINDS, UNPUBLISHED
-from deltat_schemas.json_values import from_json, plain, to_json
+from deltat_schemas import Record
+from deltat_schemas.catalog import DAMAGE_KIND, KINDS
+from deltat_schemas.json_values import plain, to_json
 
-from ..errors import FormatError, located
+from ..errors import located
 from ..output import Writable, target_name, whole_file
-from ..stream import Batch, FloatOrders, Readable, RecordWriter, Source, reported, spans, text_lines
-from .records import RECORD_CHUNK, schema_of
+from ..stream import ARRIVAL, Batch, FloatOrders, Readable, RecordWriter, Source, bytes_of, objects, reported, spans
+from .records import RECORD_CHUNK
 
-_ARRIVAL = "arrival"
 _DAMAGE_LINE = 1 << 20
 """Damaged bytes a line. A longer stretch takes several."""
-LONGEST_LINE = 1 << 30
-"""Characters. It leaves room for the largest record in hexadecimal, and bounds the memory that a wrong file takes."""
 _encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False).encode
 
 
@@ -35,7 +32,7 @@ def record_line(record: Record) -> bytes:
     schema = KINDS.get(record.kind)
     values = plain(record) if schema is None else to_json(schema, record)
     if record.arrival:
-        values = values | {_ARRIVAL: plain(record.arrival)}
+        values = values | {ARRIVAL: plain(record.arrival)}
     return _line(values)
 
 
@@ -103,43 +100,3 @@ def build(jsonl: Readable, target: Writable) -> None:
         for place, values in objects(source):
             with located(place):
                 writer.add(bytes_of(values), values["kind"], values)
-
-
-def objects(source: Source) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The object on each line, with its place."""
-    name = source.name
-    for number, text in enumerate(text_lines(source, LONGEST_LINE), 1):
-        if text and not text.isspace():
-            place = f"{name}: line {number}"
-            yield place, _object(text, place)
-
-
-def _object(text: str, place: str) -> dict[str, Any]:
-    try:
-        value = json.loads(text.rstrip())
-    except json.JSONDecodeError as error:
-        raise FormatError(
-            f"{place}, column {error.colno}: not JSON ({error.msg}); each record takes one line"
-        ) from None
-    except (ValueError, RecursionError):
-        raise FormatError(f"{place}: a number is too long, or the nesting too deep") from None
-    if not isinstance(value, dict):
-        raise FormatError(f"{place}: expected a JSON object, such as deltat dump writes")
-    return value
-
-
-def bytes_of(values: dict[str, Any]) -> bytes:
-    """The bytes that a line's object stands for. Its `arrival` is in no record's bytes, and is taken out of it."""
-    values.pop(_ARRIVAL, None)
-    kind = values.get("kind")
-    if kind == DAMAGE_KIND or kind in UNPUBLISHED:
-        return _plain_data(values)
-    schema = schema_of(values)
-    return schema.build(from_json(schema, values))
-
-
-def _plain_data(values: Mapping[str, Any]) -> bytes:
-    try:
-        return bytes.fromhex(values["data"])
-    except (KeyError, TypeError, ValueError):
-        raise FieldError("data must hold the bytes in hexadecimal") from None

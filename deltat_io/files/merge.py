@@ -11,8 +11,10 @@ from deltat_schemas.engine import Columns, Field, all_of
 from deltat_schemas.fields import Scaled, Together, When
 from deltat_schemas.meaning import Role
 
-from ..survey import Array, Tally, Track, as_seconds, require_values
+from ..arrays import Array
+from ..survey import Tally, Track, require_values
 from ..tables import Table
+from ..times import as_seconds
 from .edits import Edit
 
 

@@ -16,14 +16,15 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import Role
 from deltat_schemas.sensors import GPSD_JSON, Line
 
+from ..arrays import Array
 from ..errors import EXPECTED, FormatError, OptionError, located, warn
 from ..logs import LARGEST_CSV, Collector, correction, csv_contents, has_track_header, read_text
 from ..option_values import as_assignments, as_duration, as_list, check_names_of
-from ..stream import Readable, RecordWriter, Source, reported, rereadable, scan, starts_with_a_record
-from ..survey import NONE, Array, Contents, Series, Track, as_seconds
+from ..stream import Readable, RecordWriter, Source, bytes_of, objects, reported, rereadable, scan, starts_with_a_record
+from ..survey import NONE, Contents, Series, Track
 from ..tables import groups
 from ..text import encoding_of
-from .jsonl import bytes_of, objects
+from ..times import as_seconds
 
 _HEAD = 1 << 16
 _CHUNK = 1 << 20

@@ -8,11 +8,11 @@ from typing import Any
 
 from construct import ConstructError
 
-from deltat_schemas import FieldError, Record
-from deltat_schemas.catalog import KINDS, UNPUBLISHED
+from deltat_schemas import Record
+from deltat_schemas.catalog import UNPUBLISHED
 
 from ..output import Writable, target_name, whole_file
-from ..stream import DamageReport, FloatOrders, Readable, RecordSchema, RecordWriter, Source, scan
+from ..stream import DamageReport, FloatOrders, Readable, RecordWriter, Source, scan, schema_of
 
 RECORD_CHUNK = 1 << 20
 """Bytes to read at a time for work on single records, which gains nothing from more."""
@@ -68,10 +68,3 @@ def build_record(record: Mapping[str, Any]) -> bytes:
     if isinstance(record, Mapping) and record.get("kind") in UNPUBLISHED:
         return record["data"]
     return schema_of(record).build(record)
-
-
-def schema_of(record: Mapping[str, Any]) -> RecordSchema:
-    kind = record.get("kind") if isinstance(record, Mapping) else None
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise FieldError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-    return KINDS[kind]

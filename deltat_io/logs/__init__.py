@@ -2,7 +2,7 @@
 
 from .casts import read_casts
 from .csv_track import LARGEST_CSV, csv_contents, has_track_header
-from .recorded import Collector, channel_numbers
+from .recorded import Collector
 from .sensor_log import seconds_of_day
 from .sheet import read_text
 from .spellings import is_number, number
@@ -13,7 +13,6 @@ __all__ = [
     "LARGEST_CSV",
     "WRONG_CLOCK",
     "Collector",
-    "channel_numbers",
     "correction",
     "csv_contents",
     "has_track_header",

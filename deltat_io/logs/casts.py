@@ -12,7 +12,8 @@ import numpy as np
 
 from ..errors import FormatError, warn
 from ..stream import Source
-from ..survey import DAY, Cast
+from ..survey import Cast
+from ..times import DAY
 from . import spellings
 from .sheet import OTHER_UNIT, Header, Sheet, check_zone, name_and_unit, read_text, titled, unit_factor
 

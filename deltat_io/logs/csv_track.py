@@ -15,8 +15,10 @@ import numpy as np
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, Meaning, Role
 
+from ..arrays import Array
 from ..errors import FormatError, warn
-from ..survey import Array, Contents, Series, as_seconds, as_times
+from ..survey import Contents, Series
+from ..times import as_seconds, as_times
 from . import spellings
 from .sheet import Header, Sheet, check_zone, name_and_unit, squeezed
 from .timing import with_dates

@@ -6,26 +6,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deltat_schemas.engine import Field, Offsets
 from deltat_schemas.fields import Scaled
 from deltat_schemas.meaning import QUANTITIES, Meaning, Role
 
+from ..arrays import Array
 from ..stream import Batch
-from ..survey import Array, Contents, Series, as_seconds
-from ..tables import Table
+from ..survey import Contents, Series
+from ..tables import Table, channel_name, channel_numbers
+from ..times import as_seconds
 from .sensor_log import SensorLog
 from .timing import correction
-
-
-def channel_numbers(table: Table) -> NDArray[np.int64]:
-    """For each record, its subsystem times 256 plus its channel; or 0, in a format without them."""
-    return table["subsystem"] * 256 + table["channel"] if table.stored.schema.bodies else np.zeros(len(table), int)
-
-
-def _channel_name(number: int) -> str:
-    return "{}.{}".format(*divmod(number, 256))
 
 
 class Collector:
@@ -45,7 +37,7 @@ class Collector:
             meaning = table.meaning
             if meaning.sentence:
                 channels = channel_numbers(table).tolist()
-                labels = {number: _channel_name(number) for number in set(channels)}
+                labels = {number: channel_name(number) for number in set(channels)}
                 places, stamps = _places(table, batch.first + numbers), as_seconds(table["time"])
                 self._log.add_messages(list(table[meaning.sentence]), stamps, [labels[n] for n in channels], places)
             elif meaning.quantities and (self._of_pings or meaning.role is not Role.PING):
@@ -76,7 +68,7 @@ class Collector:
         names = Counter(name for name, _ in self._parts)
         for name, channel in list(self._parts):
             series = self._take(name, channel, correction(found.clock_error))
-            series.label = _channel_name(channel) if names[name] > 1 else ""
+            series.label = channel_name(channel) if names[name] > 1 else ""
             if series.values:
                 found.series.append(series)
             elif series.remarks:

@@ -15,8 +15,9 @@ from deltat_schemas.catalog import LINES
 from deltat_schemas.meaning import Meaning
 from deltat_schemas.sensors import Fields, Found
 
+from ..arrays import Array
 from ..stream import Batch, many_lines
-from ..survey import Array, Contents, Series
+from ..survey import Contents, Series
 from .stamp_columns import StampColumn
 from .timing import Timing, spread, timing
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import FormatError, warn
 from ..stream import Source
-from ..survey import Array
 from ..text import decoded
 from . import spellings
 

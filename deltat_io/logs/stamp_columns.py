@@ -10,7 +10,8 @@ import numpy as np
 
 from deltat_schemas.sensors import ZEROED, Stamp, stamp_of
 
-from ..survey import DAY, Array
+from ..arrays import Array
+from ..times import DAY
 
 _TAG_SOURCE = re.compile(r"[\\,]s:([^,*\\]*)")
 

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import FormatError, warn
 from ..option_values import as_list
 from ..stream import Source
-from ..survey import Array, Curve, Tide
+from ..survey import Curve, Tide
 from . import spellings
 from .sheet import OTHER_UNIT, OTHER_ZONE, Header, Sheet, check_zone, name_and_unit, read_text, titled, unit_factor
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..survey import DAY, Array
+from ..arrays import Array
+from ..times import DAY
 
 WRONG_CLOCK = 1.0
 """Seconds. A logger is always a little late, and is wrong only beyond this."""

@@ -11,8 +11,9 @@ import numpy as np
 from deltat_schemas.engine import in_pieces
 from deltat_schemas.meaning import Echoes
 
+from ..arrays import Array
 from ..stream import Source
-from ..survey import Array, Contents, Frame, Tally
+from ..survey import Contents, Frame, Tally
 from ..tables import Table
 from .frames import point_frame
 from .inputs import Pings, count_unapplied, holders_of, inspected, noted

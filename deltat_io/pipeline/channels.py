@@ -3,145 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltat_schemas import scaled_samples
 from deltat_schemas.engine import Offsets
-from deltat_schemas.jsf import PORT_SIDE, SAMPLE_TYPES, SIDE_SCAN, STARBOARD_SIDE
-from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY, Echoes
+from deltat_schemas.jsf import PORT_SIDE, SIDE_SCAN, STARBOARD_SIDE
+from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
-from ..errors import FormatError
-from ..survey import Array, Poses, Side, Tally
+from ..arrays import Array
+from ..survey import Poses, Side, Tally
 from ..tables import Table
-from .inputs import Input, Pings
+from .inputs import Input
 from .job import Job
 from .route import Route
+from .subsystems import subsystem_pings, subsystems_of
+from .traces import Channel, Traces, in_chunks
 
-LONGEST_TRACE = 1 << 22
-"""Samples, with the window offset."""
-_AT_ONCE = 1 << 20
-"""Padded samples of one channel."""
 _SAME_PING = 1.0
 """Seconds. Ping numbers restart, so the two sides of a ping must agree in time too."""
-
-
-def subsystems_of(pings: Pings) -> list[int]:
-    return np.unique(pings["channel"] // 256).tolist()
-
-
-def choose_subsystem(name: str, pings: Pings, asked: int | None, usual: Collection[int] | None, what: str) -> int:
-    present = subsystems_of(pings)
-    if not (fitting := [n for n in present if n == asked or (asked is None and (usual is None or n in usual))]):
-        wanted = what if asked is None else f"{what} of subsystem {asked}"
-        raise FormatError(f"{name} has no {wanted}; its subsystems with such pings are {present or 'none'}")
-    return fitting[0]
-
-
-def others_remark(name: str, every: Pings, chosen: Pings, usual: Collection[int] | None) -> str:
-    taken = subsystems_of(chosen)[0]
-    others = [str(n) for n in subsystems_of(every) if n != taken and (usual is None or n in usual)]
-    return f"{name}: this is subsystem {taken}; choose {' or '.join(others)} with --subsystem" * bool(others)
-
-
-def subsystem_pings(
-    file: Input, asked: int | None, usual: Collection[int], what: str, output: str
-) -> tuple[Pings, list[str]]:
-    """The traces of one subsystem, in the message type that most of them have; and remarks on the others."""
-    file.expect(Echoes.TRACE, output)
-    types = file.with_echoes(Echoes.TRACE)
-    every = Pings(types[0].rows, {"channel": np.concatenate([pings["channel"] for pings in types])})
-    subsystem = choose_subsystem(file.name, every, asked, usual, what)
-    chosen, *rest = sorted((pings.take(pings["channel"] // 256 == subsystem) for pings in types), key=len, reverse=True)
-    remarks = [others_remark(file.name, every, chosen, usual) if asked is None else ""]
-    for other in filter(len, rest):
-        reason = (
-            f"were left out for those of type {chosen.rows.message_type}. deltat copy --to 80 makes them all one type"
-        )
-        remarks.append(f"{file.name}: {len(other)} messages of type {other.rows.message_type} {reason}")
-    return chosen, list(filter(None, remarks))
-
-
-class Traces(NamedTuple):
-    table: Table
-    """Of each ping's first packet."""
-    samples: Array
-    """Weighted, and perhaps complex, with NaN for padding."""
-
-    def column(self, name: str) -> Any:
-        """NaN if the message type lacks the field."""
-        return np.nan if name not in self.table.fields else self.table[name]
-
-
-class Channel:
-    """The pings of one channel that can be used: not one in a proprietary format, or without its first packet."""
-
-    def __init__(self, pings: Pings, number: int) -> None:
-        self._pings, self.number = pings, number
-        rows = np.flatnonzero(pings["channel"] % 256 == number)
-        packet, ping, form = (pings[name][rows] for name in ("packet_number", "ping_number", "data_format"))
-        goes_on = np.append(
-            False, (np.diff(ping) == 0) & (np.diff(form) == 0) & (np.diff(packet) == 1) & (packet[:-1] > 0)
-        )
-        starts = np.flatnonzero(~goes_on[: len(rows)])
-        is_usable = (packet[starts] <= 1) & np.isin(form[starts], list(SAMPLE_TYPES))
-        self.left_out = int((~is_usable).sum())
-        self._rows, self._starts, self._ends = (
-            rows,
-            starts[is_usable],
-            np.append(starts[1:], len(rows))[: len(starts)][is_usable],
-        )
-        self.firsts = rows[self._starts]
-        """The place of each one's first packet among the pings."""
-        before = np.append(0, np.cumsum(pings["sample_count"][rows]))
-        self.counts = before[self._ends] - before[self._starts]
-        self.lengths = self.counts + self["start_sample"]
-        if len(self) and self.lengths.max() > LONGEST_TRACE:
-            n = self.lengths.argmax()
-            raise FormatError(
-                f"ping {self['ping_number'][n]} spans {self.lengths[n]} samples; {LONGEST_TRACE} is the most"
-            )
-
-    def __len__(self) -> int:
-        return len(self.firsts)
-
-    def __getitem__(self, name: str) -> Array:
-        return self._pings[name][self.firsts]
-
-    def remarks(self, name: str) -> list[str]:
-        reason = "are in a proprietary format or lack their first packet, and were left out"
-        return [f"{name}: {self.left_out} messages of channel {self.number} {reason}"] * bool(self.left_out)
-
-    def read(self, chosen: Offsets) -> Traces:
-        """Those pings, with their packets joined."""
-        starts, packets = self._starts[chosen], (self._ends - self._starts)[chosen]
-        owners = np.repeat(np.arange(len(chosen)), packets)
-        firsts = np.cumsum(packets) - packets
-        table = self._pings.take(self._rows[starts[owners] + np.arange(len(owners)) - firsts[owners]]).read()
-        scaled = scaled_samples(table)
-        if len(owners) == len(chosen):
-            return Traces(table, scaled)
-        joined, filled = (
-            np.full((len(chosen), self.counts[chosen].max()), np.nan, scaled.dtype),
-            np.zeros(len(chosen), int),
-        )
-        for owner, count, samples in zip(owners.tolist(), table["sample_count"].tolist(), scaled, strict=True):
-            joined[owner, filled[owner] : filled[owner] + count] = samples[:count]
-            filled[owner] += count
-        return Traces(table[firsts], joined)
-
-
-def in_chunks(lengths: Array) -> list[slice]:
-    """Stretches of pings with those lengths that are small when padded."""
-    chunks, start, longest = [], 0, 0
-    for n, length in enumerate(lengths.tolist()):
-        longest = max(longest, length, 256)
-        if (n + 1 - start) * longest > _AT_ONCE and n > start:
-            chunks.append(slice(start, n))
-            start, longest = n, length
-    return chunks + [slice(start, len(lengths))] * (start < len(lengths))
 
 
 class Pair(NamedTuple):
@@ -235,21 +116,3 @@ def _lead(port: tuple[float, int], starboard: tuple[float, int]) -> float:
     """Negative if the port trace is of an earlier ping, and 0 if it is of the same."""
     seconds = 0 if math.isnan(port[0] - starboard[0]) else port[0] - starboard[0]
     return 0 if port[1] == starboard[1] and abs(seconds) <= _SAME_PING else seconds or port[1] - starboard[1]
-
-
-def has_projected_positions(file: Input, job: Job) -> bool:
-    """Whether metres are all that the file has. Then no layback can be applied."""
-    is_logged = job.track is not None and "latitude" in job.track.chosen
-    return "projected_box" in file.summary and not file.summary["bounding_box"] and not is_logged
-
-
-def places(poses: Poses, column: Callable[[str], Array], is_projected: bool) -> tuple[Array, Array, Array]:
-    """East and north, with 0 for none; and which pings have none. With no validity bits, a true 0 reads as absent."""
-    east, north = (
-        np.nan_to_num(v) for v in (map(column, "xy") if is_projected else (poses["longitude"], poses["latitude"]))
-    )
-    return east, north, (east == 0) & (north == 0)
-
-
-def nothing_usable(inputs: Sequence[Input]) -> FormatError:
-    return FormatError(f"{', '.join(file.name for file in inputs)}: no ping has samples that can be read")

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import warn
-from ..survey import Array, Frame, Operation, as_crs, choose_operation, utm_zone
+from ..survey import Frame, Operation, as_crs, choose_operation, utm_zone
 from .job import Job
 
 if TYPE_CHECKING:

@@ -12,12 +12,13 @@ import numpy as np
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import POSITION, Echoes, Meaning, Role
 
+from ..arrays import Array
 from ..errors import FormatError
 from ..files import summarise
-from ..logs import channel_numbers
 from ..stream import Source, reported
-from ..survey import Array, Contents, as_seconds
-from ..tables import Rows, Table, listed, load_chunks, read_again
+from ..survey import Contents
+from ..tables import Rows, Table, channel_numbers, listed, load_chunks, read_again
+from ..times import as_seconds
 from .options import Options
 
 CHUNK_BYTES = 1 << 22

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import warn
 from ..logs import read_casts, read_tide
 from ..option_values import as_list
@@ -15,7 +16,6 @@ from ..stream import Source
 from ..survey import (
     GROUPS,
     NONE,
-    Array,
     Contents,
     Navigator,
     Operation,

@@ -4,57 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import POSITION
 
 from ..errors import DeltaTError, warn
-from ..survey import MOST_CELLS, Array, Frame, as_crs, distances, round_up
+from ..geodesy import distances
+from ..survey import MOST_CELLS, Extent, Frame, Plan, as_crs, round_up
 from .frames import map_frame
-from .inputs import Pings
 from .job import Job
-from .route import Route
 
-SAMPLED = 128
-"""Pings of each line from which the cell size and the gain are judged."""
 MOST_BOX_CELLS = 1 << 38
 _SMALLEST_CELL, _LARGEST_CELL = 1e-6, 1e6
 """Metres. Both are far from any survey's, and keep the arithmetic on cells in range."""
-
-
-class Extent(NamedTuple):
-    """What one line shows before it is gridded, in metres."""
-
-    cell: float
-    """Wider than a footprint, and than the step between pings."""
-    width: float
-    latitude: Array
-    longitude: Array
-    """Some positions along it."""
-
-
-class Plan(NamedTuple):
-    frame: Frame
-    cell: float
-    is_mosaic: bool
-
-
-def placed_pings(route: Route, most: int) -> Offsets:
-    placed = np.flatnonzero(~np.isnan(route.positions[0]))
-    return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
-
-
-def ping_step(route: Route, pings: Pings) -> float:
-    own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
-    return median_of(distances(*(axis[own] for axis in route.positions)))
-
-
-def median_of(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if known.size else 0.0
 
 
 def _check_cell_size(cell: float | None, frame: Frame) -> None:

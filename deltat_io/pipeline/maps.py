@@ -6,20 +6,20 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from deltat_schemas.meaning import Echoes
 
 from ..errors import FormatError
-from ..survey import KNOT, Frame, Grid, Tally
-from .channels import SideScan, subsystems_of
+from ..survey import Extent, Frame, Grid, Plan, Tally
+from .channels import SideScan
+from .depth_grids import depth_parts, soundings_extent
 from .frames import Positions
 from .inputs import Input
 from .job import Job
-from .map_plan import SAMPLED, Extent, Plan, median_of, ping_step, placed_pings, plan
+from .map_plan import plan
 from .mosaics import mosaic_extent, mosaic_parts
 from .options import Options
-from .swaths import Points, Sounder, each_chunk, require_soundings
+from .subsystems import subsystems_of
+from .swaths import Sounder, require_soundings
 
 
 def is_mosaic(file: Input, options: Options) -> bool:
@@ -37,44 +37,14 @@ def positions_of(file: Input, job: Job, *, as_mosaic: bool) -> Positions:
 
 
 def extent_of(file: Input, job: Job, as_mosaic: bool) -> Extent:
-    return (mosaic_extent if as_mosaic else _of_soundings)(file, job)
-
-
-def _of_soundings(file: Input, job: Job) -> Extent:
-    sounder = Sounder.of(job, file)
-    rows = placed_pings(sounder.route, SAMPLED)
-    table = sounder.pings.take(rows).read()
-    swath = sounder.swath(table, rows, Tally())
-    piece = swath.piece(slice(None), Tally())
-    if "ping_interval" in table:
-        step = median_of(np.nan_to_num(swath.poses["speed_knots"]) * table["ping_interval"]) * KNOT
-    else:
-        step = ping_step(sounder.route, sounder.pings)
-    angle = max(0.02, 3 * np.radians(table["angle_increment"].max())) if "angle_increment" in table else 0.02
-    footprint = median_of(np.abs(piece.depth + (swath.level - swath.sunk)[:, np.newaxis])) * angle
-    width = 2 * median_of(np.fmax.reduce(np.abs(piece.across), axis=1, initial=0))
-    return Extent(
-        max(1.3 * step, footprint, 0.05),
-        width,
-        *(axis[placed_pings(sounder.route, 4096)] for axis in sounder.route.positions),
-    )
+    return (mosaic_extent if as_mosaic else soundings_extent)(file, job)
 
 
 def line_grid(file: Input, job: Job, plan: Plan) -> tuple[Grid, Tally]:
     job, grid = job.afresh(), Grid(plan.cell)
-    for part in (mosaic_parts if plan.is_mosaic else _depth_parts)(file, job, plan):
+    for part in (mosaic_parts if plan.is_mosaic else depth_parts)(file, job, plan):
         grid.absorb(part)
     return grid, job.tally
-
-
-def _depth_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
-    def of_chunk(chunk: Iterator[Points], tally: Tally) -> Grid:
-        grid = Grid(plan.cell)
-        for points in chunk:
-            grid.add(points.x, points.y, points.piece.depth)
-        return grid
-
-    return each_chunk(file, job, plan.frame, of_chunk)
 
 
 def one_by_one(work: Callable[..., Any], inputs: Iterable[Any], *shared: Any) -> Iterator[Any]:

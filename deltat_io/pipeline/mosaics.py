@@ -11,15 +11,30 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
+from ..arrays import Array, median_of
 from ..errors import FormatError
-from ..survey import STEP, Array, Curve, Grid, Placer, Tally, first_echo, paint, resampled, usual_strength
+from ..survey import (
+    SAMPLED,
+    STEP,
+    Curve,
+    Extent,
+    Grid,
+    Placer,
+    Plan,
+    Tally,
+    first_echo,
+    paint,
+    resampled,
+    usual_strength,
+)
 from ..threads import overlapped
-from .channels import Pair, SideScan, has_projected_positions, nothing_usable
+from .channels import Pair, SideScan
 from .inputs import Input
 from .job import Job
-from .map_plan import SAMPLED, Extent, Plan, median_of, ping_step, placed_pings
 from .options import FROM_FILE
-from .swaths import require_positions
+from .projected import has_projected_positions
+from .route import ping_step, placed_pings, require_positions
+from .traces import nothing_usable
 
 _GAIN_STEPS = 256
 _NEXT_PASS = 30

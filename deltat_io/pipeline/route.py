@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
+from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import POSITION
 
-from ..survey import Array, Contents, Poses, Tally, Wake, between_fixes, moved
+from ..arrays import Array, median_of
+from ..errors import FormatError
+from ..geodesy import distances, moved
+from ..survey import Contents, Poses, Tally, Wake, between_fixes, require_values
 from ..tables import Table
-from .inputs import Pings
+from .inputs import Input, Pings
 from .job import Job
 from .options import FROM_FILE
 
@@ -76,3 +80,21 @@ class Route:
         aft = np.sum([np.nan_to_num(table[name]) for name in towed.aft], axis=0)
         tally.add("without_layback", is_ships & (aft == 0))
         return aft * is_ships, np.nan_to_num(table[towed.starboard]) * is_ships
+
+
+def require_positions(file: Input, job: Job, route: Route, pings: Pings) -> NoReturn:
+    """Say why no ping has one."""
+    if job.track and "latitude" in job.track.chosen:
+        route.navigator.filled(pings["seconds"], {}, tally := Tally(), POSITION)
+        require_values(job.track, tally, "a map")
+    raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
+
+
+def placed_pings(route: Route, most: int) -> Offsets:
+    placed = np.flatnonzero(~np.isnan(route.positions[0]))
+    return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
+
+
+def ping_step(route: Route, pings: Pings) -> float:
+    own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
+    return median_of(distances(*(axis[own] for axis in route.positions)))

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from deltat_schemas.meaning import POSITION, Echoes
+from deltat_schemas.meaning import Echoes
 
+from ..arrays import Array
 from ..errors import FormatError
-from ..survey import SOUNDING_QUANTITIES, Array, Contents, Frame, Piece, Swath, Tally, require_values
+from ..survey import SOUNDING_QUANTITIES, Contents, Frame, Piece, Swath, Tally
 from ..tables import Table
 from ..threads import overlapped
-from .channels import choose_subsystem, others_remark
 from .inputs import CHUNK_BYTES, Input, Pings
 from .job import Job
-from .route import Route
+from .route import Route, require_positions
+from .subsystems import choose_subsystem, others_remark
 
 R = TypeVar("R")
 
@@ -89,14 +90,6 @@ class Sounder:
             if count := np.count_nonzero(points.kept):
                 tally.add("soundings", count)
                 yield points
-
-
-def require_positions(file: Input, job: Job, route: Route, pings: Pings) -> NoReturn:
-    """Say why no ping has one."""
-    if job.track and "latitude" in job.track.chosen:
-        route.navigator.filled(pings["seconds"], {}, tally := Tally(), POSITION)
-        require_values(job.track, tally, "a map")
-    raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
 
 
 def check_soundings(file: Input, job: Job) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from deltat_schemas.jsf import SUB_BOTTOM
 
+from ..arrays import Array
 from ..errors import FormatError
 from ..pipeline import (
     MOSAIC,
@@ -23,7 +24,8 @@ from ..pipeline import (
     subsystems_of,
 )
 from ..stream import Readable
-from ..survey import Array, Side, as_crs, resampled, time_text, usual_strength
+from ..survey import Side, as_crs, resampled, usual_strength
+from ..times import time_text
 from .common import Subject, contrast, figure, opened, thinned
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from ..errors import FormatError, require
 from ..files import contents_of
 from ..pipeline import TRACKING, Input
 from ..stream import Readable
-from ..survey import as_times
 from ..text import printable
+from ..times import as_times
 from .common import Subject, figure, opened, thinned
 
 if TYPE_CHECKING:

@@ -9,13 +9,15 @@ from .damage import DamageReport
 from .detection import starts_with_a_record
 from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
+from .json_lines import ARRIVAL, bytes_of, objects
 from .line_framer import LineFramer, many_lines
 from .scanning import CHUNK, reported, scan
 from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
-from .writer import RecordWriter
+from .writer import RecordWriter, schema_of
 
 __all__ = [
+    "ARRIVAL",
     "CHUNK",
     "Batch",
     "DamageReport",
@@ -29,13 +31,16 @@ __all__ = [
     "RecordWriter",
     "RunningOrders",
     "Source",
+    "bytes_of",
     "evidence",
     "forced_orders",
     "many_lines",
+    "objects",
     "reported",
     "rereadable",
     "runs",
     "scan",
+    "schema_of",
     "sources_of",
     "spans",
     "starts_with_a_record",

@@ -16,14 +16,14 @@ from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
-from deltat_schemas import Framed
+from deltat_schemas import FieldError, Framed
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.engine import ARRIVAL, Buffer, Columns, at_every_byte
 from deltat_schemas.fields import FloatOrder
 
 from ..errors import warn
 from ..output import Joiner
-from .batch import Batch, Mask, runs, spans
+from .batch import Batch, Mask, RecordSchema, runs, spans
 from .float_orders import WARM_UP, OrderVote, order_fields
 
 
@@ -208,3 +208,10 @@ def _as_batch(data: bytearray, voters: Sequence[_Voter]) -> Batch:
         usual = field.default == "big"
         batch.settings[name] = np.array([orders.get(name, usual) for orders in orders_of_each])
     return batch
+
+
+def schema_of(record: Mapping[str, Any]) -> RecordSchema:
+    kind = record.get("kind") if isinstance(record, Mapping) else None
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise FieldError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
+    return KINDS[kind]

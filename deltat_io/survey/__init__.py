@@ -2,52 +2,37 @@
 
 from .choosing import NONE, coarseness
 from .detection import FILTERS, Detector
-from .georeference import Frame, Placer, moved, utm_zone
+from .georeference import Frame, Placer, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
+from .installation import Installation, require_finite
 from .jumps import Jumps
 from .layback import Wake
 from .mosaic import STEP, paint
-from .orientation import Installation, require_finite
+from .plan import SAMPLED, Extent, Plan
 from .poses import Navigator, Poses, Tally, report_track, require_values
+from .processing import Processing
 from .projection import Operation, as_crs, choose_operation, has_another_datum
 from .rays import Cast
-from .series import (
-    DAY,
-    GROUPS,
-    KNOT,
-    Array,
-    Contents,
-    Curve,
-    Series,
-    as_seconds,
-    as_times,
-    between_fixes,
-    calendar,
-    distances,
-    group_of,
-    lasting,
-    time_text,
-)
+from .series import GROUPS, Contents, Curve, Series, between_fixes, group_of, lasting
 from .sidescan import Side, first_echo, resampled, usual_strength
-from .swath import SOUNDING_QUANTITIES, Piece, Processing, Swath
+from .swath import SOUNDING_QUANTITIES, Piece, Swath
 from .track import Track
 from .water import Tide, require_casts
 
 __all__ = [
-    "DAY",
     "FILTERS",
     "GROUPS",
-    "KNOT",
     "MOST_CELLS",
     "NONE",
+    "SAMPLED",
     "SOUNDING_QUANTITIES",
     "STEP",
     "TILE",
-    "Array",
     "Cast",
     "Contents",
     "Curve",
     "Detector",
+    "Extent",
     "Frame",
     "Grid",
     "Installation",
@@ -56,6 +41,7 @@ __all__ = [
     "Operation",
     "Piece",
     "Placer",
+    "Plan",
     "Poses",
     "Processing",
     "Series",
@@ -66,18 +52,13 @@ __all__ = [
     "Track",
     "Wake",
     "as_crs",
-    "as_seconds",
-    "as_times",
     "between_fixes",
-    "calendar",
     "choose_operation",
     "coarseness",
-    "distances",
     "first_echo",
     "group_of",
     "has_another_datum",
     "lasting",
-    "moved",
     "paint",
     "report_track",
     "require_casts",
@@ -85,7 +66,6 @@ __all__ = [
     "require_values",
     "resampled",
     "round_up",
-    "time_text",
     "usual_strength",
     "utm_zone",
 ]

@@ -13,8 +13,9 @@ import numpy as np
 from deltat_schemas.meaning import POSITION, QUANTITIES
 
 from ..errors import FormatError, OptionError
+from ..geodesy import METRES_A_DEGREE
 from .receivers import pooled_receivers
-from .series import GROUPS, METRES_A_DEGREE, Series, group_of
+from .series import GROUPS, Series, group_of
 
 _SAME_COVER = 0.95
 _DRIFT = {"position": 0.05, "heave": 0.05, "depth": 0.05, "altitude": 0.05, "sound_velocity": 0.01}

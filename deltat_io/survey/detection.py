@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .series import Array
+from ..arrays import Array
 
 FILTERS = ("first_return", "maximum_return", "bottom_following")
 _ECHO = 8

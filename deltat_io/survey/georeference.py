@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
+from ..geodesy import moved
 from .projection import Operation, as_crs, operation_at
-from .series import Array
 
-_SEMI_MAJOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
 _METRES_A_DEGREE = 111_000
 _TOLERANCE = 0.0003
 _SAME_PLACE = 0.001
@@ -24,18 +24,6 @@ _PROBE_STEP = 1000.0
 """Metres between the points at which they are compared."""
 _AHEAD, _ABEAM = np.array([[0, 1, -1, 0, 0, 0.7, -0.7, 0.7], [0, 0, 0, 1, -1, 0.7, -0.7, -0.7]])[:, np.newaxis]
 """The points, in units of the ping's reach. The first six fix the quadratic."""
-
-
-def moved(latitude: Array, longitude: Array, north: Array, east: Array) -> tuple[Array, Array]:
-    """Latitude and longitude on WGS 84 after level steps in metres. It holds at the poles too."""
-    sine, cosine = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
-    normal = _SEMI_MAJOR / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
-    outward, up = normal * cosine - north * sine, normal * (1 - _ECCENTRICITY_SQUARED) * sine + north * cosine
-    # A level step leaves the ellipsoid, and must come straight back down to it.
-    rise = (north**2 + east**2) / (2 * normal)
-    outward, up = outward - rise * cosine, up - rise * sine
-    turned = np.degrees(np.arctan2(east, outward))
-    return np.degrees(np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * np.sqrt(outward**2 + east**2))), longitude + turned
 
 
 @dataclass(frozen=True)

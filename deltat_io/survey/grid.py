@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..errors import DeltaTError
-from .series import Array
 
 TILE = 128
 MOST_CELLS = 250_000_000

@@ -8,7 +8,9 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
-from .series import KNOT, METRES_A_DEGREE, Array, Series, distances
+from ..arrays import Array
+from ..geodesy import KNOT, METRES_A_DEGREE, distances
+from .series import Series
 
 _LEEWAY, _MARGIN = 2.0, 3.0
 """A boat may go this many times as fast as it says, and a fix may be this many metres off."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
-from .georeference import moved
+from ..arrays import Array
+from ..geodesy import METRES_A_DEGREE, moved
 from .poses import Poses
-from .series import METRES_A_DEGREE, Array, Curve
+from .series import Curve
 
 _SHORTEST_STEP = 2.0
 """Metres. The path is taken in steps of at least this, or the jitter of fixes would count as distance."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Array
 from .grid import Grid
-from .series import Array
 
 STEP = 0.7
 """Of a cell. Points that are no further apart either way fall in every cell."""

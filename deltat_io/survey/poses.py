@@ -11,9 +11,11 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
+from ..arrays import Array
 from ..errors import DeltaTError, warn
 from ..tables import BaseTable
-from .series import Array, Curve, as_seconds, time_text
+from ..times import as_seconds, time_text
+from .series import Curve
 from .track import Track
 
 Poses = dict[str, Array]

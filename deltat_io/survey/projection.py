@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import require
-from .series import Array
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer

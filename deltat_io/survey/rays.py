@@ -12,7 +12,7 @@ import numpy as np
 
 from deltat_schemas.engine import Offsets
 
-from .series import Array
+from ..arrays import Array
 
 _FLAT = 1e-7
 """Per second. A layer whose velocity changes by less is given this gradient, which hardly bends a ray."""

@@ -15,7 +15,9 @@ import numpy as np
 
 from deltat_schemas.meaning import POSITION
 
-from .series import METRES_A_DEGREE, Array, Curve, Series
+from ..arrays import Array
+from ..geodesy import METRES_A_DEGREE
+from .series import Curve, Series
 
 _NEAREST_ANTENNAS = 0.5
 """Metres. Two antennas are taken to be further apart than this."""

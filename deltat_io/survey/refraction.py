@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Array
 from .rays import Arcs, Cast, trace, walk
-from .series import Array
 
 _TOLERANCE = 0.001
 _COSINES, _LEAST_COSINE = 400, 0.1

@@ -6,18 +6,14 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from deltat_schemas.fields import Clock, clock
 from deltat_schemas.meaning import ATTITUDE, POSITION
 
-Array = NDArray[Any]
+from ..arrays import Array
+from ..times import TIME_SLACK
 
-DAY = 86_400
-KNOT, METRES_A_DEGREE = 1852 / 3600, 111_195
 GROUPS = {
     "position": POSITION,
     "heading": ("heading",),
@@ -35,27 +31,6 @@ _TURNING = {"longitude": -180, "heading": 0, "course": 0}
 _SHORTEST_LONG_GAP, _LONGEST_SHORT_GAP, _INTERVALS_IN_A_GAP = 5.0, 30.0, 5
 _SLOW = {"sound_velocity": 10}
 """Probes report seldom and water changes slowly, so their readings last this many times as long."""
-_SLACK = 1e-5  # A double resolves today's seconds to a quarter of a microsecond.
-
-
-def as_seconds(times: Array) -> Array:
-    """Since 1970, with NaN for NaT."""
-    return (times - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-
-
-def as_times(seconds: Array) -> Array:
-    return (seconds * 1e6).round().astype("datetime64[us]")
-
-
-def calendar(seconds: Array) -> Clock:
-    """With zeros for an absent time."""
-    pieces = clock(np.rint(np.nan_to_num(seconds) * 1e6).astype(np.int64))
-    return Clock(*(piece * ~np.isnan(seconds) for piece in pieces))
-
-
-def time_text(seconds: float, is_dated: bool = True) -> str:
-    text = str(np.datetime64(int((seconds + _SLACK) // 1), "s")) if abs(seconds) < 2.5e11 else "no time"
-    return text if is_dated else text[11:]
 
 
 def lasting(name: str) -> int:
@@ -93,7 +68,7 @@ class Curve:
 
     def gaps(self, max_gap: float | None = None) -> Array:
         """The place of the reading before each."""
-        return np.flatnonzero(np.diff(self.times) > self.longest_gap(max_gap) + _SLACK)
+        return np.flatnonzero(np.diff(self.times) > self.longest_gap(max_gap) + TIME_SLACK)
 
     def at(self, seconds: Array, max_gap: float | None = None, reach: float = 0) -> Array:
         """NaN within a gap, and more than `reach` seconds beyond the ends."""
@@ -101,7 +76,7 @@ class Curve:
         if reach:
             is_near = (seconds >= times[0] - reach) & (seconds <= times[-1] + reach)
             seconds = np.where(is_near, seconds.clip(times[0], times[-1]), np.nan)
-        before, after = times.searchsorted(seconds + _SLACK, "right") - 1, times.searchsorted(seconds - _SLACK)
+        before, after = times.searchsorted(seconds + TIME_SLACK, "right") - 1, times.searchsorted(seconds - TIME_SLACK)
         is_inside = (before >= 0) & (after < len(times))
         before, after = before.clip(0, len(times) - 1), after.clip(0, len(times) - 1)
         gap, change = times[after] - times[before], values[after] - values[before]
@@ -109,7 +84,7 @@ class Curve:
         result = values[before] + change * (seconds - times[before]) / np.where(gap > 0, gap, np.inf)
         if self.name in _TURNING:
             result = (result - _TURNING[self.name]) % 360 + _TURNING[self.name]
-        return np.where(is_inside & (gap <= self.longest_gap(max_gap) + _SLACK), result, np.nan)
+        return np.where(is_inside & (gap <= self.longest_gap(max_gap) + TIME_SLACK), result, np.nan)
 
 
 @dataclass(eq=False)
@@ -186,12 +161,6 @@ class Series:
 
     def on(self, times: Array) -> Series:
         return replace(self, times=times)
-
-
-def distances(latitude: Array, longitude: Array) -> Array:
-    """Metres from each position to the next, which is near."""
-    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
-    return np.hypot(east, np.diff(latitude)) * METRES_A_DEGREE
 
 
 def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .series import Array
+from ..arrays import Array
 
 _SMOOTHED, _STRONG = 5, 0.3
 """The bottom is where the mean of this many samples first rises this share of the way from the quiet to the loud."""

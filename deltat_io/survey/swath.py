@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,28 +10,18 @@ import numpy as np
 
 from deltat_schemas.meaning import ATTITUDE, NOMINAL_SOUND_VELOCITY, POSITION, Beams
 
+from ..arrays import Array
+from ..times import as_times
 from .georeference import Frame, Placer
-from .orientation import Fan, Installation
+from .orientation import Fan
 from .poses import Poses, Tally
-from .rays import Cast
+from .processing import Processing
 from .refraction import refract
-from .series import Array, as_times
-from .water import Tide, far_from, nearest_casts
+from .water import far_from, nearest_casts
 
 _PIECE = 1 << 17
 """Soundings at a time, so that their arrays stay in cache."""
 SOUNDING_QUANTITIES = (*POSITION, "heading", "course", *ATTITUDE, "heave", "depth", "sound_velocity", "speed_knots")
-
-
-@dataclass(frozen=True)
-class Processing:
-    installation: Installation = field(default_factory=Installation)
-    casts: Sequence[Cast] = ()
-    tide: Tide | None = None
-    clock_offset: float = 0.0
-    max_angle: float | None = None
-    min_depth: float | None = None
-    max_depth: float | None = None
 
 
 class Piece(NamedTuple):

@@ -11,10 +11,12 @@ import numpy as np
 
 from deltat_schemas.meaning import QUANTITIES
 
+from ..arrays import Array
 from ..errors import FormatError
 from ..tables import as_datetime64
+from ..times import DAY, as_seconds, time_text
 from .choosing import Choice, choose, joined_up
-from .series import DAY, GROUPS, Array, Curve, Series, as_seconds, group_of, lasting, time_text
+from .series import GROUPS, Curve, Series, group_of, lasting
 
 _MOST_DAYS = 400
 _NEARLY_THE_SAME = 2.0

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import FormatError
+from ..times import DAY, time_text
 from .rays import Cast
-from .series import DAY, Array, Curve, time_text
+from .series import Curve
 
 _LONGEST_TIDE_GAP, _LONGEST_USUAL_GAP = 1800.0, 3 * 3600.0
 _SAME_WATER = 1.0 * DAY

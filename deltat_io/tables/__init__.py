@@ -6,6 +6,7 @@ these together for the user, and `loading` and `index` fill one from files.
 
 from .base import BaseTable
 from .cf_attributes import axis_attributes
+from .channels import channel_name, channel_numbers
 from .editing import edited, materialised
 from .index import Index, as_datetime64, read_again
 from .loading import load, load_chunks, save
@@ -27,6 +28,8 @@ __all__ = [
     "as_datetime64",
     "axis_attributes",
     "axis_sizes",
+    "channel_name",
+    "channel_numbers",
     "edited",
     "groups",
     "listed",

@@ -20,6 +20,7 @@ from deltat_io.files.records import build_record
 from deltat_io.live.ini import parse_ini
 from deltat_io.logs.casts import parse_casts
 from deltat_io.logs.tides import parse_tide
+from deltat_io.stream import bytes_of
 from deltat_io.stream.framer import Framer
 from deltat_io.stream.scanning import scan
 from deltat_io.stream.source import Source
@@ -103,7 +104,7 @@ def schema_target(schema):
         assert data.startswith(source)
         assert schema.build(record) == source
         actual = catalog.KINDS[record.kind]
-        assert jsonl.bytes_of(json.loads(jsonl.record_line(record))) == source
+        assert bytes_of(json.loads(jsonl.record_line(record))) == source
         # A table costs a hundred parses, so one input in eight gets one. The checksum keeps the choice repeatable.
         is_chosen = isinstance(actual, Framed) and zlib.crc32(source) % 8 == 0
         if is_chosen and list(Framer([actual]).feed(source, final=True).raw()) == [source]:
