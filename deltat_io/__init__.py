@@ -5,16 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
-    from .files import build, check, copy, dump, info, read, read_track, write
-    from .pipeline import soundings
+    from .files import build, check, copy, dump, info, read, write
+    from .survey.bathymetry import soundings
     from .tables import Index, Table, load, load_chunks, save
+    from .track import read_track
 else:
 
     def __getattr__(name: str) -> Any:
         """Each part is imported when it is first needed, so that the command starts quickly."""
-        for part in ("errors", "tables", "files", "pipeline") if name in __all__ else ():
-            if name in vars(module := importlib.import_module(f"{__name__}.{part}")):
-                return globals().setdefault(name, vars(module)[name])
+        if name in __all__:
+            for part in ("errors", "tables", "track", "files", "survey.bathymetry"):
+                module = importlib.import_module(f"{__name__}.{part}")
+                if name in vars(module):
+                    globals()[name] = vars(module)[name]
+                    return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -12,9 +12,9 @@ from vendor_tables import IMAGENEX
 
 from deltat_io import DamageWarning, FormatError, load, read, soundings
 from deltat_io.files import jsonl
-from deltat_io.files.navigation import read_track
 from deltat_io.live import BeamformerProtocol, read_ini
 from deltat_io.stream import Framer
+from deltat_io.track.reading import read_track
 from deltat_schemas import Framed, JsfMessage, NmeaSentence, ProfilePing
 
 MIB = 1 << 20

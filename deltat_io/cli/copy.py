@@ -7,7 +7,7 @@ import typer
 
 import deltat_io
 
-from ..option_values import as_assignments
+from ..options import as_assignments
 from ..output import NAME
 from . import navigation, options
 from .guard import say

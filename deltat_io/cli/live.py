@@ -14,7 +14,7 @@ from deltat_schemas.engine import Field
 
 from ..files import value_from_text
 from ..live import MOUNTING, Head, Ini, Link, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini, shared_taps
-from ..option_values import as_assignments
+from ..options import as_assignments
 from . import live_options, options
 from .addresses import NO_SCHEME, parse_address
 from .recording import RecordingOptions, Write, run_link

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import OptionError
-from ..option_values import as_duration, as_size
+from ..options import as_duration, as_size
 from ..output import Writable, claim
 from ..stream import Source, forced_orders, sources_of
 

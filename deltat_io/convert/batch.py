@@ -14,21 +14,13 @@ from typing import Any
 from ..errors import EXPECTED, FormatError, MissingExtraError, collected_warnings, explain, warn
 from ..files import Outcome, warn_of_failures
 from ..output import NAME, claim, one_each, whole_path
-from ..pipeline import (
-    Input,
-    Job,
-    Options,
-    Positions,
-    cluster,
-    inspected,
-    is_mosaic,
-    one_by_one,
-    operation_for,
-    positions_of,
-)
 from ..stream import FloatOrders, Readable, Source, rereadable, sources_of
-from ..survey import Tally, has_another_datum
+from ..survey.gridding import is_mosaic, one_by_one, positions_of
+from ..survey.jobs import Input, Job, Positions, cluster, inspected, operation_for
+from ..survey.maps import has_another_datum
+from ..survey.options import Options
 from ..text import printable
+from ..track import Tally
 from .writers import suffix_of, writer_for
 
 _GRIDS = ".tif"

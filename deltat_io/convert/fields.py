@@ -14,7 +14,8 @@ from deltat_schemas.engine import Field
 from deltat_schemas.fields import Time
 
 from ..errors import FormatError
-from ..pipeline import Input, Job, Options
+from ..survey.jobs import Input, Job
+from ..survey.options import Options
 from ..tables import Table
 
 _NOT_PLAIN = re.compile(

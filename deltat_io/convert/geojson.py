@@ -14,9 +14,10 @@ from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
 from ..errors import FormatError
-from ..files import contents_of
-from ..pipeline import CHUNK_BYTES, TRACKING, Input, Job, Options, Pings, Route
-from ..survey import Track
+from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings
+from ..survey.options import TRACKING, Options
+from ..survey.positions import Route
+from ..track import Track, contents_of
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""

@@ -12,8 +12,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import require
-from ..pipeline import MOSAIC, SOUNDING, Input, Job, check_mosaic, check_soundings, gridded, is_mosaic, one_by_one
-from ..survey import TILE, Frame, Grid, as_crs
+from ..survey.bathymetry import check_soundings
+from ..survey.gridding import gridded, is_mosaic, one_by_one
+from ..survey.jobs import Input, Job
+from ..survey.maps import TILE, Frame, Grid, as_crs
+from ..survey.options import MOSAIC, SOUNDING
+from ..survey.sidescan import check_mosaic
 
 if TYPE_CHECKING:
     from pyproj import CRS

@@ -12,8 +12,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import FormatError, require, write_failure
-from ..pipeline import SOUNDING, Input, Job, Points, Sounder, each_chunk, map_frame, require_soundings
-from ..survey import Frame, Tally, as_crs
+from ..survey.bathymetry import Points, Sounder, each_chunk, require_soundings
+from ..survey.jobs import Input, Job, map_frame
+from ..survey.maps import Frame, as_crs
+from ..survey.options import SOUNDING
+from ..track import Tally
 from ..version import VERSION
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")

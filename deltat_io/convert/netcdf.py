@@ -17,7 +17,8 @@ import numpy as np
 from deltat_schemas.fields import Samples
 
 from ..errors import collected_warnings, require, write_failure
-from ..pipeline import Input, Job, Options
+from ..survey.jobs import Input, Job
+from ..survey.options import Options
 from ..tables import (
     COORDINATES,
     ROW,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from deltat_schemas.errors import PaddingError
 from deltat_schemas.fields import PADDING_ALLOWANCE, PADDING_FACTOR
 
-from ..pipeline import Input
+from ..survey.jobs import Input
 
 
 def limit_padding(inputs: Sequence[Input], *, padded: int, needed: int, cause: str, advice: str) -> None:

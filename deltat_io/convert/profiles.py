@@ -10,8 +10,8 @@ import numpy as np
 from deltat_schemas import ProfilePing
 from deltat_schemas.meaning import Echoes
 
-from ..pipeline import Input, Job
-from ..survey import Detector
+from ..survey.bathymetry import Detector
+from ..survey.jobs import Input, Job
 from ..tables import Table, save
 
 

@@ -15,24 +15,14 @@ from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
 from ..errors import FormatError, warn
-from ..pipeline import (
-    TRACKING,
-    Channel,
-    Input,
-    Job,
-    Pings,
-    Route,
-    has_projected_positions,
-    in_chunks,
-    nothing_usable,
-    places,
-    subsystem_pings,
-    subsystems_of,
-)
-from ..survey import Poses, Tally
+from ..survey.jobs import Input, Job, Pings, subsystem_pings, subsystems_of
+from ..survey.options import TRACKING
+from ..survey.positions import Route, has_projected_positions, places
+from ..survey.sidescan import Channel, in_chunks, nothing_usable
 from ..tables import Table
 from ..threads import overlapped
 from ..times import calendar
+from ..track import Poses, Tally
 from .padding import limit_padding
 
 _IEEE_FLOAT, _UTC = 5, 4

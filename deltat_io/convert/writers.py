@@ -10,7 +10,10 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import Echoes
 
 from ..errors import OptionError
-from ..pipeline import MOSAIC, SOUNDING, TRACKING, Input, Job, Options, check_soundings, is_mosaic
+from ..survey.bathymetry import check_soundings
+from ..survey.gridding import is_mosaic
+from ..survey.jobs import Input, Job
+from ..survey.options import MOSAIC, SOUNDING, TRACKING, Options
 from . import fields, geojson, geotiff, las, netcdf, profiles, segy, xtf, xyz
 
 

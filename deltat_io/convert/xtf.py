@@ -15,20 +15,12 @@ from deltat_schemas.meaning import QUANTITIES
 
 from ..arrays import Array
 from ..errors import require, warn
-from ..pipeline import (
-    Input,
-    Job,
-    Pair,
-    SideScan,
-    has_projected_positions,
-    nothing_usable,
-    places,
-    subsystem_pings,
-    subsystems_of,
-)
-from ..survey import Tally
+from ..survey.jobs import Input, Job, subsystem_pings, subsystems_of
+from ..survey.positions import has_projected_positions, places
+from ..survey.sidescan import Pair, SideScan, nothing_usable
 from ..threads import overlapped
 from ..times import calendar
+from ..track import Tally
 from .padding import limit_padding
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3

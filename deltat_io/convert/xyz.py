@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..pipeline import Input, Job, Points, each_chunk, point_frame, positions_of, require_soundings
-from ..survey import Frame
+from ..survey.bathymetry import Points, each_chunk, require_soundings
+from ..survey.gridding import positions_of
+from ..survey.jobs import Input, Job, point_frame
+from ..survey.maps import Frame
 from .numbers_as_text import Cells, decimal_cells, lines, text_cells
 
 

@@ -1,30 +1,26 @@
 """Read, write, dump, build, copy, info and check, for any registered format."""
 
 from .checks import DAMAGE, check, findings
-from .copying import Outcome, copy, warn_of_failures
+from .copy_job import Outcome, copy, warn_of_failures
 from .edits import value_from_text
 from .jsonl import build, dump, record_line
-from .navigation import Navigation, contents_of, read_track
 from .parts import Splitter, part_path
 from .records import build_record, read, write
 from .summary import info, summarise
 
 __all__ = [
     "DAMAGE",
-    "Navigation",
     "Outcome",
     "Splitter",
     "build",
     "build_record",
     "check",
-    "contents_of",
     "copy",
     "dump",
     "findings",
     "info",
     "part_path",
     "read",
-    "read_track",
     "record_line",
     "summarise",
     "value_from_text",

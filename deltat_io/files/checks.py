@@ -13,10 +13,9 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.fields import SURPLUS, AsciiPosition, Bit, FlagWithRoom, Float, LooseFloat
 from deltat_schemas.meaning import OVER_GROUND, POSITION, Role
 
-from ..logs import WRONG_CLOCK, Collector
 from ..stream import Batch, FloatOrders, Readable, Source, scan
-from ..survey import Contents, Jumps
 from ..tables import Table, channel_numbers, groups
+from ..track import WRONG_CLOCK, Collector, Contents, Jumps
 
 DAMAGE = "damage"
 

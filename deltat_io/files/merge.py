@@ -12,9 +12,9 @@ from deltat_schemas.fields import Scaled, Together, When
 from deltat_schemas.meaning import Role
 
 from ..arrays import Array
-from ..survey import Tally, Track, require_values
 from ..tables import Table
 from ..times import as_seconds
+from ..track import Tally, Track, require_values
 from .edits import Edit
 
 

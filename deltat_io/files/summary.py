@@ -15,11 +15,10 @@ from deltat_schemas.json_values import plain
 from deltat_schemas.meaning import Echoes, Role, is_position
 from deltat_schemas.sensors import sentence_of
 
-from ..logs import Collector
 from ..stream import Batch, FloatOrders, Readable, Source, scan
-from ..survey import Contents, Series, group_of
 from ..tables import Table, channel_numbers, groups
 from ..times import as_times, time_text
+from ..track import Collector, Contents, Series, group_of
 
 _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")

@@ -22,7 +22,7 @@ from deltat_schemas.meaning import Meaning
 from deltat_schemas.sensors import Fields, Line
 
 from ..errors import OptionError, warn
-from ..survey import GROUPS, NONE, coarseness, lasting
+from ..track import GROUPS, NONE, coarseness, lasting
 
 GROUPS_IN_A_SHOT = {group: names for group, names in GROUPS.items() if names[0] in RawShot.meaning.quantities}
 """For each quantity that a shot can hold, such as `position`, the names of its values."""

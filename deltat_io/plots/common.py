@@ -14,8 +14,9 @@ import numpy as np
 from deltat_schemas.engine import Offsets
 
 from ..errors import FormatError, require
-from ..pipeline import Input, Job, Options, Pings, inspected
 from ..stream import Readable, Source, rereadable
+from ..survey.jobs import Input, Job, Pings, inspected
+from ..survey.options import Options
 from ..text import printable
 
 if TYPE_CHECKING:

@@ -10,11 +10,12 @@ import numpy as np
 from deltat_schemas.meaning import ATTITUDE
 
 from ..errors import FormatError, require
-from ..files import contents_of
-from ..pipeline import TRACKING, Input
 from ..stream import Readable
+from ..survey.jobs import Input
+from ..survey.options import TRACKING
 from ..text import printable
 from ..times import as_times
+from ..track import contents_of
 from .common import Subject, figure, opened, thinned
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import pytest
 from vendor_tables import IMAGENEX, JSF, differing, fields_of, patched
 
 from deltat_io import DataWarning, FormatError, load, read
-from deltat_io.files.navigation import read_track
 from deltat_io.files.records import build_record
+from deltat_io.track.reading import read_track
 from deltat_schemas import JsfMessage, NmeaSentence, ProfilePing, scaled_samples
 
 V0, V3, V10 = (IMAGENEX[f"83P {name}"].data for name in ("1.00", "1.03 with intensities", "1.10 with intensities"))

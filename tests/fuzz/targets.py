@@ -18,13 +18,13 @@ from deltat_io import FormatError
 from deltat_io.files import jsonl
 from deltat_io.files.records import build_record
 from deltat_io.live.ini import parse_ini
-from deltat_io.logs.casts import parse_casts
-from deltat_io.logs.tides import parse_tide
 from deltat_io.stream import bytes_of
 from deltat_io.stream.framer import Framer
 from deltat_io.stream.scanning import scan
 from deltat_io.stream.source import Source
-from deltat_io.survey.rays import trace
+from deltat_io.survey.water.cast_files import parse_casts
+from deltat_io.survey.water.rays import trace
+from deltat_io.survey.water.tide_files import parse_tide
 from deltat_io.tables.selection import groups
 from deltat_io.text import decoded
 from deltat_schemas import Framed, RecordError, catalog, register_format

@@ -14,8 +14,8 @@ from deltat_schemas import Record
 from ...demo import world
 from ...errors import FormatError
 from ...files import read
-from ...logs import seconds_of_day
 from ...stream import Readable, Source
+from ...track import seconds_of_day
 from ..link import now
 
 T = TypeVar("T")

@@ -1,0 +1,120 @@
+"""Pictures of traces: side scan and sub-bottom."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deltat_schemas.jsf import SUB_BOTTOM
+
+from ..arrays import Array
+from ..errors import FormatError
+from ..stream import Readable
+from ..survey.gridding import gridded
+from ..survey.jobs import Input, subsystem_pings, subsystems_of
+from ..survey.maps import as_crs
+from ..survey.options import MOSAIC, TRACKING
+from ..survey.sidescan import Channel, Side, SideScan, altitudes, check_mosaic, in_chunks, resampled, usual_strength
+from ..times import time_text
+from .common import Subject, contrast, figure, opened, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PINGS, _CELLS, _MOST_PIXELS = 1600, 1000, 1500
+_AMPLITUDE, _EVENED = "Amplitude, weighted", "Amplitude, relative to the usual at its range"
+WATERFALL = (*TRACKING, "subsystem", "ground_range", "even_gain")
+
+
+def _edges(first: float, last: float, file: Input) -> Array:
+    if not last > first:
+        raise FormatError(f"{file.name} has no ping with samples that can be read and a sample interval")
+    return np.linspace(first, last, _CELLS + 1)
+
+
+def _label_rows(axis: Any, seconds: Array, numbers: Array) -> None:
+    """Rows are evenly spaced pings. Their labels are times, or ping numbers where a time is missing."""
+    is_timed = not np.isnan(seconds).any()
+    ticks = np.unique(np.linspace(0, len(seconds) - 1, 7).round().astype(int)).tolist()
+    axis.set_ticks(ticks, [time_text(seconds[n], False) if is_timed else f"{numbers[n]:.0f}" for n in ticks])
+    axis.set_label_text(f"Time (UTC) from {time_text(seconds[0])[:10]}" if is_timed else "Ping number")
+
+
+def waterfall(source: Readable | Subject, subsystem: int | None = None, **options: Any) -> Figure:
+    """Side scan with port on the left and the latest ping at the top. By default, of the lowest frequency.
+
+    `ground_range` corrects for slant range and removes the water column, and `even_gain` evens out the fall with range.
+    """
+    with opened(source, options | {"subsystem": subsystem}, WATERFALL) as (file, job):
+        scan = SideScan(file, job, "a waterfall")
+        job.tally.counts.update(("remark", remark) for remark in scan.remarks)
+        rows, is_ground = thinned(len(scan), _MOST_PINGS), job.options.ground_range
+        seconds = max((channel.lengths * channel["sample_interval"]).max(initial=0) for channel in scan.channels)
+        sides, labels, edges = (
+            np.full((2, len(rows), _CELLS), np.nan),
+            np.empty((2, len(rows))),
+            _edges(0, seconds, file),
+        )
+        for part in in_chunks(np.full(len(rows), max(channel.lengths.max(initial=0) for channel in scan.channels))):
+            pair = scan.read(rows[part], job.tally, ("sound_velocity", *["altitude"] * is_ground))
+            edges = edges * pair.poses["sound_velocity"].max() / 2 if part.start == 0 else edges
+            altitude = altitudes(pair, job.tally) if is_ground else None
+            for image, has, side in zip(sides, pair.has, pair.sides, strict=True):
+                image[part][has] = resampled(side, edges, None if altitude is None else altitude[has])
+            labels[:, part] = pair.poses["seconds"], pair.column("ping_number")
+    port, starboard = (side / usual_strength(side) if job.options.even_gain else side for side in sides)
+    image, picture = np.hstack([port[:, ::-1], starboard]), figure(file, f"side scan, subsystem {scan.subsystem}")
+    axes, extent = picture.add_subplot(), (-edges[-1], edges[-1], -0.5, len(rows) - 0.5)
+    shown = axes.imshow(
+        image, cmap="copper", aspect="auto", origin="lower", extent=extent, **contrast(image, 0.5, 99.5)
+    )
+    axes.set_xlabel(f"{'Ground' if is_ground else 'Slant'} range (m), port to starboard")
+    _label_rows(axes.yaxis, *labels)
+    picture.colorbar(shown, label=_EVENED if job.options.even_gain else _AMPLITUDE)
+    return picture
+
+
+def mosaic(source: Readable | Subject, **options: Any) -> Figure:
+    """Side scan on a map, as `convert` makes it for a `.tif`, and with the same options."""
+    with opened(source, options, (*MOSAIC, "crs")) as (file, job):
+        check_mosaic(file, job)
+        grid, plan = gridded([file], job, as_mosaic=True, most_across=_MOST_PIXELS)
+    image = grid.window(grid.south, grid.west, *grid.shape)
+    picture, crs = figure(file, "side-scan mosaic", (7.5, 7.5)), as_crs(plan.frame.wkt)
+    axes, extent = picture.add_subplot(), np.array([grid.west, grid.east + 1, grid.south, grid.north + 1]) * grid.cell
+    shown = axes.imshow(image, cmap="copper", extent=tuple(extent), **contrast(image, 0.5, 99.8))
+    unit = crs.axis_info[0].unit_name
+    axes.set(xlabel=f"East ({unit}), {crs.name}", ylabel=f"North ({unit})")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.locator_params(axis="x", nbins=5)
+    picture.colorbar(shown, label=_AMPLITUDE if job.options.even_gain is False else _EVENED)
+    return picture
+
+
+def section(source: Readable | Subject, subsystem: int | None = None, channel: int | None = None) -> Figure:
+    """A sub-bottom section: the envelope against two-way time."""
+    with opened(source, {"subsystem": subsystem, "channel": channel}) as (file, job):
+        pings, remarks = subsystem_pings(file, job.options.subsystem, SUB_BOTTOM, "sub-bottom pings", "a section")
+        own = Channel(
+            pings, int((pings["channel"] % 256).min()) if job.options.channel is None else job.options.channel
+        )
+        job.tally.counts.update(("remark", remark) for remark in (*remarks, *own.remarks(file.name)))
+        rows, steps = thinned(len(own), _MOST_PINGS), own["sample_interval"] * 1000
+        edges = _edges(
+            ((own["start_sample"] - 0.5) * steps).min(initial=np.inf),
+            ((own.lengths - 0.5) * steps).max(initial=0),
+            file,
+        )
+        sides = (
+            Side(np.abs(own.read(some).samples), own["start_sample"][some], steps[some], own.counts[some])
+            for some in (rows[part] for part in in_chunks(own.counts[rows]))
+        )
+        image = np.concatenate([resampled(side, edges) for side in sides]).T
+    picture = figure(file, f"sub-bottom, subsystem {subsystems_of(pings)[0]}", (9, 5))
+    axes, extent = picture.add_subplot(), (-0.5, len(rows) - 0.5, edges[-1], edges[0])
+    shown = axes.imshow(image, cmap="gray_r", aspect="auto", extent=extent, **contrast(image, 1, 99.3))
+    axes.set_ylabel("Two-way time (ms)")
+    _label_rows(axes.xaxis, own["seconds"][rows], own["ping_number"][rows])
+    picture.colorbar(shown, label=_AMPLITUDE)
+    return picture

@@ -1,0 +1,124 @@
+"""The soundings of files, chunk by chunk: what the point and grid writers and the pictures share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from deltat_schemas.meaning import Echoes
+
+from ...arrays import Array
+from ...errors import FormatError
+from ...tables import Table
+from ...threads import overlapped
+from ...track import Contents, Tally
+from ..jobs import CHUNK_BYTES, Input, Job, Pings, choose_subsystem, others_remark
+from ..maps import Frame
+from ..positions import Route, require_positions
+from .swath import SOUNDING_QUANTITIES, Piece, Swath
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Points:
+    """Arrays of pings by beams. `kept` marks the soundings that have a detection and a position."""
+
+    table: Table
+    swath: Swath
+    piece: Piece
+    x: Array
+    y: Array
+    intensities: Callable[[], Array]
+    """Of the whole table, with NaN for a ping that has none."""
+
+    @cached_property
+    def kept(self) -> Array:
+        return ~np.isnan(self.x)
+
+    def of(self, values: Array) -> Array:
+        """For each sounding, from a value for each beam of the piece."""
+        return values[self.kept]
+
+    def of_table(self, values: Array) -> Array:
+        """For each sounding, from a value for each ping of the table, or for each of its beams."""
+        own = values[self.piece.rows]
+        return own[self.kept] if own.ndim == 2 else self.of_pings(own)
+
+    def of_pings(self, values: Array) -> Array:
+        """For each sounding, from a value for each ping of the piece."""
+        return np.repeat(values, np.count_nonzero(self.kept, axis=1))
+
+
+class Sounder:
+    """Turns the pings of one file into soundings."""
+
+    def __init__(self, job: Job, sensors: Contents, pings: Pings) -> None:
+        self.job, self.pings = job, pings
+        self.route = Route(job, sensors, pings, for_a_map=True, layback=job.options.layback)
+
+    @classmethod
+    def of(cls, job: Job, file: Input) -> Sounder:
+        pings = file.expect(Echoes.BEAMS, "a sounding")
+        if pings.rows.message_type is not None:
+            pings = pings.take(
+                pings["channel"] // 256 == choose_subsystem(file.name, pings, job.options.subsystem, None, "soundings")
+            )
+        return cls(job, file.sensors, pings)
+
+    def swath(self, table: Table, rows: Any, tally: Tally) -> Swath:
+        poses, meaning = self.route.poses(table, rows, tally, SOUNDING_QUANTITIES), table.meaning
+        if from_heave := self.job.options.depth_from is not None:
+            poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
+            poses["heave"] = np.zeros(len(table))
+        is_submerged = from_heave or self.route.navigator.gives("depth")
+        assert meaning.beams is not None
+        return Swath(meaning.beams(table), poses, self.job.processing, tally, is_submerged=is_submerged)
+
+    def points(self, rows: Any, frame: Frame, tally: Tally) -> Iterator[Points]:
+        table = self.pings.take(rows).read()
+        swath = self.swath(table, rows, tally)
+        assert table.meaning.intensities is not None
+        placer, intensities = swath.placer(frame), cache(partial(table.meaning.intensities, table))
+        for piece in (swath.piece(part, tally) for part in swath.slices()):
+            x, y = placer.place(piece.rows, piece.along, piece.across)
+            points = Points(table, swath, piece, x, y, intensities)
+            if count := np.count_nonzero(points.kept):
+                tally.add("soundings", count)
+                yield points
+
+
+def check_soundings(file: Input, job: Job) -> None:
+    sounder = Sounder.of(job, file)
+    if np.isnan(sounder.route.positions[0]).all():
+        require_positions(file, job, sounder.route, sounder.pings)
+    job.check_water(sounder.pings["seconds"])
+
+
+def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Tally], R]) -> Iterator[R]:
+    """What `work` makes of the points of each chunk, in order. It runs on several threads."""
+    sounder = Sounder.of(job, file)
+    job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
+    if len(sounder.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options.subsystem is None:
+        job.tally.counts["remark", others_remark(file.name, every, sounder.pings, None)] += 1
+
+    def chunk(rows: slice) -> tuple[R, Tally, float]:
+        tally = Tally()
+        return work(sounder.points(rows, frame, tally), tally), tally, (rows.stop - rows.start) / len(sounder.pings)
+
+    for result, tally, share in overlapped(chunk, sounder.pings.rows.in_pieces(CHUNK_BYTES)):
+        job.tally += tally
+        file.advance(share)
+        yield result
+
+
+def require_soundings(inputs: Sequence[Input], job: Job) -> None:
+    if not job.tally.counts["soundings"]:
+        job.report(names := [file.name for file in inputs], "a sounding")
+        is_gated = job.tally.counts["beyond_angle"] or job.tally.counts["beyond_depth"]
+        why = "the gates let nothing through" if is_gated else "no ping has a detection, a position and a heading"
+        raise FormatError(f"{', '.join(names)}: {why}, so there is no sounding")
