@@ -16,8 +16,8 @@ from ..arrays import Array
 from ..errors import FormatError
 from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings
 from ..survey.options import TRACKING, Options
-from ..survey.positions import Route
-from ..track import Track, contents_of
+from ..survey.positions import PingPositions
+from ..track import Track, readings_of
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""
@@ -38,12 +38,12 @@ def positions(file: Input, job: Job) -> Iterator[Point]:
     pings = _one_channel(file, options)
     wants_pings = job.track is not None or options.layback is not None or options.navigation.source
     if pings and (wants_pings or np.isfinite(pings["latitude"]).any()):
-        route = Route(job, file.sensors, pings, for_a_map=False, layback=options.layback)
+        route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=options.layback)
         for rows in pings.rows.in_pieces(CHUNK_BYTES):
             poses = route.poses(pings.take(rows).read(), rows, job.tally, (*POSITION, "heading", "course"))
             yield from _points(poses)
         return
-    every = contents_of(replace(file.source, progress=None, is_quiet=True), options.navigation.date_order).series
+    every = readings_of(replace(file.source, progress=None, is_quiet=True), options.navigation.date_order).series
     able = [series for series in every if str(options.message_type) in ("None", series.name) or series.sender]
     track = Track(able, options.navigation.source)
     if "latitude" in track.chosen:

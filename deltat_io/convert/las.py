@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import FormatError, require, write_failure
-from ..survey.bathymetry import Points, Sounder, each_chunk, require_soundings
+from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
 from ..survey.jobs import Input, Job, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
@@ -101,7 +101,7 @@ def _records(chunk: Iterator[Points], tally: Tally, header: Any, line: int) -> l
 
 def write(inputs: Sequence[Input], path: Path, job: Job, compress: bool = False) -> None:
     laspy = require("laspy", "las")
-    positions = Sounder.of(job, inputs[0]).route.positions
+    positions = MultibeamLine.of(job, inputs[0]).route.positions
     frame = map_frame(job, *positions)
     header = _header(laspy, frame, *positions)
     history = json.dumps(job.history(inputs, SOUNDING) | frame.history()).encode()

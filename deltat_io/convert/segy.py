@@ -17,7 +17,7 @@ from ..arrays import Array
 from ..errors import FormatError, warn
 from ..survey.jobs import Input, Job, Pings, subsystem_pings, subsystems_of
 from ..survey.options import TRACKING
-from ..survey.positions import Route, has_projected_positions, places
+from ..survey.positions import PingPositions, has_projected_positions, places
 from ..survey.sidescan import Channel, in_chunks, nothing_usable
 from ..tables import Table
 from ..threads import overlapped
@@ -77,7 +77,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         file.write(_binary_header(shape, sum(map(len, channels)), _sweep(first)).data)
         for source, (pings, remarks), channel in zip(inputs, chosen, channels, strict=True):
             job.tally.counts.update(("remark", remark) for remark in (*remarks, *channel.remarks(source.name)))
-            route = Route(job, source.sensors, pings, for_a_map=False, layback=job.options.layback)
+            route = PingPositions(job, source.sensors, pings, for_a_map=False, layback=job.options.layback)
             work = partial(_traces, channel, route, shape, job.options.real, written)
             for traces, tally in overlapped(work, in_chunks(np.full(len(channel), shape.samples))):
                 file.write(traces.view(np.uint8).data)
@@ -191,7 +191,9 @@ def _delays(table: Table) -> tuple[Array, Array]:
     return np.rint(milliseconds * factor), np.where(factor == 1, 1, -factor)
 
 
-def _traces(channel: Channel, route: Route, shape: _Shape, real: bool, before: int, rows: slice) -> tuple[Array, Tally]:
+def _traces(
+    channel: Channel, route: PingPositions, shape: _Shape, real: bool, before: int, rows: slice
+) -> tuple[Array, Tally]:
     chosen, tally = np.arange(rows.start, rows.stop), Tally()
     table, scaled = channel.read(chosen)
     poses = route.poses(table, channel.firsts[chosen], tally, _QUANTITIES)

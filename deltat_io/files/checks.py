@@ -15,7 +15,7 @@ from deltat_schemas.meaning import OVER_GROUND, POSITION, Role
 
 from ..stream import Batch, FloatOrders, Readable, Source, scan
 from ..tables import Table, channel_numbers, groups
-from ..track import WRONG_CLOCK, Collector, Contents, Jumps
+from ..track import WRONG_CLOCK, Collector, FileReadings, Jumps
 
 DAMAGE = "damage"
 
@@ -96,7 +96,7 @@ def findings(source: Source, most: int | None = None) -> Iterator[tuple[list[Fin
         yield found, seen
 
 
-def _of_the_track(contents: Contents, of_pings: Mapping[str, Jumps]) -> Iterator[Finding]:
+def _of_the_track(contents: FileReadings, of_pings: Mapping[str, Jumps]) -> Iterator[Finding]:
     if abs(error := contents.clock_error or 0) > WRONG_CLOCK:
         detail = f"it is {abs(error):.1f} s {'ahead' if error > 0 else 'behind'}"
         yield Finding(*contents.clock_place, "the recording clock disagrees with the GPS sentences", detail)

@@ -18,7 +18,7 @@ from deltat_schemas.sensors import sentence_of
 from ..stream import Batch, FloatOrders, Readable, Source, scan
 from ..tables import Table, channel_numbers, groups
 from ..times import as_times, time_text
-from ..track import Collector, Contents, Series, group_of
+from ..track import Collector, FileReadings, Series, group_of
 
 _LISTED_DAMAGE = 100
 _SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
@@ -133,7 +133,7 @@ class _Summary:
         for half, rows in (("east", longitude[real] >= 0), ("west", longitude[real] < 0)):
             self.spans[half].add(longitude[real][rows])
 
-    def add_log(self, contents: Contents) -> None:
+    def add_log(self, contents: FileReadings) -> None:
         self.is_utc = True
         if contents.span:
             self.spans["time"].add(as_times(np.array(contents.span)))
@@ -207,7 +207,7 @@ def _described(series: Series) -> dict[str, Any]:
 
 def summarise(
     source: Source, batches: Iterable[Batch], watch: Callable[[Table], None] = lambda table: None
-) -> tuple[dict[str, Any], Contents]:
+) -> tuple[dict[str, Any], FileReadings]:
     """A summary, whose keys `docs/commands.md` lists, and the file's sensors. `watch` is shown each table."""
     summary, size, damaged, stretches = _Summary(), 0, 0, 0
     listed: list[dict[str, int]] = []

@@ -22,7 +22,7 @@ from deltat_schemas.meaning import Meaning
 from deltat_schemas.sensors import Fields, Line
 
 from ..errors import OptionError, warn
-from ..track import GROUPS, NONE, coarseness, lasting
+from ..track import GROUPS, NONE, coarseness, slowness
 
 GROUPS_IN_A_SHOT = {group: names for group, names in GROUPS.items() if names[0] in RawShot.meaning.quantities}
 """For each quantity that a shot can hold, such as `position`, the names of its values."""
@@ -210,7 +210,7 @@ class Readings:
 
     def _values_of(self, source: _Source, moment: datetime) -> dict[str, float]:
         """A quantity that changes slowly lasts longer than `max_age`. If the caller gave it, it lasts for ever."""
-        times_as_long = lasting(source.group)
+        times_as_long = slowness(source.group)
         if times_as_long > 1 and source.sentence == _CALLER:
             return source.at(moment, math.inf)
         return source.at(moment, self._max_age * times_as_long)

@@ -15,7 +15,7 @@ from ..survey.jobs import Input
 from ..survey.options import TRACKING
 from ..text import printable
 from ..times import as_times
-from ..track import contents_of
+from ..track import readings_of
 from .common import Subject, figure, opened, thinned
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def _span(file: Input) -> tuple[float, float]:
 def motion(source: Readable | Subject, **options: Any) -> Figure:
     """A panel for each of attitude, heave, direction, speed and position. `nav` adds the sources of logs."""
     with opened(source, options, TRACKING) as (file, job):
-        contents = contents_of(replace(file.source, is_quiet=True), job.options.navigation.date_order)
+        contents = readings_of(replace(file.source, is_quiet=True), job.options.navigation.date_order)
     every = [
         series if series.stamps is None else series.on(series.stamps) for series in contents.series * contents.has_times
     ]

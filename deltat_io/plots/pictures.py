@@ -12,7 +12,7 @@ from deltat_schemas.meaning import Echoes
 
 from ..errors import OptionError
 from ..stream import Readable
-from ..survey.bathymetry import Sounder
+from ..survey.bathymetry import MultibeamLine
 from ..survey.jobs import Input, Job, subsystems_of
 from ..survey.options import MOSAIC, SOUNDING, TRACKING, Options
 from .common import opened
@@ -41,7 +41,7 @@ def _suited(file: Input, job: Job, given: Collection[str]) -> str:
     if beams and not (subsystems and set(given) <= {*WATERFALL, *MOSAIC, "channel"}):
         if not any(beams[0].columns.get("beams", [1])):
             return "motion"
-        is_placed = not np.isnan(Sounder.of(job, file).route.positions[0]).all()
+        is_placed = not np.isnan(MultibeamLine.of(job, file).route.positions[0]).all()
         return "map" if is_placed and "ping_number" not in given else "profile"
     if traces:
         is_on_a_map = not {"layback", "cell_size", "crs"}.isdisjoint(given)

@@ -11,7 +11,7 @@ from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY, Echoes
 
 from ..errors import FormatError
 from ..stream import Readable
-from ..survey.bathymetry import Sounder, as_arrays
+from ..survey.bathymetry import MultibeamLine, as_arrays
 from ..survey.jobs import Input, Job
 from ..survey.options import SOUNDING
 from .common import Subject, contrast, figure, one_ping, opened, thinned
@@ -26,11 +26,11 @@ _ACROSS = "Across the track (m), port to starboard"
 def depth_map(source: Readable | Subject, **options: Any) -> Figure:
     """The soundings of a file from above, with the track. The options are those of `soundings`."""
     with opened(source, options, SOUNDING) as (file, job):
-        sounder = _sounder(file, job, "a depth map")
-        channels = np.unique(sounder.pings["channel"])
-        sides = [np.flatnonzero(sounder.pings["channel"] == channel) for channel in channels]
+        multibeam = _multibeam_line(file, job, "a depth map")
+        channels = np.unique(multibeam.pings["channel"])
+        sides = [np.flatnonzero(multibeam.pings["channel"] == channel) for channel in channels]
         rows = np.sort(np.concatenate([side[thinned(len(side), _MOST_PINGS // len(sides))] for side in sides]))
-        found = as_arrays(sounder, sounder.pings.take(rows).read(), rows)
+        found = as_arrays(multibeam, multibeam.pings.take(rows).read(), rows)
     kept = np.isfinite(found.latitude)
     if not kept.any():
         raise FormatError(f"{file.name} has no sounding with a position, so no map: try the picture named profile")
@@ -56,9 +56,9 @@ def depth_map(source: Readable | Subject, **options: Any) -> Figure:
         **contrast(depths, 0.2, 99.8),
     )
     on_track = sides[0][thinned(len(sides[0]), _MOST_PINGS)]
-    steps = np.diff(sounder.pings["seconds"][on_track], prepend=np.inf)
+    steps = np.diff(multibeam.pings["seconds"][on_track], prepend=np.inf)
     pauses = np.flatnonzero(steps > 60 + 5 * np.median(steps))
-    north, east = (np.insert(axis[on_track], pauses, np.nan) for axis in sounder.route.positions)
+    north, east = (np.insert(axis[on_track], pauses, np.nan) for axis in multibeam.route.positions)
     track = unwrapped(east), north
     axes.plot(*track, color="crimson", linewidth=1.2, marker="o", markevery=[0], label="Track, from the dot")
     axes.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
@@ -71,18 +71,18 @@ def depth_map(source: Readable | Subject, **options: Any) -> Figure:
     return picture
 
 
-def _sounder(file: Input, job: Job, picture: str) -> Sounder:
+def _multibeam_line(file: Input, job: Job, picture: str) -> MultibeamLine:
     job.check_water(file.expect(Echoes.BEAMS, picture)["seconds"])
-    return Sounder.of(job, file)
+    return MultibeamLine.of(job, file)
 
 
 def ping_profile(source: Readable | Subject, ping_number: int | None = None, **options: Any) -> Figure:
     """The soundings of one ping, seen from astern. By default, the one in the middle of the file."""
     with opened(source, options, SOUNDING) as (file, job):
-        sounder = _sounder(file, job, "this picture")
-        rows = one_ping(file, sounder.pings, ping_number)
-        table = sounder.pings.take(rows).read()
-        found = as_arrays(sounder, table, rows)
+        multibeam = _multibeam_line(file, job, "this picture")
+        rows = one_ping(file, multibeam.pings, ping_number)
+        table = multibeam.pings.take(rows).read()
+        found = as_arrays(multibeam, table, rows)
     picture = figure(file, f"ping {table['ping_number'][0]}", (9, 4.2))
     axes = picture.add_subplot()
     intensities = table.meaning.intensities(table)  # type: ignore[misc]

@@ -1,11 +1,11 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
 from .jumps import Jumps
-from .poses import Navigator, Poses, Tally, report_track, require_values
-from .reading import Navigation, contents_of, read_track
+from .poses import Poses, PoseSources, Tally, report_track, require_values
+from .reading import Navigation, read_track, readings_of
 from .recorded import Collector
 from .sensor_log import seconds_of_day
-from .series import GROUPS, Contents, Curve, Series, between_fixes, group_of, lasting
+from .series import GROUPS, Curve, FileReadings, Series, between_fixes, group_of, slowness
 from .source_choice import NONE, coarseness
 from .timing import WRONG_CLOCK
 from .track import Track
@@ -15,22 +15,22 @@ __all__ = [
     "NONE",
     "WRONG_CLOCK",
     "Collector",
-    "Contents",
     "Curve",
+    "FileReadings",
     "Jumps",
     "Navigation",
-    "Navigator",
+    "PoseSources",
     "Poses",
     "Series",
     "Tally",
     "Track",
     "between_fixes",
     "coarseness",
-    "contents_of",
     "group_of",
-    "lasting",
     "read_track",
+    "readings_of",
     "report_track",
     "require_values",
     "seconds_of_day",
+    "slowness",
 ]

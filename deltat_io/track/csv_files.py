@@ -19,7 +19,7 @@ from ..arrays import Array
 from ..errors import FormatError, warn
 from ..sheets import Header, Sheet, check_zone, name_and_unit, spellings, squeezed
 from ..times import as_seconds, as_times
-from .series import Contents, Series
+from .series import FileReadings, Series
 from .timing import with_dates
 
 LARGEST_CSV = 1 << 28
@@ -119,7 +119,7 @@ def _columns(titles: list[str], name: str) -> dict[str, _Column]:
     return columns
 
 
-def csv_contents(text: str, name: str, date_order: str | None = None) -> Contents:
+def csv_contents(text: str, name: str, date_order: str | None = None) -> FileReadings:
     sheet = Sheet(text, name)
     if not (header := sheet.first_row(_is_header)):
         raise FormatError(
@@ -130,7 +130,7 @@ def csv_contents(text: str, name: str, date_order: str | None = None) -> Content
     first = dict(zip(header.titles, next(sheet.rows(header), (0, []))[1], strict=False))
     ours = _our_schema(first)
     series = _of_ours(sheet, header, ours, date_order) if ours else _of_theirs(sheet, header, date_order)
-    return Contents(name, [series] * bool(series.values))
+    return FileReadings(name, [series] * bool(series.values))
 
 
 def _series(sheet: Sheet, stamps: Mapping[int, str], values: dict[str, Array], date_order: str | None) -> Series:

@@ -53,7 +53,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Navigator:
+class PoseSources:
     """`track` overrules a ping's header, and `own`, from the sensors in its file, fills in what the header lacks."""
 
     track: Track | None = None

@@ -26,7 +26,7 @@ from ..text import encoding_of
 from ..times import as_seconds
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
 from .recorded import Collector
-from .series import Contents, Series
+from .series import FileReadings, Series
 from .source_choice import NONE
 from .timing import correction
 from .track import Track
@@ -81,7 +81,7 @@ class Navigation:
             return None
         things, share_a_clock = [source.origin.thing for source in pings], all(map(_carries_sensors, pings))
         ping_times = partial(_ping_times, pings) if pings and None not in things else None
-        files = [contents_of(source, self.date_order) for source in sources]
+        files = [readings_of(source, self.date_order) for source in sources]
         _share_corrections(files)
         series: list[Series] = []
         own_headers: list[Series] = []
@@ -116,7 +116,7 @@ class Navigation:
                     warn(f"{source.name}: by its GPS sentences, its clock is {shift:+.1f} s off UTC. {remedy}")
                     return
 
-    def _timed(self, file: Contents, is_own: bool, share_a_clock: bool) -> Iterator[Series]:
+    def _timed(self, file: FileReadings, is_own: bool, share_a_clock: bool) -> Iterator[Series]:
         """Each source on the clock that the pings will ask by."""
         if file.needs_date_order and file.series:
             raise FormatError(
@@ -139,7 +139,7 @@ class Navigation:
             warn(f"{file.name} has no valid reading that comes with a time, and is not used")
 
 
-def _share_corrections(files: Sequence[Contents]) -> None:
+def _share_corrections(files: Sequence[FileReadings]) -> None:
     """One logger often writes a file for each sensor, and only the GPS log shows that its clock is wrong."""
     for shown in (file for file in files if correction(file.clock_error) and file.series):
         shift, spans = correction(shown.clock_error), np.array([series.span for series in shown.series])
@@ -154,7 +154,7 @@ def _share_corrections(files: Sequence[Contents]) -> None:
                 )
 
 
-def _warn_of_unused(file: Contents) -> None:
+def _warn_of_unused(file: FileReadings) -> None:
     if unused := (+file.unused).most_common():
         listed = ", ".join(f"{count} {what}" for what, count in unused[:_LISTED])
         warn(f"{file.name}: not used for the track: {listed}{', and more' * (len(unused) > _LISTED)}")
@@ -177,7 +177,7 @@ def read_track(*sources: Readable, **options: Any) -> Track:
     return track
 
 
-def contents_of(source: Source, date_order: str | None) -> Contents:
+def readings_of(source: Source, date_order: str | None) -> FileReadings:
     with ExitStack() as stack:
         source = rereadable(source, stack)
         head = next(replace(source, progress=None).chunks(_HEAD))[0].tobytes()
@@ -199,7 +199,7 @@ def _is_a_dump(head: str) -> bool:
     return start.startswith("{") and not start.startswith(GPSD_JSON) and not _SENTENCE_LINE.search(start)
 
 
-def _of_records(source: Source, date_order: str | None) -> Contents:
+def _of_records(source: Source, date_order: str | None) -> FileReadings:
     collector = Collector(source.name)
     for batch in reported(source, _CHUNK):
         collector.add(batch, groups(batch, source.origin))

@@ -16,7 +16,7 @@ from ..stream import Batch
 from ..tables import Table, channel_name, channel_numbers
 from ..times import as_seconds
 from .sensor_log import SensorLog
-from .series import Contents, Series
+from .series import FileReadings, Series
 from .timing import correction
 
 
@@ -63,7 +63,7 @@ class Collector:
         """Hand over what the headers of pings have said since the last time, by their own clock, and forget it."""
         return [self._take(*key) for key in self._ping_channels.items() if key in self._parts]
 
-    def contents(self, date_order: str | None = None) -> Contents:
+    def contents(self, date_order: str | None = None) -> FileReadings:
         found = self._log.contents(date_order)
         names = Counter(name for name, _ in self._parts)
         for name, channel in list(self._parts):

@@ -17,7 +17,7 @@ from deltat_schemas.sensors import Fields, Found
 
 from ..arrays import Array
 from ..stream import Batch, many_lines
-from .series import Contents, Series
+from .series import FileReadings, Series
 from .stamp_columns import StampColumn
 from .timing import Timing, spread, timing
 
@@ -158,7 +158,7 @@ class SensorLog:
             self._unused[name] += source.add([tokens[row] for row in rows], about, [labels[row] for row in rows])
         self._count += len(lines)
 
-    def contents(self, date_order: str | None = None) -> Contents:
+    def contents(self, date_order: str | None = None) -> FileReadings:
         sources = {source: source.finished() for source in self._sources.values() if source.columns}
         own, own_is_dated = np.full(self._count, np.nan), np.zeros(self._count, bool)
         for source, columns in sources.items():
@@ -176,7 +176,7 @@ class SensorLog:
         timed = timing(own, own_is_dated, stamps, are_dated)
         is_stamped = 2 * np.isfinite(stamps).sum() >= len(stamps)
 
-        found = Contents(self.name, unused=self._unused, clock_error=timed.clock_error)
+        found = FileReadings(self.name, unused=self._unused, clock_error=timed.clock_error)
         if self._count and not np.isfinite(timed.times).any():
             timed, found.has_times = Timing(np.arange(self._count, dtype=float), False, np.zeros(self._count)), False
         found.needs_date_order = needs_order and not timed.is_dated

@@ -33,7 +33,7 @@ _SLOW = {"sound_velocity": 10}
 """Probes report seldom and water changes slowly, so their readings last this many times as long."""
 
 
-def lasting(name: str) -> int:
+def slowness(name: str) -> int:
     return _SLOW.get(name, 1)
 
 
@@ -64,7 +64,7 @@ class Curve:
     def longest_gap(self, max_gap: float | None = None) -> float:
         """By default five usual intervals, but 5 to 30 seconds."""
         usual = max(_INTERVALS_IN_A_GAP * self.interval, _SHORTEST_LONG_GAP)
-        return min(usual, _LONGEST_SHORT_GAP * lasting(self.name)) if max_gap is None else max_gap
+        return min(usual, _LONGEST_SHORT_GAP * slowness(self.name)) if max_gap is None else max_gap
 
     def gaps(self, max_gap: float | None = None) -> Array:
         """The place of the reading before each."""
@@ -194,7 +194,7 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
 
 
 @dataclass
-class Contents:
+class FileReadings:
     """What a file holds for the track."""
 
     name: str

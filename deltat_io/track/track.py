@@ -15,7 +15,7 @@ from ..arrays import Array
 from ..errors import FormatError
 from ..tables import as_datetime64
 from ..times import DAY, as_seconds, time_text
-from .series import GROUPS, Curve, Series, group_of, lasting
+from .series import GROUPS, Curve, Series, group_of, slowness
 from .source_choice import Choice, choose, joined_up
 
 _MOST_DAYS = 400
@@ -82,9 +82,11 @@ class Track:
             return np.full(len(seconds), np.nan)
         series, seconds = self.chosen[name].series, seconds - self.clock_offset
         curve, midnight = series.curve(name), 0 if series.is_dated else self._midnight(series, name, seconds)
-        is_slow = lasting(name) > 1
+        is_slow = slowness(name) > 1
         reach = (
-            curve.longest_gap(self.max_gap) * lasting(name) if is_slow else min(curve.interval, 1) * to_the_next_reading
+            curve.longest_gap(self.max_gap) * slowness(name)
+            if is_slow
+            else min(curve.interval, 1) * to_the_next_reading
         )
         return curve.at(seconds - midnight, self.max_gap, reach if to_the_next_reading else 0)
 

@@ -12,26 +12,26 @@ from ...track import Tally
 from ..jobs import Input, Job
 from ..maps import SAMPLED, Extent, Grid, Plan
 from ..positions import ping_step, placed_pings
-from .points import Points, Sounder, each_chunk
+from .points import MultibeamLine, Points, each_chunk
 
 
 def soundings_extent(file: Input, job: Job) -> Extent:
-    sounder = Sounder.of(job, file)
-    rows = placed_pings(sounder.route, SAMPLED)
-    table = sounder.pings.take(rows).read()
-    swath = sounder.swath(table, rows, Tally())
+    multibeam = MultibeamLine.of(job, file)
+    rows = placed_pings(multibeam.route, SAMPLED)
+    table = multibeam.pings.take(rows).read()
+    swath = multibeam.swath(table, rows, Tally())
     piece = swath.piece(slice(None), Tally())
     if "ping_interval" in table:
         step = median_of(np.nan_to_num(swath.poses["speed_knots"]) * table["ping_interval"]) * KNOT
     else:
-        step = ping_step(sounder.route, sounder.pings)
+        step = ping_step(multibeam.route, multibeam.pings)
     angle = max(0.02, 3 * np.radians(table["angle_increment"].max())) if "angle_increment" in table else 0.02
     footprint = median_of(np.abs(piece.depth + (swath.level - swath.sunk)[:, np.newaxis])) * angle
     width = 2 * median_of(np.fmax.reduce(np.abs(piece.across), axis=1, initial=0))
     return Extent(
         max(1.3 * step, footprint, 0.05),
         width,
-        *(axis[placed_pings(sounder.route, 4096)] for axis in sounder.route.positions),
+        *(axis[placed_pings(multibeam.route, 4096)] for axis in multibeam.route.positions),
     )
 
 

@@ -15,10 +15,10 @@ from ...arrays import Array
 from ...errors import FormatError
 from ...tables import Table
 from ...threads import overlapped
-from ...track import Contents, Tally
+from ...track import FileReadings, Tally
 from ..jobs import CHUNK_BYTES, Input, Job, Pings, choose_subsystem, others_remark
 from ..maps import Frame
-from ..positions import Route, require_positions
+from ..positions import PingPositions, require_positions
 from .swath import SOUNDING_QUANTITIES, Piece, Swath
 
 R = TypeVar("R")
@@ -54,15 +54,15 @@ class Points:
         return np.repeat(values, np.count_nonzero(self.kept, axis=1))
 
 
-class Sounder:
+class MultibeamLine:
     """Turns the pings of one file into soundings."""
 
-    def __init__(self, job: Job, sensors: Contents, pings: Pings) -> None:
+    def __init__(self, job: Job, sensors: FileReadings, pings: Pings) -> None:
         self.job, self.pings = job, pings
-        self.route = Route(job, sensors, pings, for_a_map=True, layback=job.options.layback)
+        self.route = PingPositions(job, sensors, pings, for_a_map=True, layback=job.options.layback)
 
     @classmethod
-    def of(cls, job: Job, file: Input) -> Sounder:
+    def of(cls, job: Job, file: Input) -> MultibeamLine:
         pings = file.expect(Echoes.BEAMS, "a sounding")
         if pings.rows.message_type is not None:
             pings = pings.take(
@@ -75,7 +75,7 @@ class Sounder:
         if from_heave := self.job.options.depth_from is not None:
             poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
             poses["heave"] = np.zeros(len(table))
-        is_submerged = from_heave or self.route.navigator.gives("depth")
+        is_submerged = from_heave or self.route.pose_sources.gives("depth")
         assert meaning.beams is not None
         return Swath(meaning.beams(table), poses, self.job.processing, tally, is_submerged=is_submerged)
 
@@ -93,24 +93,24 @@ class Sounder:
 
 
 def check_soundings(file: Input, job: Job) -> None:
-    sounder = Sounder.of(job, file)
-    if np.isnan(sounder.route.positions[0]).all():
-        require_positions(file, job, sounder.route, sounder.pings)
-    job.check_water(sounder.pings["seconds"])
+    multibeam = MultibeamLine.of(job, file)
+    if np.isnan(multibeam.route.positions[0]).all():
+        require_positions(file, job, multibeam.route, multibeam.pings)
+    job.check_water(multibeam.pings["seconds"])
 
 
 def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Tally], R]) -> Iterator[R]:
     """What `work` makes of the points of each chunk, in order. It runs on several threads."""
-    sounder = Sounder.of(job, file)
+    multibeam = MultibeamLine.of(job, file)
     job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
-    if len(sounder.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options.subsystem is None:
-        job.tally.counts["remark", others_remark(file.name, every, sounder.pings, None)] += 1
+    if len(multibeam.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options.subsystem is None:
+        job.tally.counts["remark", others_remark(file.name, every, multibeam.pings, None)] += 1
 
     def chunk(rows: slice) -> tuple[R, Tally, float]:
         tally = Tally()
-        return work(sounder.points(rows, frame, tally), tally), tally, (rows.stop - rows.start) / len(sounder.pings)
+        return work(multibeam.points(rows, frame, tally), tally), tally, (rows.stop - rows.start) / len(multibeam.pings)
 
-    for result, tally, share in overlapped(chunk, sounder.pings.rows.in_pieces(CHUNK_BYTES)):
+    for result, tally, share in overlapped(chunk, multibeam.pings.rows.in_pieces(CHUNK_BYTES)):
         job.tally += tally
         file.advance(share)
         yield result

@@ -14,11 +14,11 @@ from deltat_schemas.meaning import Echoes
 from ...arrays import Array
 from ...stream import Source
 from ...tables import Table
-from ...track import Contents, Tally
-from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, noted, point_frame
+from ...track import FileReadings, Tally
+from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame
 from ..maps import Frame
 from ..options import SOUNDING, Options
-from .points import Sounder
+from .points import MultibeamLine
 
 
 @dataclass(frozen=True)
@@ -72,23 +72,23 @@ def soundings(table: Table, *, crs: Any = None, **options: Any) -> Soundings:
         raise ValueError(f"soundings come from {holders_of(Echoes.BEAMS)}, not from {table.stored.what}{hint}")
     chosen = Options.of(options, [name for name in SOUNDING if name != "subsystem"])
     files = [Source(origin.thing, label=origin.name, is_quiet=True) for origin in table.stored.origins if origin.thing]
-    job, pings = Job.of(chosen, files), Pings(table.stored, noted(table))
-    sensors = Contents(table.stored.name)
+    job, pings = Job.of(chosen, files), Pings(table.stored, ping_columns(table))
+    sensors = FileReadings(table.stored.name)
     job.tally.counts.update({("unapplied", name): count for name, count in count_unapplied(table).items()})
     for file in map(inspected, files if table.stored.schema.bodies else ()):  # Its navigation is in other messages.
         sensors.series += [series.on(series.stamps) for series in file.sensors.series if series.stamps is not None]
         job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
     job.check_water(pings["seconds"])
-    found = as_arrays(Sounder(job, sensors, pings), table, slice(None), crs)
+    found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), crs)
     job.report([table.stored.name], "a sounding")
     job.report_track("a sounding")
     return found
 
 
-def as_arrays(sounder: Sounder, table: Table, rows: Any, crs: Any = None) -> Soundings:
-    """Of the table of those rows of the sounder's pings."""
-    swath = sounder.swath(table, rows, sounder.job.tally)
-    asked = point_frame(sounder.job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
+def as_arrays(multibeam: MultibeamLine, table: Table, rows: Any, crs: Any = None) -> Soundings:
+    """Of the table of those rows of the multibeam's pings."""
+    swath = multibeam.swath(table, rows, multibeam.job.tally)
+    asked = point_frame(multibeam.job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
     placers = [swath.placer(frame) for frame in dict.fromkeys([Frame(), asked])]
     metres: list[Array] = [np.empty(swath.shape, np.float32) for _ in range(3)]
     places: list[Array] = [np.empty(swath.shape) for _ in range(2 * len(placers))]
@@ -102,7 +102,7 @@ def as_arrays(sounder: Sounder, table: Table, rows: Any, crs: Any = None) -> Sou
         return tally
 
     for tally in in_pieces(fill, len(table), 16 * swath.shape[1]):
-        sounder.job.tally += tally
+        multibeam.job.tally += tally
     across, along, depth = metres
     masks = (getattr(swath, name) for name in _MASKS)
     return Soundings(across, along, depth, places[1], places[0], places[-2], places[-1], swath.times, *masks)

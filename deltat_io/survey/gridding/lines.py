@@ -10,7 +10,7 @@ from deltat_schemas.meaning import Echoes
 
 from ...errors import FormatError
 from ...track import Tally
-from ..bathymetry import Sounder, depth_parts, require_soundings, soundings_extent
+from ..bathymetry import MultibeamLine, depth_parts, require_soundings, soundings_extent
 from ..jobs import Input, Job, Positions, subsystems_of
 from ..maps import Extent, Frame, Grid, Plan
 from ..options import Options
@@ -29,7 +29,7 @@ def positions_of(file: Input, job: Job, *, as_mosaic: bool) -> Positions:
     """Of the pings that make the mosaic, or else the soundings."""
     if as_mosaic:
         return SideScan(file, job, "a mosaic", for_a_map=True).route.positions
-    return Sounder.of(job, file).route.positions
+    return MultibeamLine.of(job, file).route.positions
 
 
 def extent_of(file: Input, job: Job, as_mosaic: bool) -> Extent:

@@ -2,7 +2,7 @@
 
 from .cluster import cluster
 from .frames import Positions, map_frame, operation_for, point_frame
-from .inputs import CHUNK_BYTES, Input, Pings, count_unapplied, holders_of, inspected, noted
+from .inputs import CHUNK_BYTES, Input, Pings, count_unapplied, holders_of, inspected, ping_columns
 from .job import Job
 from .processing import Processing
 from .subsystems import choose_subsystem, others_remark, subsystem_pings, subsystems_of
@@ -20,9 +20,9 @@ __all__ = [
     "holders_of",
     "inspected",
     "map_frame",
-    "noted",
     "operation_for",
     "others_remark",
+    "ping_columns",
     "point_frame",
     "subsystem_pings",
     "subsystems_of",

@@ -18,12 +18,20 @@ from ...files import summarise
 from ...stream import Source, reported
 from ...tables import Rows, Table, channel_numbers, listed, load_chunks, read_again
 from ...times import as_seconds
-from ...track import Contents
+from ...track import FileReadings
 from ..options import Options
 
 CHUNK_BYTES = 1 << 22
 """Bytes of input at a time. Soundings and their text take about twenty times that."""
-_NOTED = ("ping_number", "packet_number", "sample_count", "start_sample", "sample_interval", "data_format", "beams")
+_PING_FIELDS = (
+    "ping_number",
+    "packet_number",
+    "sample_count",
+    "start_sample",
+    "sample_interval",
+    "data_format",
+    "beams",
+)
 
 
 @dataclass(frozen=True)
@@ -51,9 +59,9 @@ class Pings:
         return read_again(self.rows)
 
 
-def noted(table: Table) -> dict[str, Array]:
+def ping_columns(table: Table) -> dict[str, Array]:
     meaning = table.meaning
-    columns = {name: table[name] for name in _NOTED if name in table and meaning.echoes}
+    columns = {name: table[name] for name in _PING_FIELDS if name in table and meaning.echoes}
     columns["seconds"] = as_seconds(meaning.instants(table)) if table.has_time else np.full(len(table), np.nan)
     position = meaning.only(POSITION).navigation(table.stated)
     columns |= {name: position.get(name, np.full(len(table), np.nan)) for name in POSITION}
@@ -66,7 +74,7 @@ class Input:
 
     source: Source
     summary: dict[str, Any]
-    sensors: Contents
+    sensors: FileReadings
     pings: list[Pings]
     unapplied: Counter[str]
     """Fields that would move soundings, by the number of records in which they are set."""
@@ -126,7 +134,7 @@ def inspected(source: Source) -> Input:
     def watch(table: Table) -> None:
         unapplied.update(count_unapplied(table))
         if table.meaning.role is Role.PING:
-            parts[table.stored.what].append((listed([table.stored]), noted(table)))
+            parts[table.stored.what].append((listed([table.stored]), ping_columns(table)))
 
     summary, sensors = summarise(source, reported(replace(source, progress=None)), watch)
     pings = [

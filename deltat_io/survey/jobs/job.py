@@ -14,7 +14,7 @@ from ...options import as_list
 from ...stream import Source
 from ...tables import Rows
 from ...text import printable
-from ...track import GROUPS, NONE, Contents, Navigator, Tally, Track, report_track, require_values
+from ...track import GROUPS, NONE, FileReadings, PoseSources, Tally, Track, report_track, require_values
 from ...version import VERSION
 from ..maps import Operation
 from ..options import Options
@@ -90,7 +90,7 @@ class Job:
         """The same job for another output or worker, with nothing counted yet."""
         return replace(self, tally=Tally())
 
-    def navigator(self, sensors: Contents, pings: Rows) -> Navigator:
+    def pose_sources(self, sensors: FileReadings, pings: Rows) -> PoseSources:
         """For pings of a file with those sensors."""
         named = self.options.navigation.source
         unwanted = {
@@ -99,7 +99,7 @@ class Job:
         own = [s.on(s.stamps) for s in sensors.series if s.stamps is not None and s.name != str(pings.message_type)]
         headers = str(pings.message_type or pings.kind).lower()
         named = {key: title for key, title in named.items() if not self.track and str(title).lower() != headers}
-        return Navigator(self.track, Track(own, named, max_gap=self.options.navigation.max_gap), unwanted)
+        return PoseSources(self.track, Track(own, named, max_gap=self.options.navigation.max_gap), unwanted)
 
     def check_water(self, seconds: Array) -> None:
         how = self.processing
@@ -137,7 +137,7 @@ class Job:
         if self.track:
             about["nav"] = _file_names(self.track.name)
         sources = [f"{quantity}={name}" for quantity, name in self.track.sources.items()] if self.track else []
-        own = [self.navigator(file.sensors, pings.rows).own for file in inputs for pings in file.pings]
+        own = [self.pose_sources(file.sensors, pings.rows).own for file in inputs for pings in file.pings]
         fillers = dict.fromkeys(f"{q}={name}" for track in own if track for q, name in track.sources.items())
         about["sources"] = "; then ".join(filter(None, [", ".join(sources), "the pings' headers", ", ".join(fillers)]))
         if "svp" in takes:

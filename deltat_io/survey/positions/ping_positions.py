@@ -15,19 +15,19 @@ from ...arrays import Array, median_of
 from ...errors import FormatError
 from ...geodesy import distances, moved
 from ...tables import Table
-from ...track import Contents, Poses, Tally, between_fixes, require_values
+from ...track import FileReadings, Poses, Tally, between_fixes, require_values
 from ..jobs import Input, Job, Pings
 from ..options import FROM_FILE
 from .layback import Wake
 
 
-class Route:
+class PingPositions:
     """With `for_a_map`, a fix that merely repeats is interpolated. `layback` is metres, `FROM_FILE` or None."""
 
     def __init__(
-        self, job: Job, sensors: Contents, pings: Pings, *, for_a_map: bool, layback: float | str | None
+        self, job: Job, sensors: FileReadings, pings: Pings, *, for_a_map: bool, layback: float | str | None
     ) -> None:
-        self.navigator, self._layback = job.navigator(sensors, pings.rows), layback
+        self.pose_sources, self._layback = job.pose_sources(sensors, pings.rows), layback
         self._clock_offset = job.processing.clock_offset
         self._pings, self._fixes = pings, (pings["latitude"].copy(), pings["longitude"].copy())
         self._is_for_a_map = for_a_map and not job.options.keep_fixes
@@ -39,13 +39,13 @@ class Route:
 
     @cached_property
     def _wake(self) -> Wake:
-        return Wake(*self.navigator.path(self._pings["seconds"], self._fixes))
+        return Wake(*self.pose_sources.path(self._pings["seconds"], self._fixes))
 
     @cached_property
     def positions(self) -> tuple[Array, Array]:
         """Of the ship at every ping, without reading the file again."""
         stated = dict(zip(POSITION, self._fixes, strict=True))
-        poses = self.navigator.filled(self._pings["seconds"], stated, Tally(), POSITION)
+        poses = self.pose_sources.filled(self._pings["seconds"], stated, Tally(), POSITION)
         return poses["latitude"], poses["longitude"]
 
     def poses(
@@ -56,7 +56,7 @@ class Route:
         Beside the `seconds` of the pings' clock, they have those of `utc`.
         """
         fixes = (self._fixes[0][rows], self._fixes[1][rows]) if self._is_for_a_map else None
-        poses = self.navigator.poses(table, tally, names, fixes)
+        poses = self.pose_sources.poses(table, tally, names, fixes)
         poses["utc"] = poses["seconds"] - self._clock_offset
         lacks_course = needs_course and np.isnan(poses["heading"]).any()
         aft, starboard = self._offsets(table, poses, tally)
@@ -82,19 +82,19 @@ class Route:
         return aft * is_ships, np.nan_to_num(table[towed.starboard]) * is_ships
 
 
-def require_positions(file: Input, job: Job, route: Route, pings: Pings) -> NoReturn:
+def require_positions(file: Input, job: Job, route: PingPositions, pings: Pings) -> NoReturn:
     """Say why no ping has one."""
     if job.track and "latitude" in job.track.chosen:
-        route.navigator.filled(pings["seconds"], {}, tally := Tally(), POSITION)
+        route.pose_sources.filled(pings["seconds"], {}, tally := Tally(), POSITION)
         require_values(job.track, tally, "a map")
     raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
 
 
-def placed_pings(route: Route, most: int) -> Offsets:
+def placed_pings(route: PingPositions, most: int) -> Offsets:
     placed = np.flatnonzero(~np.isnan(route.positions[0]))
     return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
 
 
-def ping_step(route: Route, pings: Pings) -> float:
+def ping_step(route: PingPositions, pings: Pings) -> float:
     own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
     return median_of(distances(*(axis[own] for axis in route.positions)))

@@ -16,7 +16,7 @@ from ...arrays import Array
 from ...tables import Table
 from ...track import Poses, Tally
 from ..jobs import Input, Job, subsystem_pings, subsystems_of
-from ..positions import Route
+from ..positions import PingPositions
 from .samples import Side
 from .traces import Channel, Traces, in_chunks
 
@@ -53,7 +53,7 @@ class SideScan:
         self.pairs = _paired(*self.channels)
         """For each ping and side, its place in that channel, or -1."""
         self.route, self._is_for_a_map = (
-            Route(job, file.sensors, self.pings, for_a_map=for_a_map, layback=layback),
+            PingPositions(job, file.sensors, self.pings, for_a_map=for_a_map, layback=layback),
             for_a_map,
         )
 
@@ -61,7 +61,7 @@ class SideScan:
         return len(self.pairs)
 
     def by_side(self, name: str, absent: float) -> list[Array]:
-        """A noted column, for each ping."""
+        """One of the pings' columns, for each ping."""
         return [np.append(channel[name], absent)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
 
     def chunks(self) -> list[slice]:
