@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from deltat_schemas.jsf import Bathymetry
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
-from ..files import build_record, write
-from ..output import whole_file
+from ..files import write
 from ..tables import Table, save
-from . import imagenex, jsf, sensors, water, world
+from . import imagenex, jsf, logs, sensors, water, world
 from .sensors import Values
 from .world import Array, Pose
 
@@ -39,14 +38,6 @@ _SAMPLES = 120
 _TIME_STEP = 2e-6
 _ANGLE_STEP = 0.005
 _TIME_NOISE = 1e-5
-_BEST_QUALITY = 7
-
-# The vendor's numbers for its messages, and for its subsystem.
-_BATHYMETRY = 3000
-_ATTITUDE = 3001
-_PRESSURE = 3002
-_POSITION = 3004
-_BATHYMETRY_SUBSYSTEM = 41
 
 
 def _poses_on(leg: int, interval: float, *, margin: float = 0, lag: float = 0) -> Pose:
@@ -85,22 +76,12 @@ def _write_line(path: Path, leg: int) -> None:
     save(path, Table.from_arrays("83P", columns))
 
 
-def _write_text(path: Path, lines: Iterable[str]) -> None:
-    with whole_file(path) as file:
-        for line in lines:
-            file.write(f"{line}\r\n".encode())
-
-
 def _write_log(path: Path, sensor: sensors.Sensor, interval: float) -> None:
     """Each line has a logger's stamp before it."""
     lines = []
     for leg in _LEGS:
-        pose = _poses_on(leg, interval, margin=_LOG_MARGIN)
-        for row, time in enumerate(pose.time.astype("datetime64[ms]")):
-            for values in sensor(pose, row):
-                text = build_record(values).decode().strip()
-                lines.append(f"{time}Z {text}")
-    _write_text(path, lines)
+        lines += logs.sensor_lines(sensor, _poses_on(leg, interval, margin=_LOG_MARGIN))
+    logs.write_text(path, lines)
 
 
 def _write_cast(path: Path) -> None:
@@ -108,17 +89,14 @@ def _write_cast(path: Path) -> None:
     lines = ["[SVP_VERSION_2]", path.name, f"Section {world.START.item():%Y-%j %H:%M:%S}"]
     for depth, velocity in zip(water.DEPTHS, water.VELOCITIES, strict=True):
         lines.append(f"{depth:.1f} {velocity:.1f}")
-    _write_text(path, lines)
+    logs.write_text(path, lines)
 
 
 def _write_tide(path: Path) -> None:
     """A gauge's level every six minutes, from before the first leg until after the second."""
     minutes = np.arange(-30, 241, 6)
     times = world.START + minutes * np.timedelta64(1, "m")
-    lines = ["time (UTC),level (m)"]
-    for time, level in zip(times, water.tide(times), strict=True):
-        lines.append(f"{time.item():%Y-%m-%d %H:%M},{level:.3f}")
-    _write_text(path, lines)
+    logs.write_tide(path, times, water.tide(times))
 
 
 def _write_bathymetry(path: Path) -> None:
@@ -134,9 +112,7 @@ def _bathymetry_messages() -> Iterator[Values]:
         pose = _poses_on(leg, jsf.PING_INTERVAL)
         sides = [water.trace_beams(pose, side * angles) for side in jsf.SIDES]
         for row, time in enumerate(pose.time.tolist()):
-            yield jsf.message(_ATTITUDE, jsf.attitude_at(pose, row))
-            yield jsf.message(_POSITION, pose.values_at(row, "time", "latitude", "longitude"))
-            yield jsf.message(_PRESSURE, {"time": time, "sound_velocity": water.WARM_VELOCITY})
+            yield from jsf.bathymetry_navigation(pose, row, water.WARM_VELOCITY)
             for channel, (seconds, strength) in enumerate(sides):
                 body = {
                     "time": time,
@@ -145,7 +121,7 @@ def _bathymetry_messages() -> Iterator[Values]:
                     "time_scale": _TIME_STEP,
                     "angle_scale": _ANGLE_STEP,
                 }
-                yield jsf.message(_BATHYMETRY, body, subsystem=_BATHYMETRY_SUBSYSTEM, channel=channel)
+                yield jsf.bathymetry(body, channel)
 
 
 def _samples(
@@ -157,7 +133,7 @@ def _samples(
     samples["delay_steps"] = np.rint(two_way / _TIME_STEP)
     samples["angle_steps"] = np.rint(angles / _ANGLE_STEP)
     samples["amplitude_db"] = np.rint(60 + 20 * np.log10(strength))
-    samples["quality"] = _BEST_QUALITY
+    samples["quality"] = jsf.BEST_QUALITY
     return samples
 
 

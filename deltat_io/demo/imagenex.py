@@ -20,7 +20,7 @@ FIRMWARE_VERSION = 5
 RANGE_NOISE = 0.7
 """The standard deviation of a detection, in samples."""
 
-_PROFILE_SAMPLES = 5000
+PROFILE_SAMPLES = 5000
 """Into which 83P divides the range at high resolution."""
 _PULSE_SECONDS_A_METRE = 6e-6
 """The pulse grows with the range, as in the vendor's table."""
@@ -55,14 +55,14 @@ class Sonar:
 def profile_pings(pose: Pose, sonar: Sonar, first_ping: int = 1) -> Table:
     """83P. A beam whose seabed is out of range has zeros."""
     random = np.random.default_rng(first_ping)
-    seabed_sample, strength = _seabed_echoes(pose, sonar, _PROFILE_SAMPLES)
-    is_detected = seabed_sample < _PROFILE_SAMPLES
+    seabed_sample, strength = _seabed_echoes(pose, sonar, PROFILE_SAMPLES)
+    is_detected = seabed_sample < PROFILE_SAMPLES
     noise = random.normal(0, RANGE_NOISE, seabed_sample.shape)
     speckle = random.gamma(12, 2500, seabed_sample.shape)
     range_samples = np.where(is_detected, seabed_sample + noise, 0)
     intensities = np.where(is_detected, strength * speckle, 0)
 
-    columns = _fan_columns(pose, sonar, first_ping, _PROFILE_SAMPLES)
+    columns = _fan_columns(pose, sonar, first_ping, PROFILE_SAMPLES)
     columns |= {
         "high_resolution": True,
         "heave": pose.heave,
@@ -70,7 +70,7 @@ def profile_pings(pose: Pose, sonar: Sonar, first_ping: int = 1) -> Table:
         "external_roll": pose.roll,
         "external_heading": pose.heading,
         "altitude": world.seabed_depth(pose.east, pose.north) + pose.heave,
-        "range_samples": range_samples.round().clip(0, _PROFILE_SAMPLES - 1),
+        "range_samples": range_samples.round().clip(0, PROFILE_SAMPLES - 1),
         "intensities": intensities.clip(0, 0xFFFF).round(),
     }
     return Table.from_arrays("83P", columns)

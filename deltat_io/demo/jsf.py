@@ -17,6 +17,8 @@ from .world import Array, Pose
 PING_INTERVAL = 0.2
 SIDES = (-1, 1)
 """The sign of the way to starboard, for channel 0 (port) and channel 1."""
+BEST_QUALITY = 7
+"""Of a sample of bathymetry."""
 _TOW_DEPTH = 9.0
 _PINGS_A_FIX = 5
 _PINGS_A_SUB_BOTTOM_PING = 2
@@ -26,10 +28,15 @@ _SONAR_DATA = 80
 _SYSTEM_INFORMATION = 182
 _NMEA_STRING = 2002
 _PITCH_ROLL = 2020
+_BATHYMETRY = 3000
+_ATTITUDE = 3001
+_PRESSURE = 3002
+_POSITION = 3004
 
 # And its subsystems.
 _SUB_BOTTOM_SUBSYSTEM = 0
 _SIDE_SCAN_SUBSYSTEM = 20
+_BATHYMETRY_SUBSYSTEM = 41
 _RAW_SERIAL_SUBSYSTEM = 100
 _PARSED_SERIAL_SUBSYSTEM = 101
 
@@ -50,6 +57,18 @@ def attitude_at(pose: Pose, row: int) -> Values:
     attitude = pose.values_at(row, "time", "heading", "pitch", "roll")
     attitude["heave"] = -pose.heave[row]
     return attitude
+
+
+def bathymetry(body: Values, channel: int) -> Values:
+    """One side of an interferometric sonar's ping."""
+    return message(_BATHYMETRY, body, subsystem=_BATHYMETRY_SUBSYSTEM, channel=channel)
+
+
+def bathymetry_navigation(pose: Pose, row: int, sound_velocity: float) -> Iterator[Values]:
+    """The messages that go with such a ping, which has no navigation of its own."""
+    yield message(_ATTITUDE, attitude_at(pose, row))
+    yield message(_POSITION, pose.values_at(row, "time", "latitude", "longitude"))
+    yield message(_PRESSURE, {**pose.values_at(row, "time"), "sound_velocity": sound_velocity})
 
 
 def messages(pose: Pose) -> Iterator[Values]:

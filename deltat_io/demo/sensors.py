@@ -13,7 +13,7 @@ Sensor = Callable[[Pose, int], list[Values]]
 """Gives the lines that are sent at one row of some poses."""
 
 
-def gps(pose: Pose, row: int) -> list[Values]:
+def gps(pose: Pose, row: int, *, quality: int = 2, height: float = 2.4) -> list[Values]:
     """RMC, GGA and HDT."""
     time = pose.time[row].item()
     position = pose.values_at(row, "latitude", "longitude")
@@ -26,10 +26,10 @@ def gps(pose: Pose, row: int) -> list[Values]:
     gga = {
         "time_of_day": time,
         **position,
-        "quality": 2,
+        "quality": quality,
         "satellites": 11,
         "dilution": 0.8,
-        "antenna_height": 2.4,
+        "antenna_height": height,
     }
     hdt = pose.values_at(row, "heading")
     return [_sentence("RMC", rmc), _sentence("GGA", gga), _sentence("HDT", hdt)]

@@ -12,6 +12,8 @@ Times = NDArray[np.datetime64]
 
 ORIGIN = (44.55, -63.45)
 """Latitude and longitude."""
+CRS = f"+proj=tmerc +lat_0={ORIGIN[0]} +lon_0={ORIGIN[1]} +datum=WGS84"
+"""Its coordinates are these metres, to 2 mm at 100 m from the origin."""
 START = np.datetime64("2024-05-17T09:30:00", "us")
 SOUND_VELOCITY = 1487.6
 WRECK = (-13.0, 62.0)
@@ -44,6 +46,20 @@ _WHOLE_STEPS = 15
 _HALVINGS = 8
 
 
+def degrees(east: Array, north: Array) -> tuple[Array, Array]:
+    """The latitude and longitude of a place."""
+    return ORIGIN[0] + north / _METRES_A_DEGREE_NORTH, ORIGIN[1] + east / _METRES_A_DEGREE_EAST
+
+
+def metres(latitude: Array, longitude: Array) -> tuple[Array, Array]:
+    """East and north."""
+    return (longitude - ORIGIN[1]) * _METRES_A_DEGREE_EAST, (latitude - ORIGIN[0]) * _METRES_A_DEGREE_NORTH
+
+
+def knots(speed: float) -> float:
+    return speed * 3600 / _NAUTICAL_MILE
+
+
 class Vector(NamedTuple):
     """A place in metres, or a direction."""
 
@@ -65,7 +81,7 @@ class Pose(NamedTuple):
     pitch: Array
     roll: Array
     heave: Array
-    speed_knots: float = SPEED * 3600 / _NAUTICAL_MILE
+    speed_knots: float = knots(SPEED)
 
     def values_at(self, row: int, *names: str) -> dict[str, object]:
         """Some of its values at one time, as plain Python objects."""
@@ -118,8 +134,7 @@ def boat(seconds: Array, start: np.datetime64 = START) -> Pose:
     pitch = 1.8 * np.sin(seconds / 0.83 + 1)
     roll = 4.0 * np.sin(seconds / 1.05 + 0.3)
     heave = 0.25 * np.sin(seconds / 1.2 + 2)
-    latitude = ORIGIN[0] + north / _METRES_A_DEGREE_NORTH
-    longitude = ORIGIN[1] + east / _METRES_A_DEGREE_EAST
+    latitude, longitude = degrees(east, north)
     return Pose(
         time=start + milliseconds,
         east=east,
