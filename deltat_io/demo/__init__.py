@@ -4,8 +4,8 @@ Its numbers were chosen to look plausible and to exercise each format, so they h
 the files are the same each time.
 """
 
-from . import imagenex, sensors, world
+from . import dirty, imagenex, sensors, world
 from .bay import BAY
 from .survey import FILES
 
-__all__ = ["BAY", "FILES", "imagenex", "sensors", "world"]
+__all__ = ["BAY", "FILES", "dirty", "imagenex", "sensors", "world"]
