@@ -6,10 +6,11 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from ..engine import Expr, Peek, is_test
+from ..engine import Expr, Peek
 from ..introspection import FieldInfo, Number
 from ..structs import NamedStruct
-from .common import ORIGIN, TypedPrinter, code_names, documentation, frame, packaged_text, snake, stored_number
+from .common import ORIGIN, code_names, documentation, frame, packaged_text, snake, stored_number
+from .typed_printer import Type, TypedPrinter
 
 _USAGE = """Every function takes `r`, the address of a record's first byte; those of a body take the whole message's.
 They read single bytes, so alignment and the machine's byte order do not matter. Call the record's _check first, and
@@ -20,6 +21,7 @@ NAME_set_raw(r, v) are what is stored, NAME_at(r) is its offset, and NAME_bytes(
 Text and bytes are at r + NAME_at(r). Finding the next record after damage is left to the caller."""
 
 _COMMENT_WIDTH = 112
+_C_TYPES = {Type.TEST: "int", Type.INTEGER: "int64_t", Type.UNSIGNED_64: "uint64_t", Type.FLOAT: "double"}
 
 
 def c_header(schema: NamedStruct) -> str:
@@ -45,6 +47,15 @@ def _comment(text: str) -> str:
 
 def _define(name: str, value: object) -> str:
     return f"#define {name.upper()} {value}\n"
+
+
+def _integer(number: int) -> str:
+    """A plain literal must fit `int64_t`, and so must a negative one without its sign."""
+    if number >= 2**63:
+        return f"UINT64_C({number})"
+    if number == -(2**63):
+        return "INT64_MIN"
+    return str(int(number))
 
 
 def _size_and_order(number: Number) -> str:
@@ -73,7 +84,15 @@ class _Accessors(TypedPrinter):
         "or": "({} || {})",
         "/": "((double){} / {})",
         "//": "({} / {})",
+        "<<": "deltat_shift_left({}, {})",
+        "float //": "deltat_floor((double){} / {})",
+        "float %": "deltat_float_remainder({}, {})",
+        "signed //": "deltat_quotient({}, {})",
+        "signed %": "deltat_remainder({}, {})",
         "truncate": "(int64_t){}",
+        "to signed": "(int64_t){}",
+        "infinity": "(double)INFINITY",
+        "nan": "(double)NAN",
     }
     choice = "({test} ? {yes} : {no})"
     truth = ("0", "1")
@@ -122,12 +141,13 @@ class _Accessors(TypedPrinter):
     def _bytes(self, name: str) -> str:
         return f"{self.prefix}_{name}_bytes(r)"
 
+    def __call__(self, expr: Expr) -> str:
+        if isinstance(expr, int) and not isinstance(expr, bool):
+            return _integer(expr)
+        return super().__call__(expr)
+
     def _type_of(self, expr: Expr) -> str:
-        if is_test(expr):
-            return "int"
-        if self.is_float(expr):
-            return "double"
-        return "int64_t"
+        return _C_TYPES[self.type_of(expr)]
 
     def _function(self, result: str, name: str, statements: list[str], parameters: str = "const uint8_t *r") -> str:
         """It starts with the steps that printing its statements brought in."""
@@ -241,13 +261,10 @@ class _Accessors(TypedPrinter):
 
     def _scalar_function(self, field: FieldInfo) -> str:
         if field.present is not True:
-            absent = "NAN" if field.fallback is None else field.fallback
+            absent = "NAN" if field.fallback is None else self(field.fallback)
             value = f"{self(field.present)} ? (double){self(field.value)} : (double){absent}"
             return self._returning("double", field.name, value)
-        c_type = self._type_of(field.value)
-        if field.stored_type == "uint64" and field.kind == "integer":
-            c_type = "uint64_t"
-        return self._returning(c_type, field.name, self(field.value))
+        return self._returning(self._type_of(field.value), field.name, self(field.value))
 
     def _sample_functions(self, field: FieldInfo) -> Iterator[str]:
         counts = []

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import operator
 import re
 from collections.abc import Iterator
 from importlib import resources
 from typing import NamedTuple
 
-from construct.expr import BinExpr, Path
-
-from ..engine import Choose, Expr, Let, Printer, Truncated, path_names
+from ..engine import Expr
 from ..framed import Framed
 from ..introspection import FieldInfo, Number, describe
 from ..structs import NamedStruct
@@ -101,42 +98,3 @@ def frame(schema: NamedStruct) -> Frame:
             return Frame(magic, head=0, size=None, valid=True)
         total += field.size
     return Frame(magic, head=total, size=total, valid=True)
-
-
-class TypedPrinter(Printer):
-    """For languages in which whole numbers divide differently from floats.
-
-    Its `operators` also need a template named `truncate`, which makes a whole number of a float.
-    """
-
-    def __init__(self, schema: NamedStruct) -> None:
-        super().__init__()
-        self.fields = {field.name: field for field in describe(schema)}
-
-    def is_float(self, expr: Expr) -> bool:
-        if isinstance(expr, BinExpr):
-            if expr.op in (operator.truediv, operator.floordiv):
-                return expr.op is operator.truediv
-            return self.is_float(expr.lhs) or self.is_float(expr.rhs)
-        if isinstance(expr, Let):
-            return self.is_float(expr.children[0])
-        if isinstance(expr, Choose):
-            _, yes, no = expr.children
-            return self.is_float(yes) or self.is_float(no)
-        if isinstance(expr, Path):
-            *outer, name = path_names(expr)
-            if outer:  # What a header shares with its bodies is a version.
-                return False
-            stored_type = self.fields[name].stored_type or ""
-            return stored_type.startswith("float")
-        return isinstance(expr, float)
-
-    def __call__(self, expr: Expr) -> str:
-        if isinstance(expr, BinExpr) and expr.op is operator.floordiv and self.is_float(expr.lhs):
-            return self._truncated(expr.lhs / expr.rhs)
-        if isinstance(expr, Truncated):
-            return self._truncated(expr.children[0])
-        return super().__call__(expr)
-
-    def _truncated(self, expr: Expr) -> str:
-        return self.operators["truncate"].format(self(expr))

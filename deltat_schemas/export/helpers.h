@@ -33,4 +33,23 @@ static inline uint64_t deltat_float_bits(double v, int size) {
     memcpy(&wide, &v, sizeof wide);
     return size == 4 ? word : wide;
 }
+/* Division that rounds down, as in the schema's formulas. A divisor of 0 gives 0. */
+static inline int64_t deltat_remainder(int64_t a, int64_t b) {
+    const int64_t rest = b == 0 || b == -1 ? 0 : a % b;
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+static inline int64_t deltat_quotient(int64_t a, int64_t b) {
+    if (b == 0) return 0;
+    return a / b - (a % b != 0 && (a < 0) != (b < 0));
+}
+static inline double deltat_floor(double v) { /* Needs no maths library. From 2^52 on, every double is whole. */
+    const double whole = v > -4503599627370496.0 && v < 4503599627370496.0 ? (double)(int64_t)v : v;
+    return whole > v ? whole - 1 : whole;
+}
+static inline double deltat_float_remainder(double a, double b) {
+    return a - b * deltat_floor(a / b);
+}
+static inline int64_t deltat_shift_left(int64_t v, int64_t bits) {
+    return bits < 0 || bits > 63 ? 0 : deltat_signed((uint64_t)v << bits, 8);
+}
 #endif

@@ -12,7 +12,8 @@ from construct.expr import Path
 from ..engine import Choose, Peek, all_of, path_names
 from ..introspection import FieldInfo, Number
 from ..structs import NamedStruct
-from .common import ORIGIN, TypedPrinter, code_names, documentation, frame, nested, snake, stored_number
+from .common import ORIGIN, code_names, documentation, frame, nested, snake, stored_number
+from .typed_printer import TypedPrinter
 from .yaml_text import Yaml, yaml_lines
 
 _LIMITS = """Kaitai cannot find the next record after damage, nor keep a body that is too short for its type as bytes.
@@ -20,6 +21,9 @@ A record whose is_valid is false, such as a comment between pings, has no meanin
 
 _TYPE_LETTERS = {"u": "u", "i": "s", "f": "f"}
 """From the first letter of NumPy's name."""
+_QUOTIENT = "({0} * 1.0 / {1})"
+_FLOOR = f"({_QUOTIENT}.to_i - ({_QUOTIENT} < {_QUOTIENT}.to_i ? 1.0 : 0.0))"
+"""Of a quotient. `to_i` rounds towards zero."""
 _ORDER_SUFFIXES = {"big": "be", "little": "le", None: ""}
 
 
@@ -82,9 +86,13 @@ class _Type(TypedPrinter):
     """One schema as a Kaitai type. It adds the types that its arrays need to `array_types`."""
 
     operators: ClassVar[Mapping[str, str]] = {
-        "/": "({} * 1.0 / {})",
+        "/": _QUOTIENT,
         "//": "({} / {})",
+        "float //": _FLOOR,
+        "float %": f"({{0}} - {{1}} * {_FLOOR})",
         "truncate": "{}.to_i",
+        "infinity": "(1e308 * 10)",
+        "nan": "(1e308 * 10 * 0)",
     }
     choice = "({test} ? {yes} : {no})"
     truth = ("false", "true")

@@ -11,7 +11,6 @@ from ..introspection import FieldInfo, Number, describe
 from ..structs import NamedStruct
 from .common import (
     ORIGIN,
-    TypedPrinter,
     bodies_of,
     code_names,
     documentation,
@@ -20,6 +19,7 @@ from .common import (
     snake,
     stored_number,
 )
+from .typed_printer import TypedPrinter
 
 _START = """-- {origin}
 -- Load it with: wireshark -X lua_script:THIS_FILE, or put it in Wireshark's plugins folder.
@@ -32,6 +32,12 @@ local layouts, fields = {{}}, {{}}
 
 local function choose(test, yes, no)
   if test then return yes else return no end
+end
+
+-- The bit library has 32 bits with a sign, and a Lua number has 53. So this works on two halves.
+local function bitwise(operation, a, b)
+  local half = 2 ^ 26
+  return operation(math.floor(a / half), math.floor(b / half)) * half + operation(a % half, b % half)
 end
 
 local function declared(field)
@@ -118,9 +124,13 @@ class _Layout(TypedPrinter):
         "!=": "({} ~= {})",
         "//": "math.floor({} / {})",
         ">>": "math.floor({} / 2 ^ {})",
-        "&": "bit.band({}, {})",
-        "|": "bit.bor({}, {})",
+        "<<": "({} * 2 ^ {})",
+        "&": "bitwise(bit.band, {}, {})",
+        "|": "bitwise(bit.bor, {}, {})",
+        "^": "bitwise(bit.bxor, {}, {})",
         "truncate": "math.floor({})",
+        "infinity": "math.huge",
+        "nan": "(0 / 0)",
     }
     choice = "choose({test}, {yes}, {no})"
     truth = ("false", "true")
