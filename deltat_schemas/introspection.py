@@ -56,7 +56,7 @@ class FieldInfo:
     """After a field whose size varies: that field, and the distance from its end."""
     scale: float | Mapping[int, float] | None = None
     """The value is `(stored - bias) * scale`. A mapping gives the scale for each code of another field."""
-    bias: int = 0
+    bias: float = 0
     enum: Mapping[int, str | int] = field(default_factory=dict)
     """For each code, its name, or the physical value that it stands for."""
     fallback: float | None = None

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-from construct import Bytes, Construct, Float32b, Float32l, this
+from construct import Bytes, Construct, Float32b, Float32l, FormatField, this
 
 from ..engine import (
     Choose,
@@ -24,7 +23,7 @@ from ..engine import (
     numpy_type,
     where,
 )
-from .numbers import Numeric, exact, refuse_outside
+from .numbers import Numeric, Real, exact, refuse_outside
 
 if TYPE_CHECKING:
     from .options import FieldOptions, FloatOptions
@@ -44,17 +43,19 @@ class Float(Numeric):
     def __init__(
         self,
         number: Construct,
-        scale: float | Fraction = 1,
+        scale: Real = 1,
         *,
         limits: tuple[float, float] | None = None,
         **options: Unpack[FieldOptions],
     ) -> None:
+        if not isinstance(number, FormatField) or numpy_type(number).kind != "f":
+            raise TypeError(f"Float takes a type such as Float32l, not {number!r}. For an integer type, use Scaled")
         if number.length < 4:
             raise TypeError("a float of 16 bits has no equivalent in the exports: use Int16ul, and convert it yourself")
         super().__init__(number, **options)
         self.scale = float(exact(scale))
-        largest = float(np.finfo(numpy_type(number)).max)
-        self.limits = limits or (-largest, largest)
+        self._largest_value = float(np.finfo(numpy_type(number)).max) * abs(self.scale)
+        self.limits = limits or (-self._largest_value, self._largest_value)
 
     @cached_property
     def number(self) -> Expr:
@@ -67,7 +68,7 @@ class Float(Numeric):
         return self.number * self.scale
 
     def readable(self) -> Expr:
-        if self.scale > 1:  # Scaling can make a finite number infinite.
+        if abs(self.scale) > 1:  # Scaling can make a finite number infinite.
             return _is_finite(self.formula())
         return _is_finite(self.number)
 
@@ -76,8 +77,10 @@ class Float(Numeric):
 
     def encode(self, value: Values, editor: Editor) -> None:
         refuse_outside(editor, value, *self.limits)
-        self.mark(editor, value)
-        self.put(value / self.scale, editor)
+        editor.refuse(abs(value) > self._largest_value, "{} does not fit", value)
+        number = value / self.scale
+        self.mark(editor, number)
+        self.put(number, editor)
 
     def put(self, number: Values, editor: Editor) -> None:
         editor[self.key] = number

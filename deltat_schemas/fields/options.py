@@ -22,7 +22,7 @@ class FloatOptions(FieldOptions, total=False):
 
 
 class ScaledOptions(FloatOptions, total=False):
-    bias: int
+    bias: float
     fallback: float | None
 
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from construct import this
+import numpy as np
+from construct import FormatField, this
 from construct.expr import ExprMixin
 
-from ..engine import Editor, Expr, Field, Presence, Values, evaluate, negate, where
+from ..engine import Editor, Expr, Field, Presence, Values, evaluate, negate, numpy_type, where
+from .numbers import plain
+from .storage import Storage, integer_type, put_bits
 
 
 class Bit(Presence):
@@ -18,9 +21,12 @@ class Bit(Presence):
         self.bit = bit
         self.mask = 1 << bit
 
+    def _holder(self, field: Field) -> Field:
+        return field.siblings[self.word] if self.word else field
+
     def test(self, field: Field) -> Expr:
-        holder = field.siblings[self.word] if self.word else field
-        if not 0 <= self.bit < 8 * holder.width:
+        holder = self._holder(field)
+        if not 0 <= self.bit < 8 * integer_type(holder, user=field).itemsize:
             raise ValueError(f"{field.key}: {holder.key} has no bit {self.bit}")
         word = this[holder.key]
         if self.bit:
@@ -34,12 +40,10 @@ class Bit(Presence):
         return f"bit {self.bit} is clear"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
-        word = self.word or field.key
-        editor[word] = editor[word] | self.mask
+        put_bits(self._holder(field), editor, 1, first=self.bit, mask=1)
 
     def clear(self, field: Field, editor: Editor) -> None:
-        word = self.word or field.key
-        editor[word] = editor[word] & ~self.mask
+        put_bits(self._holder(field), editor, 0, first=self.bit, mask=1)
 
 
 class LenientBit(Bit):
@@ -137,22 +141,39 @@ class Room(Presence):
 class Unless(Presence):
     """Present unless the stored number is `code`. With `may_store`, the value that has that code means absent too."""
 
-    def __init__(self, code: int, *, may_store: bool = False) -> None:
-        self.code = code
+    def __init__(self, code: float, *, may_store: bool = False) -> None:
+        self.code = plain(code)
         self._may_store = may_store or code == 0  # Whoever stores 0 where 0 is "not filled in" means just that.
 
+    def _as_stored(self, field: Field, number: Values) -> Values:
+        """A float of 4 bytes holds a code such as -999.9 only roughly."""
+        if isinstance(field.stored, FormatField) and numpy_type(field.stored).name == "float32":
+            return plain(np.float32(number).astype(np.float64))
+        return number
+
     def test(self, field: Field) -> Expr:
-        return this[field.key] != self.code
+        source: Storage | None = getattr(field, "source", None)
+        if source is None:
+            return this[field.key] != self._as_stored(field, self.code)
+        lowest, highest = source.limits(field)
+        if isinstance(highest, int) and not lowest <= self.code <= highest:
+            raise ValueError(f"{field.key} stores {lowest} to {highest}, so its code for absent cannot be {self.code}")
+        return source.count(field) != self.code
 
     def absent(self, field: Field) -> str:
         return f"it is stored as {self.code}"
 
     def mark(self, field: Field, editor: Editor, count: Values) -> None:
         if not self._may_store:
-            editor.refuse(count == self.code, "does not fit: it would be stored as the code for absent")
+            is_the_code = self._as_stored(field, count) == self._as_stored(field, self.code)
+            editor.refuse(is_the_code, "does not fit: it would be stored as the code for absent")
 
     def clear(self, field: Field, editor: Editor) -> None:
-        editor[field.key] = self.code
+        source: Storage | None = getattr(field, "source", None)
+        if source is None:
+            editor[field.key] = self.code
+        else:
+            source.put(field, editor, self.code)
 
 
 class When(Presence):

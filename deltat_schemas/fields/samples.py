@@ -25,6 +25,7 @@ from ..engine import (
     evaluate,
     in_pieces,
     lookup,
+    names_in,
 )
 from ..errors import FieldError, PaddingError
 from .presence import Nonzero
@@ -108,6 +109,14 @@ class Samples(Block):
         sizes = {code: items.size for code, items in self.items.items()}
         item_size = lookup(self.code, sizes) if self.by else sizes[_KNOWN_ITEM]
         return self._item_count * item_size
+
+    @cached_property
+    def sized_by(self) -> set[str]:
+        """With its count, even where that lives in the bytes of other fields."""
+        names = names_in(self.size)
+        if isinstance(self.count, str):
+            names.add(self.count)
+        return names
 
     def takes_rest(self) -> Expr:
         if isinstance(self.code, int):

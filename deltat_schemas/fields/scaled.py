@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -12,12 +13,15 @@ import numpy as np
 from construct import Construct, this
 
 from ..engine import SIZE, Columns, Editor, Expr, Field, Presence, Values, any_of, evaluate, lookup, negate, where
-from .numbers import Numeric, exact, rounded
+from .numbers import EXACT_IN_A_FLOAT, Numeric, Real, exact, plain
 from .presence import Bit
 from .storage import Bits, Place, as_storage
 
 if TYPE_CHECKING:
     from .options import FieldOptions, ScaledOptions
+
+_INT64_END = 2**63
+_HALF_A_WORD = 2**32
 
 
 class ScaleBy(Presence):
@@ -46,13 +50,8 @@ class ScaleBy(Presence):
         usual = evaluate(self.usual, editor)
         editor[self.selector] = where(has_no_scale, usual, editor[self.selector])
 
-    def as_ratio(self) -> tuple[Expr, Expr]:
-        """The numerator and the denominator of a record's scale."""
-        numerators = {code: scale.numerator for code, scale in self.scales.items()}
-        denominators = {code: scale.denominator for code, scale in self.scales.items()}
-        return self._chosen(numerators), self._chosen(denominators)
-
-    def _chosen(self, by_code: Mapping[int, int]) -> Expr:
+    def chosen(self, by_code: Mapping[int, float]) -> Expr:
+        """The number for a record's code."""
         distinct = set(by_code.values())
         if len(distinct) == 1:
             return distinct.pop()
@@ -62,41 +61,69 @@ class ScaleBy(Presence):
 class Scaled(Numeric):
     """A physical value: `(stored - bias) * scale`. Building rounds to the nearest step.
 
-    `source` is an integer type such as `Int16ub`, the name of a hidden field, `Bits` or `Split`. `limits` refuses
+    `source` is an integer type such as `Int16ub`, the name of a hidden field, `Bits` or `Packed`. `limits` refuses
     values that would fit the bytes but that the format forbids. `fallback` is the value to give where it is absent.
 
-    The scale is kept as a ratio of whole numbers, and the division comes last. The value is then rounded only once,
-    so 43 tenths are 4.3.
+    The scale is kept as a ratio, and the division comes last. The value is then rounded only once, so 43 tenths are
+    4.3. Unless the value is a whole number that fits 64 bits, all arithmetic is in floats. These cannot overflow, and
+    give the same result in Python, in NumPy and in the exports.
     """
-
-    numerator: Expr
-    denominator: Expr
 
     def __init__(
         self,
         source: Place,
-        scale: float | Fraction | ScaleBy = 1,
+        scale: Real | ScaleBy = 1,
         *,
-        bias: int = 0,
+        bias: float = 0,
         limits: tuple[float, float] | None = None,
         fallback: float | None = None,
         **options: Unpack[FieldOptions],
     ) -> None:
         self.source = as_storage(source)
         super().__init__(self.source.own, **options)
-        self.bias = bias
+        self.bias = int(bias) if bias % 1 == 0 else float(bias)
         self.limits = limits
-        self.fallback = fallback
+        self.fallback = plain(fallback)
         self.scale: Fraction | ScaleBy
         if isinstance(scale, ScaleBy):
             self.scale = scale
             self.when = (*self.when, scale)
             self.scaled_by = scale.selector
-            self.numerator, self.denominator = scale.as_ratio()
         else:
             self.scale = exact(scale)
-            self.numerator, self.denominator = self.scale.as_integer_ratio()
-        self.kind = "integer" if _is_one(self.denominator) else "number"
+
+    @cached_property
+    def kind(self) -> str:  # type: ignore[override]
+        if self.scale == 1 and not self.bias:
+            return "integer"
+        scales = list(self.scale.scales.values()) if isinstance(self.scale, ScaleBy) else [self.scale]
+        is_whole = isinstance(self.bias, int) and all(scale.denominator == 1 for scale in scales)
+        if not is_whole:
+            return "number"
+        largest = (self._largest_count + abs(self.bias)) * max(map(abs, scales))
+        return "integer" if largest < _INT64_END else "number"
+
+    @cached_property
+    def _largest_count(self) -> int:
+        return self.source.largest(self)
+
+    @cached_property
+    def _ratio(self) -> tuple[Expr, Expr]:
+        """The numerator and the denominator of a record's scale."""
+        if not isinstance(self.scale, ScaleBy):
+            return self._terms(self.scale)
+        numerators = {}
+        denominators = {}
+        for code, scale in self.scale.scales.items():
+            numerators[code], denominators[code] = self._terms(scale)
+        return self.scale.chosen(numerators), self.scale.chosen(denominators)
+
+    def _terms(self, scale: Fraction) -> tuple[float, float]:
+        if self.kind == "integer":
+            return scale.numerator, 1
+        if max(abs(scale.numerator), scale.denominator) > EXACT_IN_A_FLOAT:  # Such as pi/180, which is no ratio.
+            return float(scale), 1.0
+        return float(scale.numerator), float(scale.denominator)
 
     # Reading
 
@@ -109,14 +136,24 @@ class Scaled(Numeric):
         return self._physical(self.count)
 
     def _physical(self, count: Expr) -> Expr:
-        value = count
-        if self.bias:
-            value = value - self.bias
-        if not _is_one(self.numerator):
-            value = value * self.numerator
-        if not _is_one(self.denominator):
-            value = value / self.denominator
+        numerator, denominator = self._ratio
+        value = self._less_bias(count)
+        if not _is_one(numerator):
+            value = value * numerator
+        if not _is_one(denominator):
+            value = value / denominator
         return value
+
+    def _less_bias(self, count: Expr) -> Expr:
+        if not self.bias:
+            return count
+        if self._largest_count + abs(self.bias) < _INT64_END:
+            return count - self.bias
+        # In 64 bits the difference could overflow, and as one float a count near the bias would lose its low bits.
+        high_bias, low_bias = divmod(self.bias, _HALF_A_WORD)
+        high = count // _HALF_A_WORD - float(high_bias)
+        low = count % _HALF_A_WORD - float(low_bias)
+        return high * float(_HALF_A_WORD) + low
 
     def filled(self) -> Expr:
         return self.count != 0
@@ -129,7 +166,7 @@ class Scaled(Numeric):
     def dtype(self) -> np.dtype[Any]:
         usual = super().dtype
         _, highest = self._count_limits
-        needs_64_bits = isinstance(highest, int) and highest >= 2**63
+        needs_64_bits = isinstance(highest, int) and highest >= _INT64_END
         if needs_64_bits and usual == np.int64:
             return np.dtype(np.uint64)
         return usual
@@ -156,11 +193,24 @@ class Scaled(Numeric):
         self.store(count, editor)
 
     def _nearest_count(self, value: Values, editor: Editor) -> Values:
-        numerator = evaluate(self.numerator, editor)
-        denominator = evaluate(self.denominator, editor)
-        if _is_one(numerator) and _is_one(denominator):
-            return rounded(value) + self.bias  # Dividing would make a float of it, which holds only 53 bits.
-        return rounded(value * denominator / numerator) + self.bias
+        numerator, denominator = self._ratio
+        if self.scaled_by:
+            numerator = evaluate(numerator, editor)
+            denominator = evaluate(denominator, editor)
+        steps = value
+        if self.scaled_by or numerator != denominator:  # Dividing makes a float, which holds only 53 bits.
+            steps = value * denominator / numerator
+        bias = self.bias
+        if isinstance(bias, float):
+            steps = steps + bias
+            bias = 0
+
+        if not isinstance(steps, np.ndarray):
+            return _whole(steps) + bias
+        if steps.dtype.kind == "f" and self._largest_count + abs(bias) < EXACT_IN_A_FLOAT:
+            return np.rint(steps) + bias
+        # As Python's own integers, which neither round nor overflow.
+        return np.array([_whole(step) + bias for step in steps.tolist()], object)
 
     def _refuse_overflow(self, value: Values, overflows: Values, editor: Editor) -> None:
         ends = [evaluate(self._physical(limit), editor) for limit in self._count_limits]
@@ -171,8 +221,8 @@ class Scaled(Numeric):
 
     def store(self, count: Values, editor: Editor) -> None:
         """Write a count that is known to fit, and mark the value as present."""
-        if isinstance(count, np.ndarray) and count.dtype.kind == "f":
-            count = count.astype(np.int64)
+        if isinstance(count, np.ndarray):
+            count = count.astype(np.uint64 if self._largest_count > _INT64_END else np.int64)
         self.mark(editor, count)
         self.source.put(self, editor, count)
 
@@ -195,7 +245,15 @@ class Scaled(Numeric):
 
 def _is_one(factor: Expr) -> bool:
     """Not just `factor == 1`, which for an expression is another expression."""
-    return isinstance(factor, int) and factor == 1
+    return isinstance(factor, int | float) and factor == 1
+
+
+def _whole(steps: float) -> int:
+    """The nearest whole number; or for an infinity, one that is too large to store."""
+    try:
+        return round(steps)
+    except OverflowError:
+        return round(math.copysign(sys.float_info.max, steps))
 
 
 class Integer(Scaled):
@@ -204,7 +262,19 @@ class Integer(Scaled):
     def __init__(self, source: Place, **options: Unpack[ScaledOptions]) -> None:
         super().__init__(source, **options)
 
+    @cached_property
+    def _stored_as_they_are(self) -> range:
+        """The values that need no work at all, as most do."""
+        is_whole_word = isinstance(self.source, Bits) and self.source.width is None
+        if not is_whole_word or self.stored is None or self.bias or self.when or self.limits:
+            return range(0)
+        lowest, highest = self._count_limits
+        return range(lowest, highest + 1)
+
     def encode(self, value: Values, editor: Editor) -> None:
+        if type(value) is int and value in self._stored_as_they_are:
+            editor[self.key] = value
+            return
         editor.refuse(value % 1 != 0, "takes a whole number, not {}", value)
         super().encode(value, editor)
 
