@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 
+from ..fields import exact
 from ..introspection import FieldInfo, Number, describe, is_text_line
 from ..structs import NamedStruct
 from .common import joined, nested
 
 _MOST_CODES_LISTED = 16
+_LARGEST_NUMERATOR_SHOWN = 10**6
 
 
 def markdown(schema: NamedStruct) -> str:
@@ -132,11 +133,14 @@ def _factors(scale: float | Mapping[int, float] | None) -> str:
 
 
 def _factor(scale: float) -> str:
-    """As a short decimal if it is one, and else as a fraction."""
+    """As a short decimal or a short fraction if it is one, and else with all its digits."""
     decimal = f"{scale:g}"
     if float(decimal) == scale:
         return decimal
-    return str(Fraction(scale).limit_denominator(10**6))
+    ratio = exact(scale)
+    if abs(ratio.numerator) <= _LARGEST_NUMERATOR_SHOWN:
+        return str(ratio)
+    return repr(scale)
 
 
 def _codes(field: FieldInfo) -> str:

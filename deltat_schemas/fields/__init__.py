@@ -5,22 +5,25 @@ Those in `__all__` are for anyone's formats. The others, imported as `X as X`, s
 
 from .ascii import AsciiPosition, AsciiTime
 from .body import Body as Body
-from .calendar_time import CalendarTime as CalendarTime
+from .calendar_time import CalendarOrEpochTime as CalendarOrEpochTime
+from .calendar_time import CalendarTime
 from .codes import Coded, Named
 from .dates import Clock as Clock
 from .dates import clock as clock
 from .dates import days_since_1970 as days_since_1970
 from .dates import with_century as with_century
+from .epoch_time import EpochTime
+from .epoch_time import TimeFrom1970On as TimeFrom1970On
 from .flags import Flag
 from .flags import FlagWithRoom as FlagWithRoom
 from .flags import LenientFlag as LenientFlag
-from .floats import Float
+from .floats import Float, HiddenFloat
 from .floats import FloatOrder as FloatOrder
-from .floats import HiddenFloat as HiddenFloat
 from .floats import LooseFloat as LooseFloat
 from .number_tokens import Decimal, Whole
 from .number_tokens import Position as Position
 from .number_tokens import Velocity as Velocity
+from .numbers import exact as exact
 from .presence import Bit, Unless, When
 from .presence import LenientBit as LenientBit
 from .presence import Nonzero as Nonzero
@@ -34,7 +37,7 @@ from .samples import PADDING_FACTOR as PADDING_FACTOR
 from .samples import Samples
 from .scaled import Flagged, Hidden, Integer, Length, Scaled
 from .scaled import ScaleBy as ScaleBy
-from .storage import Bits
+from .storage import Bits, Packed
 from .storage import Split as Split
 from .strings import SURPLUS as SURPLUS
 from .strings import Fill as Fill
@@ -45,9 +48,6 @@ from .time_tokens import MONTHS as MONTHS
 from .time_tokens import DateTime as DateTime
 from .time_tokens import SeaBirdTime as SeaBirdTime
 from .time_tokens import TimeOfDay
-from .times import EpochTime
-from .times import FloatTime as FloatTime
-from .times import TickTime as TickTime
 from .times import Time as Time
 from .tokens import Held as Held
 from .tokens import Literal, Word
@@ -58,6 +58,7 @@ __all__ = [
     "AsciiTime",
     "Bit",
     "Bits",
+    "CalendarTime",
     "Coded",
     "Decimal",
     "EpochTime",
@@ -65,10 +66,12 @@ __all__ = [
     "Flagged",
     "Float",
     "Hidden",
+    "HiddenFloat",
     "Integer",
     "Length",
     "Literal",
     "Named",
+    "Packed",
     "Raw",
     "Reserved",
     "Samples",

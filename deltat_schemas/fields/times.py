@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import Any, NamedTuple
 
 import numpy as np
-from construct import Construct, this
 from numpy.typing import NDArray
 
-from ..engine import Call, Choose, Editor, Expr, Field, Let, Truncated, Values, between, numpy_type
+from ..engine import Call, Editor, Expr, Field, Values
 from .dates import MICROSECONDS_A_SECOND, SECONDS_A_DAY
-
-if TYPE_CHECKING:
-    from .options import FieldOptions
 
 EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = EPOCH.replace(tzinfo=UTC)
@@ -131,83 +127,3 @@ class Time(Field):
         if place and self.stored:
             place = f"with {place}"
         return {"place": place, "utc": self.utc}
-
-
-class EpochTime(Time):
-    """Seconds since 1970 in these bytes, and the rest in the hidden field `fraction`, at `rate` steps a second."""
-
-    def __init__(
-        self,
-        seconds: Construct,
-        fraction: str | None = None,
-        rate: int = 1,
-        **options: Unpack[FieldOptions],
-    ) -> None:
-        super().__init__(seconds, **options)
-        self.fraction = fraction
-        self.rate = rate
-
-    def stored_time(self) -> StoredTime:
-        seconds = this[self.key]
-        if self.fraction is None:
-            return StoredTime(seconds=seconds)
-        steps = this[self.fraction]
-        if self.rate <= MICROSECONDS_A_SECOND:
-            microseconds = steps * (MICROSECONDS_A_SECOND // self.rate)
-        else:
-            microseconds = steps // (self.rate // MICROSECONDS_A_SECOND)
-        return StoredTime(seconds=seconds, microseconds=microseconds, valid=between(steps, 0, self.rate - 1))
-
-    def encode(self, value: Values, editor: Editor) -> None:
-        limits = np.iinfo(numpy_type(self.stored))
-        step = max(1, MICROSECONDS_A_SECOND // self.rate)
-        value = self.admit(value, editor, step, first=limits.min, last=limits.max)
-        seconds, microseconds = divmod(value, MICROSECONDS_A_SECOND)
-        editor[self.key] = seconds
-        if self.fraction is None:
-            return
-        # What is finer than a datetime can hold stays as it is.
-        finer = editor[self.fraction] % max(1, self.rate // MICROSECONDS_A_SECOND)
-        editor[self.fraction] = microseconds * self.rate // MICROSECONDS_A_SECOND + finer
-
-    def zero(self, editor: Editor) -> None:
-        editor[self.key] = 0
-
-
-class TickTime(Time):
-    """One unsigned 64-bit count since 1970, at `rate` ticks a second: a million or a multiple of it."""
-
-    def __init__(self, ticks: Construct, rate: int, **options: Unpack[FieldOptions]) -> None:
-        super().__init__(ticks, **options)
-        self.rate = rate
-        self._ticks_a_microsecond = rate // MICROSECONDS_A_SECOND
-
-    def stored_time(self) -> StoredTime:
-        ticks = this[self.key]
-        seconds = Let("seconds", ticks // self.rate)
-        microseconds = ticks % self.rate // self._ticks_a_microsecond
-        return StoredTime(seconds=seconds, microseconds=microseconds, valid=seconds <= float(LATEST))
-
-    def encode(self, value: Values, editor: Editor) -> None:
-        editor[self.key] = self.admit(value, editor, first=0) * self._ticks_a_microsecond
-
-    def zero(self, editor: Editor) -> None:
-        editor[self.key] = 0
-
-
-class FloatTime(Time):
-    """Seconds since 1970 as a float of 8 bytes."""
-
-    def stored_time(self) -> StoredTime:
-        stored = this[self.key]
-        is_valid = between(stored, 0, float(LATEST))
-        seconds = Let("seconds", Choose(is_valid, stored, 0.0))  # NaN cannot be made a whole number.
-        whole = Let("whole", Truncated(seconds))
-        microseconds = Truncated((seconds - whole) * float(MICROSECONDS_A_SECOND) + 0.5)
-        return StoredTime(seconds=whole, microseconds=microseconds, valid=is_valid)
-
-    def encode(self, value: Values, editor: Editor) -> None:
-        editor[self.key] = self.admit(value, editor, first=0) / float(MICROSECONDS_A_SECOND)
-
-    def zero(self, editor: Editor) -> None:
-        editor[self.key] = np.nan

@@ -8,6 +8,7 @@ from construct import Construct, Float32l, Float64l, Int8sl, Int8ul, Int16sl, In
 
 from ..fields import (
     Bits,
+    EpochTime,
     Flag,
     Float,
     Hidden,
@@ -18,7 +19,6 @@ from ..fields import (
     Scaled,
     SharedBit,
     TextToEnd,
-    TickTime,
     Together,
     Unless,
 )
@@ -153,7 +153,7 @@ Situation = body(
     *_START,
     "validity" / Hidden(Int32ul) * VALIDITY,
     "reserved_16" / Reserved(4),
-    "source_time" / TickTime(Int64ul, 10**6, when=valid(0)) * _SOURCE_TIME,
+    "source_time" / EpochTime(Int64ul, rate=10**6, when=valid(0)) * _SOURCE_TIME,
     *flagged_floats(
         Float64l,
         1,
@@ -200,7 +200,7 @@ ComprehensiveSituation = body(
     "validity" / Hidden(Int32ul) * VALIDITY,
     "velocity_frame" / Named(Int8ul, {0: "north_east", 1: "forward_starboard", 2: "turned_45"}) * "Axes of velocity",
     "reserved_17" / Reserved(3),
-    "source_time" / TickTime(Int64ul, 10**7, when=valid(0)) * _SOURCE_TIME,
+    "source_time" / EpochTime(Int64ul, rate=10**7, when=valid(0)) * _SOURCE_TIME,
     *flagged_floats(Float64l, 2, ("latitude", "deg", LATITUDE)),
     *flagged_floats(Float64l, 1, ("longitude", "deg", LONGITUDE)),
     *flagged_floats(Float32l, 3, ("depth", "m", DEPTH), ("altitude", "m", ALTITUDE), ("heave", "m", HEAVE)),

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import Any
 
 from construct import Construct, Float32l, Float64l, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, this
 
 from ..engine import Choose
 from ..fields import (
     Bits,
+    CalendarOrEpochTime,
     CalendarTime,
     Flag,
     Float,
@@ -112,11 +114,12 @@ def _pitch_or_roll(partner: str) -> Scaled:
     return Scaled(Int16sl, HALF_TURN, unit="deg", when=(Together(partner, or_zero=True), _valid(5)))
 
 
-def _calendar(*more_pieces: str, prefix: str = "") -> CalendarTime:
-    """A time whose hidden fields are named as its pieces are, after `prefix`."""
-    pieces = ("year", "day_of_year", "hour", "minute", "second", *more_pieces)
-    return CalendarTime(**{piece: prefix + piece for piece in pieces})
+def _calendar(prefix: str = "") -> dict[str, Any]:
+    """The names of a time's hidden fields, which are those of its pieces, after `prefix`."""
+    return {piece: prefix + piece for piece in ("year", "day_of_year", "hour", "minute", "second")}
 
+
+_TO_THE_MILLISECOND: dict[str, Any] = _calendar() | {"since_midnight": "milliseconds", "rate": 1000}
 
 # The sample rate in hertz, from the interval in nanoseconds. It is halved for raw data, and 0 if there is no interval.
 _INTERVAL = this.sample_interval * Choose(this.data_format == 2, 2, 1)
@@ -124,7 +127,7 @@ _RATE = 10**9 // Choose(this.sample_interval == 0, 10**10, _INTERVAL)
 
 SonarData = body(
     "SonarData",
-    "time" / _calendar("seconds", "milliseconds") * "Start of the ping, in UTC",
+    "time" / CalendarOrEpochTime("seconds", **_TO_THE_MILLISECOND) * "Start of the ping, in UTC",
     "seconds" / Hidden(Int32sl) * "Seconds since 1970; 0 before protocol 8",
     _START_SAMPLE,
     _PING_NUMBER,
@@ -184,7 +187,7 @@ SonarData = body(
     "reserved_180" / Reserved(2),
     "trigger_source" / Named(Int16sl, _TRIGGERS) * "What started the ping",
     "mark_number" / Integer(_wide(3)) * "Event mark; 0 is none",
-    "fix_time" / _calendar(prefix="fix_") * "Time of the position fix, in UTC",
+    "fix_time" / CalendarTime(**_calendar(prefix="fix_")) * "Time of the position fix, in UTC",
     "fix_hour" / Hidden(Int16sl) * "Hour of the fix",
     "fix_minute" / Hidden(Int16sl) * "Its minute",
     "fix_second" / Hidden(Int16sl) * "Its second",
@@ -237,7 +240,7 @@ SideScanData = body(
     "data_format" / Named(Int16ul, _FORMATS) * _DATA_FORMAT,
     "pulses" / Int8ul * "Pulses in the water at once",
     "reserved_39" / Reserved(1),
-    "time" / _calendar("milliseconds") * "Start of the ping, in UTC",
+    "time" / CalendarTime(**_TO_THE_MILLISECOND) * "Start of the ping, in UTC",
     "milliseconds" / Hidden(Int32ul) * "Milliseconds from midnight to the ping",
     "year" / Hidden(Int16sl) * "Year of the ping",
     "day_of_year" / Hidden(Int16ul) * "Its day, from 1",

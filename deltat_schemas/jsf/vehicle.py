@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from construct import Construct, Float32l, Float64l, Int16ul, Int32ul, this
 
 from ..engine import Choose, Truncated, all_of, between
-from ..fields import Bits, EpochTime, Flag, Float, FloatTime, Hidden, Reserved, Samples, Together
+from ..fields import Bits, EpochTime, Flag, Float, Hidden, Reserved, Samples, TimeFrom1970On, Together
 from ..meaning import ATTITUDE, POSITION
 from .common import (
     ALTITUDE,
@@ -42,7 +42,7 @@ BeamformedVolume = body(
     "BeamformedVolume",
     *(f"voxel_size_{axis}" / Float(Float32l, unit="m") * f"Size of a voxel, {way}" for axis, way in _AXES.items()),
     *(f"voxels_{axis}" / Float32l * f"Number of voxels, {way}" for axis, way in _AXES.items()),
-    "time" / FloatTime(Float64l) * "Time of the volume, in UTC",
+    "time" / TimeFrom1970On(Float64l) * "Time of the volume, in UTC",
     "voxels" / Samples(Float32l, Truncated(_VOXELS), axes=("voxel",)) * "Echo strength; reshape it by z, y and x",
 )
 

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+from own_fields import together
 
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.export import export
@@ -36,6 +37,11 @@ def test_field_by_field(program, samples, numbers_of, tmp_path, kind):
     parsed = parse_with_kaitai(program, tmp_path, KINDS[kind], b"".join(samples[kind]))
     for theirs, data in zip(parsed, samples[kind], strict=True):
         assert_same(theirs, numbers_of(KINDS[kind], data))
+
+
+def test_scales_bits_and_times_of_other_formats(program, tmp_path):
+    schema, data, values = together()
+    assert_same(parse_with_kaitai(program, tmp_path, schema, data)[0], values)
 
 
 def test_a_comment_between_pings(program, samples, tmp_path):

@@ -5,6 +5,7 @@ import struct
 from datetime import UTC, datetime
 
 import pytest
+from own_fields import together
 
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.export import export
@@ -33,7 +34,7 @@ def capture(payloads, transport):
 @pytest.fixture
 def tshark(program, tmp_path):
     def run(kind, payloads, transport, *options):
-        (tmp_path / "deltat.lua").write_text(export(KINDS[kind], "wireshark"))
+        (tmp_path / "deltat.lua").write_text(export(KINDS.get(kind, kind), "wireshark"))
         (tmp_path / "traffic.pcap").write_bytes(capture(payloads, transport))
         return program(
             "tshark", "-n", "-X", f"lua_script:{tmp_path / 'deltat.lua'}", "-r", tmp_path / "traffic.pcap", *options
@@ -97,3 +98,9 @@ def test_tcp_is_reassembled_and_can_be_filtered(tshark, samples):
     assert [",".join(filter(None, column)) for column in zip(*rows, strict=True)] == ["1,2,3,4,5", "120", "-90"]
     wanted = "deltat.profile_ping.ping_number == 3 && deltat.profile_ping.latitude > 44.5"
     assert len(tshark("83P", segments, "tcp", "-Y", wanted).splitlines()) == 1
+
+
+def test_scales_bits_and_times_of_other_formats(tshark):
+    schema, data, values = together()
+    (packet,) = json.loads(tshark(schema, [data], "udp", "-T", "json"))
+    assert_same(dict(leaves(packet["_source"]["layers"]["own"])), values, "own.own", None)
