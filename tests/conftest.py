@@ -17,6 +17,20 @@ settings.register_profile("thorough", deadline=None, max_examples=1500, suppress
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def compile_once_for_all_processes(tmp_path_factory):
+    """Many containers set PYTHONDONTWRITEBYTECODE. Each process that a test starts would then compile every library
+    again, which is most of its time. Let them share their bytecode in a temporary folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.dont_write_bytecode:
+            folder = tmp_path_factory.getbasetemp()
+            if "PYTEST_XDIST_WORKER" in os.environ:
+                folder = folder.parent  # That of the whole run.
+            patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+            patch.setenv("PYTHONPYCACHEPREFIX", str(folder / "bytecode"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The demo survey's files by suffix: demo["83P"], demo["jsf"]..."""
