@@ -6,7 +6,7 @@ import os
 import re
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -140,11 +140,29 @@ class _FileSeries:
             self.close_file()
         file = self._file or self._open_file()
         file.write(data)
+        self._rescue_if_deleted()
 
     def close_file(self) -> None:
-        file, self._file = self._file, None
-        if file is not None and not file.close():
-            self._paths.remove(file.path)
+        try:
+            self._rescue_if_deleted()
+        finally:
+            file, self._file = self._file, None
+            if file is not None and not file.close():
+                self._paths.remove(file.path)
+
+    def _rescue_if_deleted(self) -> None:
+        """A lock keeps out only other recorders: `rm` or `copy --force` can still take the file's name away. Its bytes
+        last for as long as we hold it open, so they are copied to a new file, and the recording goes on there."""
+        deleted = self._file
+        if deleted is None or not deleted.has_new_records() or not deleted.is_deleted():
+            return
+        self._file = None
+        self._paths.remove(deleted.path)
+        with closing(deleted):
+            self._file = self._next_numbered(Path(_with_time(self._name, now())))
+            self._paths.append(self._file.path)
+            deleted.copy_to(self._file)
+        warn(f"{deleted.path} was deleted or replaced while it was recorded: the recording is now {self._file.path}")
 
     def _open_file(self) -> RecordingFile:
         path = Path(_with_time(self._name, now()))

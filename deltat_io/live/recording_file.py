@@ -27,7 +27,7 @@ _SYNC_EVERY = 1.0
 _SECTOR = 512
 """The least that a disk writes, and so the least that a power cut leaves as zeros."""
 _CHUNK = 1 << 16
-"""Bytes to read at a time in search of an old recording's first record."""
+"""Bytes of a recording to read at a time."""
 
 
 class IfExists(Enum):
@@ -65,7 +65,7 @@ class RecordingFile:
             raise FileExistsError(errno.EEXIST, "it exists: add --append to go on with it, or --force", str(self.path))
 
     def _open_locked(self) -> io.FileIO:
-        is_read_too = self._if_exists is IfExists.APPEND and self.path.is_file()
+        is_read_too = self.path.is_file() or not self.path.exists()  # Reading a pipe would keep its data from others.
         while True:
             file = io.FileIO(self.path, "a+" if is_read_too else "a")
             self._is_on_disk = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
@@ -139,6 +139,20 @@ class RecordingFile:
     def _ends_with_a_line_ending(self) -> bool:
         self._file.seek(-1, os.SEEK_END)
         return self._file.read(1) in (b"\r", b"\n")
+
+    def is_deleted(self) -> bool:
+        """Whether another program has deleted the file, or put another in its place. One that was moved is not."""
+        if not self._is_on_disk or os.fstat(self._file.fileno()).st_nlink > 0:
+            return False
+        return not _is_at(self._file, self.path)  # Some network drives count no links at all.
+
+    def has_new_records(self) -> bool:
+        return self._has_written
+
+    def copy_to(self, other: RecordingFile) -> None:
+        self._file.seek(0)
+        while chunk := self._file.read(_CHUNK):
+            other.write(chunk)
 
     def _sync(self) -> None:
         self._last_sync = time.monotonic()

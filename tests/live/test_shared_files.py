@@ -1,13 +1,14 @@
 """A recording is never destroyed: not by a second recorder, and not by a restart after a power cut."""
 
 import errno
+import sys
 from pathlib import Path
 
 import pytest
 from log_lines import hdt, log
 from vendor_tables import IMAGENEX
 
-from deltat_io import DamageWarning, DataWarning, FormatError, read
+from deltat_io import DamageWarning, DataWarning, FormatError, copy, read
 from deltat_io.live import Recorder, locks
 
 PING = IMAGENEX["83P 1.10"].data
@@ -38,6 +39,33 @@ def test_a_recorder_in_another_process_is_respected_until_it_dies(deltat, spawn)
     with Recorder("a.83P") as recorder:
         recorder.write(PING)
     assert Path("a.83P").read_bytes() == PING
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there, a file that is open keeps its name")
+@pytest.mark.parametrize("later_pings", [0, 2])
+@pytest.mark.parametrize("is_replaced", [False, True])
+def test_a_recording_that_is_deleted_or_replaced_meanwhile_is_saved(tmp_path, is_replaced, later_pings):
+    path = tmp_path / "a.83P"
+    with pytest.warns(DataWarning, match="the recording is now .*a_0001.83P") as said, Recorder(path) as recorder:
+        recorder.write(PING * 300)
+        if is_replaced:
+            copy(PING, path, force=True)
+        else:
+            path.unlink()
+        for _ in range(later_pings):
+            recorder.write(PING)
+    assert (recorder.paths, len(said)) == ([tmp_path / "a_0001.83P"], 1)
+    assert recorder.paths[0].read_bytes() == PING * (300 + later_pings)
+    assert not is_replaced or path.read_bytes() == PING
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there, a file that is open keeps its name")
+def test_a_recording_that_is_moved_goes_on_under_its_new_name(tmp_path):
+    with Recorder(tmp_path / "a.83P") as recorder:
+        recorder.write(PING)
+        (tmp_path / "a.83P").rename(tmp_path / "b.83P")
+        recorder.write(PING)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"b.83P": PING * 2}
 
 
 @pytest.mark.parametrize(("name", "options"), [("a.83P", {"rotate_bytes": 9999}), ("%Y.83P", {"overwrite": True})])
