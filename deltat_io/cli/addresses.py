@@ -27,7 +27,17 @@ def parse_address(text: str, schemes: tuple[str, ...]) -> Address:
     has_path = bool(parts.path.strip("/"))
     if has_path or address.scheme not in schemes:
         raise _refusal(text, schemes)
+    if address.host:
+        check_host(address.host)
     return address
+
+
+def check_host(host: str) -> None:
+    """Sockets put a name into this encoding before they look it up, and their error would not say which name."""
+    try:
+        host.encode("idna")
+    except UnicodeError:
+        raise typer.BadParameter(f"'{host}' is neither an address nor the name of a host") from None
 
 
 def _refusal(text: str, schemes: tuple[str, ...]) -> typer.BadParameter:

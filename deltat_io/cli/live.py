@@ -16,7 +16,7 @@ from ..files import value_from_text
 from ..live import MOUNTING, Head, Ini, Link, SerialSensor, TcpBeamformer, UdpBeamformer, read_ini, shared_taps
 from ..options import as_assignments
 from . import live_options, options
-from .addresses import NO_SCHEME, parse_address
+from .addresses import NO_SCHEME, check_host, parse_address
 from .recording import RecordingOptions, Write, run_link
 
 _ANSWER_WITHIN = 5.0
@@ -55,6 +55,8 @@ def listen(
         raise typer.BadParameter(f"name a host, as in {scheme}://HOST:{port}; for UDP, --ini can give it")
     if sender and scheme == "tcp":
         raise typer.BadParameter("--sender is for UDP: over TCP, the URL names the sender")
+    if sender:
+        check_host(sender)
     order = options.float_order(float_order)
 
     link: Link

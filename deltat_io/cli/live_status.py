@@ -42,14 +42,13 @@ class Status:
             say(f"{link.name}: shots without {', '.join(lacks)}")
         if isinstance(link, UdpBeamformer) and len(link.senders) > 1:
             for sender, counts in link.senders.items():
-                say(f"  from {sender}: {counts.records} records, {counts.lost} lost")
+                say(f"  from {sender}: {_records(counts.records)}, {counts.lost} lost")
 
     def _counts(self) -> list[str]:
         counts = self._link.counts
         seconds = max(time.monotonic() - self._began, _SHORTEST_RUN)
         rate = counts.records / seconds
-        noun = "record" if counts.records == 1 else "records"
-        parts = [f"{counts.records} {noun} in {seconds:.0f} s ({rate:.1f} a second)"]
+        parts = [f"{_records(counts.records)} in {seconds:.0f} s ({rate:.1f} a second)"]
         if not isinstance(self._link, SerialSensor):  # Its lines have no numbers that would show a loss.
             parts.append(f"{counts.lost} lost")
         if counts.skipped:
@@ -59,6 +58,10 @@ class Status:
         if counts.reconnections:
             parts.append(f"{counts.reconnections} reconnections")
         return parts
+
+
+def _records(count: int) -> str:
+    return "1 record" if count == 1 else f"{count} records"
 
 
 def _position_of(ping: Record) -> str:

@@ -18,6 +18,7 @@ from vendor_tables import IMAGENEX
 
 from deltat_io import copy
 from deltat_io.convert import convert
+from deltat_io.live import TcpSimulator
 from deltat_io.output import whole_path
 from deltat_io.text import printable
 
@@ -76,6 +77,14 @@ def odd(tmp_path):
         ("convert @.83P -o @.unknown", 2),
         ("schema 83P -o @.83P", 1),
         ("schema 83P @", 2),
+        ("listen udp://127.0.0.1:0 -o @.83P", 1),
+        ("listen udp://127.0.0.1:0 --sender #", 2),
+        ("listen --ini @.83P", 1),
+        ("head 127.0.0.1:0 --sensor @", 1),
+        ("head 127.0.0.1:0 -o @.missing/a.837", 1),
+        ("sensor @", 1),
+        ("simulate gps --serial-port @", 1),
+        ("simulate tcp 127.0.0.1:0 --replay @.missing", 1),
     ],
 )
 def test_an_odd_name_is_spelt_out(deltat, odd, command, status):
@@ -84,6 +93,22 @@ def test_an_odd_name_is_spelt_out(deltat, odd, command, status):
     printed = deltat(*arguments, status=status).output
     assert SHOWN in printed.replace(r"\x0a", r"\n")  # Some versions of Typer spell it first, in their own way.
     assert not CONTROL.search(printed)
+
+
+@linux
+@pytest.mark.parametrize("command", ["head", "listen", "simulate head", "simulate udp"])
+def test_a_host_in_latin_1_is_refused(deltat, command):
+    assert r"'caf\xe9' is neither an address" in deltat(*command.split(), "tcp://caf\udce9:1", status=2).stderr
+
+
+@linux
+def test_a_recording_may_have_an_odd_name(deltat, odd):
+    Path(f"{odd}.83P").write_bytes(PING)
+    with TcpSimulator(replay=f"{odd}.83P") as program:
+        url = "tcp://{}:{}".format(*program.address)
+        printed = deltat("listen", url, "--count", 1, "--timeout", 60, "--append", "-o", f"{odd}.83P").stderr
+    assert f"{SHOWN}.83P: going on after" in printed
+    assert Path(f"{odd}.83P").read_bytes() == PING * 2
 
 
 @linux

@@ -128,6 +128,7 @@ def test_sensor_prints_json_lines(deltat):
         (["listen", "127.0.0.1:4040"], "udp://HOST:PORT or tcp://HOST:PORT"),
         (["listen", "udp://:4040"], "name a host"),
         (["listen", "udp://127.0.0.1:port"], "expected udp://"),
+        (["listen", "tcp://127.0.0..1"], "'127.0.0..1' is neither an address nor"),
         (["listen", "udp://127.0.0.1:0", "--rotate-time", "1h"], "add -o FILE"),
     ],
 )
