@@ -119,6 +119,7 @@ class Readings:
         self._gradings: dict[str, _Grading] = {}
         self._silent_since: dict[str, datetime] = {}
         self._reported_rivals: set[_Source] = set()
+        self._reported_unheard: set[str] = set()
 
     # Taking readings.
 
@@ -174,8 +175,12 @@ class Readings:
     # Giving them out.
 
     def has_source(self, name: str) -> bool:
-        """Whether a source has been chosen for a value such as `roll`, even if it is silent now."""
-        return any(name in GROUPS_IN_A_SHOT[group] for group in self._chosen)
+        """Whether a source has been chosen or named for a value such as `roll`, even if it is silent now."""
+        groups = [*self._chosen, *filter(self._is_named, self._named)]
+        return any(name in GROUPS_IN_A_SHOT[group] for group in groups)
+
+    def _is_named(self, group: str) -> bool:
+        return self._named.get(group, "").lower() not in ("", NONE)
 
     def lack_of(self, sensor: str) -> str | None:
         """What the first shot would still get from that sensor, `no fix` or `nothing`; or None if it is ready."""
@@ -218,6 +223,7 @@ class Readings:
     def _choose(self, group: str, moment: datetime) -> None:
         candidates = self._candidates(group, moment)
         if not candidates:
+            self._report_if_unheard(group)
             return
         if group not in self._chosen:
             self._chosen[group] = min(candidates, key=_Source.coarseness)
@@ -237,6 +243,17 @@ class Readings:
             if self._values_of(source, moment):
                 candidates.append(source)
         return candidates
+
+    def _report_if_unheard(self, group: str) -> None:
+        """A name that the user gave may be misspelt, so say which names have been heard."""
+        if not self._is_named(group) or group in self._chosen or group in self._reported_unheard:
+            return
+        self._reported_unheard.add(group)
+        text = f"--source {group}={self._named[group]} has given nothing yet: the shots lack the {group} until it does"
+        heard = [str(source) for source in self._sources.values() if source.group == group]
+        if heard:
+            text += f". Heard so far: {', '.join(heard)}"
+        warn(text)
 
     def _report_rivals(self, chosen: _Source, candidates: Sequence[_Source]) -> None:
         rivals = []

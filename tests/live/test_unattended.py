@@ -91,6 +91,20 @@ def test_the_first_shot_waits_for_a_fix_and_a_compass_never_stands_in_for_a_gyro
     assert head.counts.without == {"heading": 1, "heave": head.counts.records, "sound_velocity": head.counts.records}
 
 
+def test_nothing_stands_in_for_a_named_source_that_is_never_heard(scripted, udp, no_cycle_wait):
+    with ExitStack() as stack:
+        gyro, send = udp_sensor(stack, udp)
+        send(hdt(10))
+        head = Head(*scripted(head_script(0)), sensors=[gyro], source={"heading": "HEHTD"}, max_age=60)
+        stack.enter_context(head)
+        shots, said = said_by(lambda: list(islice(head, 2)))
+    assert ([shot.heading for shot in shots], head.counts.without["heading"]) == ([None, None], 2)
+    assert said == [
+        "--source heading=HEHTD has given nothing yet: the shots lack the heading until it does."
+        f" Heard so far: HEHDT on {gyro.name}"
+    ]
+
+
 def test_a_triggered_shot_has_the_time_and_readings_of_its_pulse(scripted, udp, until, no_cycle_wait):
     pulses, echo_time = [], timedelta(seconds=2 * 30 / 1500)
 
