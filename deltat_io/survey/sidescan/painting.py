@@ -1,4 +1,8 @@
-"""Side scan on a grid, with no holes between pings or in turns."""
+"""Side scan on a grid, with no holes between pings or in turns.
+
+A ping is a row of points on the ground. Where the next ping lies more than a cell away, rows are put in between the
+two, with their places and values interpolated, until every cell gets a point.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +12,11 @@ from ...arrays import Array
 from ..maps import Grid
 
 STEP = 0.7
-"""Of a cell. Points that are no further apart either way fall in every cell."""
-_PIECE = 1 << 16
-_MOST_STEPS = 4096
+"""Of a cell: just under 1 / sqrt(2). Points that are no further apart either way fall in every cell, at any heading."""
+_POINTS_AT_ONCE = 1 << 16
+"""Few enough to stay in the processor's cache."""
+_MOST_ROWS = 4096
+"""Between two pings. A step that needs more is a jump of the position, and is left open."""
 
 
 def paint(grid: Grid, x: Array, y: Array, values: Array, is_joined: Array) -> None:
@@ -19,16 +25,34 @@ def paint(grid: Grid, x: Array, y: Array, values: Array, is_joined: Array) -> No
     The last ping is painted only as the end of the one before.
     """
     with np.errstate(invalid="ignore"):
-        moves = [np.diff(array, axis=0) for array in (x, y, values)]
-        farthest = np.fmax.reduce(np.hypot(moves[0], moves[1])[:, [0, -1]], axis=1)
-        steps = np.ceil(farthest / (STEP * grid.cell))
-        steps = np.where(is_joined & (steps <= _MOST_STEPS), steps, 1).clip(1).astype(int)
-    np.copyto(moves[2], 0, where=np.isnan(moves[2]))
-    for move in moves:
-        move[steps == 1] = 0
-    pings = np.repeat(np.arange(len(steps)), steps)
-    shares = ((np.arange(len(pings)) - (np.cumsum(steps) - steps)[pings]) / steps[pings])[:, np.newaxis]
-    rows_at_once = max(1, _PIECE // max(1, x.shape[1]))
+        x_change = np.diff(x, axis=0)
+        y_change = np.diff(y, axis=0)
+        value_change = np.diff(values, axis=0)
+        row_counts = _row_counts(x_change, y_change, is_joined, grid.cell)
+    value_change[np.isnan(value_change)] = 0  # Where the next ping has no value, this one's holds.
+    for change in (x_change, y_change, value_change):
+        change[row_counts == 1] = 0  # The next ping may have no place, and its NaN must not spoil this one.
+
+    # For each row: the ping that it starts from, and how far it lies towards the next, from 0 to under 1.
+    pings = np.repeat(np.arange(len(row_counts)), row_counts)
+    first_rows = np.cumsum(row_counts) - row_counts
+    shares = (np.arange(len(pings)) - first_rows[pings]) / row_counts[pings]
+
+    rows_at_once = max(1, _POINTS_AT_ONCE // max(1, x.shape[1]))
     for start in range(0, len(pings), rows_at_once):
-        rows, share = pings[start : start + rows_at_once], shares[start : start + rows_at_once]
-        grid.add(*(array[rows] + share * move[rows] for array, move in zip((x, y, values), moves, strict=True)))
+        ping = pings[start : start + rows_at_once]
+        share = shares[start : start + rows_at_once, np.newaxis]
+        grid.add(
+            x[ping] + share * x_change[ping],
+            y[ping] + share * y_change[ping],
+            values[ping] + share * value_change[ping],
+        )
+
+
+def _row_counts(x_change: Array, y_change: Array, is_joined: Array, cell: float) -> Array:
+    """How many rows each ping needs, with its own. A row is straight, so one of its two ends moves the furthest."""
+    ends = [0, -1]
+    moves = np.hypot(x_change[:, ends], y_change[:, ends])
+    counts = np.ceil(np.fmax.reduce(moves, axis=1) / (STEP * cell))
+    is_filled = is_joined & (counts <= _MOST_ROWS)
+    return np.where(is_filled, counts, 1).clip(1).astype(int)

@@ -29,13 +29,16 @@ class Side(NamedTuple):
     metres: Array
     """Of slant range in one sample."""
     counts: Array
+    """Of the samples that are stored."""
 
     @property
     def reach(self) -> Array:
+        """The slant range of the far edge of the last sample."""
         return (self.starts + self.counts - 0.5) * self.metres
 
 
 def _sums(amplitudes: Array) -> Array:
+    """For each sample, the sum of those before it; and then the sum of all."""
     sums = np.zeros((len(amplitudes), amplitudes.shape[1] + 1))
     np.cumsum(amplitudes, axis=1, dtype=float, out=sums[:, 1:])
     return sums
@@ -61,17 +64,24 @@ def _steadied(values: Array) -> Array:
 
 
 def resampled(side: Side, edges: Array, altitude: Array | None = None) -> NDArray[np.float32]:
-    """The mean amplitude between ranges: slant ranges, or with `altitude` ground ranges. NaN beyond the samples."""
-    slant = edges[np.newaxis] if altitude is None else np.hypot(edges, altitude[:, np.newaxis])
+    """The mean amplitude between ranges: slant ranges, or with `altitude` ground ranges. NaN beyond the samples.
+
+    A trace is taken as a staircase with a step for each sample. The mean between two ranges is the area under it over
+    their distance, which holds whether they are many samples apart or a part of one.
+    """
+    if not side.amplitudes.size:
+        return np.full((len(side.starts), len(edges) - 1), np.nan, np.float32)
+    slant = edges if altitude is None else np.hypot(edges, altitude[:, np.newaxis])
+    counts = side.counts[:, np.newaxis]
     with np.errstate(all="ignore"):
-        places = slant / side.metres[:, np.newaxis] - (side.starts - 0.5)[:, np.newaxis]
-        places = np.nan_to_num(places, posinf=0).clip(0, side.counts[:, np.newaxis])
-        if not side.amplitudes.size:
-            return np.full((len(places), len(edges) - 1), np.nan, np.float32)
-        whole = np.minimum(places.astype(np.intp), (side.counts - 1).clip(0)[:, np.newaxis])
-        under = np.take_along_axis(_sums(side.amplitudes), whole, 1)
-        under += (places - whole) * np.take_along_axis(side.amplitudes, whole, 1)
-        return (np.diff(under, axis=1) / np.diff(places, axis=1)).astype(np.float32)
+        # In samples from the near edge of the first one that is stored.
+        places = slant / side.metres[:, np.newaxis] - (side.starts[:, np.newaxis] - 0.5)
+        places = np.nan_to_num(places, posinf=0).clip(0, counts)
+        samples = np.minimum(places.astype(np.intp), (counts - 1).clip(0))
+        areas = np.take_along_axis(_sums(side.amplitudes), samples, axis=1)
+        areas += (places - samples) * np.take_along_axis(side.amplitudes, samples, axis=1)
+        means = np.diff(areas, axis=1) / np.diff(places, axis=1)
+    return means.astype(np.float32)
 
 
 def usual_strength(image: Array) -> Array:
