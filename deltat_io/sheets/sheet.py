@@ -1,4 +1,8 @@
-"""Tables of text as people and spreadsheets save them: tracks, casts and tide gauges."""
+"""A table in a text file: where its header is, how its lines split into cells, and its rows.
+
+Nothing says which separator a file uses. So the caller tells what a header or a row of its kind looks like, and each of
+the first lines is split in each way until one looks like that.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,45 +19,34 @@ from ..arrays import Array
 from ..errors import FormatError, warn
 from ..stream import Source
 from ..text import decoded
-from . import spellings
+from . import dates, spellings
+from .titles import name_and_unit
 
+_MIB = 1 << 20
 _HEADER_WITHIN = 200
 """Lines of titles and notes that may come before the header."""
+_LONGEST_HEADER = 10_000
+"""Characters of a line that are looked at, in the search for a header."""
 _DELIMITERS = ";\t,| "
-OTHER_UNIT = re.compile(r"(?i)\b(feet|ft|fathoms?|cm|centimet\w+)\b")
-OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(local|lst|ldt|(utc|gmt) ?[-+] ?0*[1-9]\d?)(?![a-z])")
+"""In the order in which they are tried. The later ones are the more likely to stand inside a cell."""
+_DELIMITERS_WITH_SPACE_FIRST = ";\t ,|"
+_DECIMAL_COMMAS_AND_SPACES = re.compile(r"\d,\d+ +-?\d+,\d")
+"""As in `1,5 1500,2`."""
+_END_OF_FILE = "\x1a"
+"""Ctrl-Z, which old DOS programs put after the last line."""
+_STARTS_AS_A_NUMBER = re.compile(r"[-+.']?\d")
 
-
-def squeezed(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", text.lower())
-
-
-def name_and_unit(title: str) -> tuple[str, str]:
-    """Of `Heave (cm)` or `Heave [cm]`."""
-    name, _, unit = title.strip().replace("[", "(").partition("(")
-    return name.strip(), squeezed(unit)
-
-
-def unit_factor(title: str, units: Mapping[str, float], name: str) -> float | None:
-    """For the unit in a title's brackets, or among its words. None if it names none."""
-    words, unit = name_and_unit(title)
-    parts = re.split("[_ ]+", re.sub("(?<=[mt])[/_]s", "s", words.lower()))[1:]
-    if (unit := unit or next((part for part in parts if part in units), "")) not in units:
-        raise FormatError(f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, units))}")
-    return units[unit] if unit else None
-
-
-def titled(titles: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    """The columns whose names, in small letters and without their units, fit."""
-    return [n for n, title in enumerate(titles) if pattern.search(squeezed(name_and_unit(title)[0]))]
+Row = tuple[int, list[str]]
+"""The number of a line, from 1, and its cells."""
 
 
 def read_text(source: Source, largest: int, what: str) -> str:
-    data = bytearray()
-    too_large = FormatError(f"{source.name} is over {largest >> 20} MiB, the most that {what} may be")
+    """The whole of a text file, in any usual encoding. It is refused if it has over `largest` bytes."""
+    too_large = FormatError(f"{source.name} is over {largest // _MIB} MiB, the most that {what} may be")
     if source.path and source.path.is_file() and source.path.stat().st_size > largest:
         raise too_large
-    for chunk, _ in source.chunks(1 << 20):
+    data = bytearray()
+    for chunk, _ in source.chunks(_MIB):
         data += chunk.data
         if len(data) > largest:
             raise too_large
@@ -62,106 +55,134 @@ def read_text(source: Source, largest: int, what: str) -> str:
 
 class Header(NamedTuple):
     line: int
+    """The number of the line that the rows follow."""
     delimiter: str
     titles: list[str]
 
 
 class Sheet:
-    def __init__(self, text: str, name: str) -> None:
-        self._text, self.name = text, name
+    """The text of a table, and the name of its file for messages."""
 
-    def _rows(self, lines: Iterable[str], delimiter: str, first: int = 0) -> Iterator[tuple[int, list[str]]]:
-        lines = (line.replace("\t", " ").strip(" ") for line in lines) if delimiter == " " else lines
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                yield first + reader.line_num, [cell.strip().strip("\x1a") for cell in cells]
-        except csv.Error as error:
-            raise FormatError(f"{self.name}: line {first + reader.line_num}: not CSV ({error})") from None
+    def __init__(self, text: str, name: str) -> None:
+        self._text = text
+        self.name = name
 
     def first_row(self, is_wanted: Callable[[list[str], str], bool], *, as_data: bool = False) -> Header | None:
         """The first line, and the first way to split it, for which `is_wanted(cells, delimiter)` holds.
 
-        A header may be a comment, and data may not.
+        A header may stand behind the `#` or `%` of a comment. With `as_data`, those marks stay in the first cell.
         """
-        lines = itertools.islice(io.StringIO(self._text[: 1 << 20], newline=None), _HEADER_WITHIN)
-        for number, line in enumerate(lines, 1):
-            # Between numbers, a space is a better sign than a comma, which may be a decimal one.
-            for delimiter in ";\t ,|" if as_data and re.search(r"\d,\d+ +-?\d+,\d", line) else _DELIMITERS:
-                text = line[:10_000].strip("\n").replace("\0", " ").lstrip(" " if as_data else "#% ")
-                if is_wanted(cells := next(self._rows([text], delimiter), (0, []))[1], delimiter):
+        for number, line in enumerate(self._first_lines(_HEADER_WITHIN), 1):
+            text = line[:_LONGEST_HEADER].strip("\n").replace("\0", " ")
+            text = text.lstrip(" " if as_data else "#% ")
+            delimiters = _DELIMITERS
+            if as_data and _DECIMAL_COMMAS_AND_SPACES.search(line):
+                delimiters = _DELIMITERS_WITH_SPACE_FIRST
+            for delimiter in delimiters:
+                cells = self._cells(text, delimiter)
+                if is_wanted(cells, delimiter):
                     return Header(number, delimiter, cells)
         return None
 
     def check_notes(self, before: int, *patterns: re.Pattern[str], example: str) -> None:
-        """Refuse a table if the lines above that one name a unit or a zone that its own header does not."""
-        notes = "".join(itertools.islice(io.StringIO(self._text[: 1 << 20], newline=None), before - 1))
-        if other := next(filter(None, (pattern.search(notes) for pattern in patterns)), None):
-            raise FormatError(f"{self.name} says {other[0]!r}: give it a header such as {example}, or convert it")
+        """Refuse a table if the lines above line `before` name a unit or a zone that its own header does not."""
+        notes = "".join(self._first_lines(before - 1))
+        for pattern in patterns:
+            if found := pattern.search(notes):
+                raise FormatError(f"{self.name} says {found[0]!r}: give it a header such as {example}, or convert it")
 
     def with_units(self, header: Header) -> Header:
-        """A row of words under the header gives the units of its columns."""
+        """If the row under the header has words and no numbers, they are units: add them to the titles."""
         number, cells = next(self.rows(header, strict=False), (0, []))
-        if not any(cells) or any(re.match(r"[-+.']?\d", cell) for cell in cells):
+        if not any(cells) or any(map(_STARTS_AS_A_NUMBER.match, cells)):
             return header
-        units = (cell.strip("()[]") for cell in cells)
-        titles = [
-            f"{title} ({unit})" if unit and not name_and_unit(title)[1] else title
-            for title, unit in zip(header.titles, units, strict=False)
-        ]
+        titles = []
+        for title, cell in zip(header.titles, cells, strict=False):
+            _, own_unit = name_and_unit(title)
+            unit = cell.strip("()[]")
+            titles.append(f"{title} ({unit})" if unit and not own_unit else title)
         return Header(number, header.delimiter, titles)
 
-    def rows(self, header: Header, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
-        """The number and the cells of each line below a header, less blank lines, comments, rules and its repeats."""
+    def rows(self, header: Header, *, strict: bool = True) -> Iterator[Row]:
+        """The rows below a header, each with a cell for every title. Blank lines, comments and rules are left out.
+
+        With `strict` so are repeats of the header, and a row that is too wide, or a cut last one, is refused.
+        """
         width = len(header.titles)
-        unended = None if self._text.rstrip(" \t\x1a").endswith(("\n", "\r")) else self._count_lines()
+        unended_line = self._unended_line()
         lines = itertools.islice(io.StringIO(self._text, newline=None), header.line, None)
-        for number, cells in self._rows(lines, header.delimiter, header.line):
-            if "".join(cells).strip("-= ") and not cells[0].startswith("#") and (not strict or cells != header.titles):
-                if strict and any(cells[width:]):
-                    hint = "; is a comma both the separator and the decimal mark?" * (header.delimiter == ",")
-                    raise FormatError(
-                        f"{self.name}: line {number} has {len(cells)} cells under a header of {width}{hint}"
-                    )
-                if strict and len(cells) < width and number == unended:
-                    raise FormatError(
-                        f"{self.name}: line {number} is cut short, so its last value may be too: remove it"
-                    )
-                yield number, cells + [""] * (width - len(cells))
+        for number, cells in self._split(lines, header.delimiter, lines_before=header.line):
+            is_blank_or_rule = not "".join(cells).strip("-= ")
+            if is_blank_or_rule or cells[0].startswith("#"):
+                continue
+            if strict and cells == header.titles:
+                continue
+            if strict and any(cells[width:]):
+                raise self._too_wide(number, cells, header)
+            if strict and len(cells) < width and number == unended_line:
+                raise FormatError(f"{self.name}: line {number} is cut short, so its last value may be too: remove it")
+            yield number, cells + [""] * (width - len(cells))
 
     def filled_rows(self, header: Header, *needed: int) -> dict[int, list[str]]:
-        """Those with a value in each of those columns. The others are counted in a warning."""
-        rows = dict(self.rows(header))
-        empty = [n for n, cells in rows.items() if any(cells[place].lower() in spellings.ABSENT for place in needed)]
-        if 0 < len(empty) < len(rows):
-            warn(
-                f"{self.name}: {len(empty)} of {len(rows)} rows lack a value and are not used, from line {empty[0]} on"
-            )
-        for number in empty:
-            del rows[number]
-        return rows
-
-    def _count_lines(self) -> int:
-        return self._text.count("\n") + self._text.count("\r") - self._text.count("\r\n") + 1
+        """The rows with a value in each of those columns, by line. The others are counted in a warning."""
+        filled = {}
+        empty = []
+        for number, cells in self.rows(header):
+            if any(cells[place].lower() in spellings.ABSENT for place in needed):
+                empty.append(number)
+            else:
+                filled[number] = cells
+        if empty and filled:
+            total = len(empty) + len(filled)
+            warn(f"{self.name}: {len(empty)} of {total} rows lack a value and are not used, from line {empty[0]} on")
+        return filled
 
     def times(self, texts: Mapping[int, str], date_order: str | None) -> tuple[Array, bool]:
-        """The seconds of the time on each numbered line, and whether they count from 1970 or from midnight."""
-        date_order = date_order or next(filter(None, map(spellings.date_order, texts.values())), None)
-        seconds, kinds = [], set()
+        """The seconds of the time on each numbered line, and whether they have dates.
+
+        With dates they count from 1970, and without from midnight.
+        """
+        date_order = date_order or dates.date_order(texts.values())
+        all_seconds: list[float] = []
+        are_dated = True
         for number, text in texts.items():
             try:
-                moment, is_dated = spellings.moment(text, date_order)
-                kinds.add(is_dated)
-                if len(kinds) > 1:
+                seconds, is_dated = dates.moment(text, date_order)
+                if all_seconds and is_dated != are_dated:
                     raise ValueError("has a date where other rows have none, or the reverse")
             except ValueError as error:
                 raise FormatError(f"{self.name}: line {number}: the time {text[:60]!r} {error}") from None
-            seconds.append(moment)
-        return np.array(seconds), False not in kinds
+            all_seconds.append(seconds)
+            are_dated = is_dated
+        return np.array(all_seconds), are_dated
 
+    def _first_lines(self, count: int) -> Iterator[str]:
+        return itertools.islice(io.StringIO(self._text[:_MIB], newline=None), count)
 
-def check_zone(title: str, unit: str, name: str, remedy: str) -> None:
-    """Refuse a column of times whose title names a zone other than UTC."""
-    is_pattern = re.fullmatch(r"[ymdhsft]{4,}z?|iso(8601)?|seconds(since1970.*)?", unit)  # Such as dd/mm/yyyy.
-    if OTHER_ZONE.search(title) or (unit not in ("", "utc", "gmt", "z", "s", "ms") and not is_pattern):
-        raise FormatError(f"{name}: {title!r} is not in UTC: {remedy}")
+    def _cells(self, line: str, delimiter: str) -> list[str]:
+        for _, cells in self._split([line], delimiter):
+            return cells
+        return []
+
+    def _split(self, lines: Iterable[str], delimiter: str, lines_before: int = 0) -> Iterator[Row]:
+        if delimiter == " ":
+            lines = (line.replace("\t", " ").strip(" ") for line in lines)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                yield lines_before + reader.line_num, [cell.strip().strip(_END_OF_FILE) for cell in cells]
+        except csv.Error as error:
+            raise FormatError(f"{self.name}: line {lines_before + reader.line_num}: not CSV ({error})") from None
+
+    def _unended_line(self) -> int | None:
+        """The number of the last line, if no line break follows it."""
+        if self._text.rstrip(" \t" + _END_OF_FILE).endswith(("\n", "\r")):
+            return None
+        breaks = self._text.count("\n") + self._text.count("\r") - self._text.count("\r\n")
+        return breaks + 1
+
+    def _too_wide(self, number: int, cells: list[str], header: Header) -> FormatError:
+        message = f"{self.name}: line {number} has {len(cells)} cells under a header of {len(header.titles)}"
+        if header.delimiter == ",":
+            message += "; is a comma both the separator and the decimal mark?"
+        return FormatError(message)
