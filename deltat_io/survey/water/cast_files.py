@@ -14,7 +14,7 @@ from ...errors import FormatError, warn
 from ...sheets import OTHER_UNIT, Header, Sheet, check_zone, name_and_unit, read_text, spellings, titled, unit_factor
 from ...stream import Source
 from ...times import DAY
-from .rays import Cast
+from .cast import Cast
 
 LARGEST_CAST = 1 << 24
 _LIKELY = (1300, 1750)

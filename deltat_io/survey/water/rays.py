@@ -1,115 +1,171 @@
-"""Rays through a sound velocity cast. Between two of its depths the velocity is linear, and a ray is an arc."""
+"""Exact rays through a cast, layer by layer.
+
+Between two depths of a cast the velocity is linear, so a ray is an arc of a circle. Along the whole ray, the sine of
+its angle over the velocity stays the same (Snell's constant). That gives the angle at which it leaves each layer, and
+so the time that it spends there. A ray that would need a sine above 1 turns back within the layer.
+
+Angles are from straight down, up to pi. The formulas use the tangent of half the angle, because within a layer it
+simply grows as `exp(gradient * seconds)`.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from deltat_schemas.engine import Offsets
-
 from ...arrays import Array
+from .cast import Cast
 
-_FLAT = 1e-7
-"""Per second. A layer whose velocity changes by less is given this gradient, which hardly bends a ray."""
+_LEAST_GRADIENT = 1e-7
+"""Per second. The formulas divide by the gradient, so a uniform layer is given this one, which hardly bends a ray."""
+LEAST_SINE = 1e-9
+_GREATEST_SINE = 1 - 1e-12
+"""The formulas have no value for a ray that is exactly vertical or exactly level."""
 _MOST_TURNS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Cast:
-    """The first and the last velocity hold beyond the ends."""
-
-    depths: Array
-    velocities: Array
-    name: str = ""
-    seconds: float = math.nan
-    """When it was taken."""
-
-    def velocity_at(self, depths: Any) -> Array:
-        return np.interp(depths, self.depths, self.velocities)
-
-    def mean_velocity(self, upper: Any, lower: Array) -> Array:
-        sums = np.append(0, np.cumsum(np.diff(self.depths) * (self.velocities[1:] + self.velocities[:-1]) / 2))
-
-        def integral(depth: Any) -> Array:
-            n = (self.depths.searchsorted(depth) - 1).clip(0)
-            within = np.minimum(depth, self.depths[-1])
-            inside = sums[n] + (within - self.depths[n]) * (self.velocities[n] + self.velocity_at(within)) / 2
-            return inside + (depth - within) * self.velocities[-1]
-
-        is_thin = lower - upper < 1e-6
-        return np.where(
-            is_thin, self.velocity_at(upper), (integral(lower) - integral(upper)) / (lower - upper + is_thin)
-        )
-
-    @cached_property
-    def upside_down(self) -> Cast:
-        return Cast(-self.depths[::-1], self.velocities[::-1])
+"""A ray that is caught in a sound channel turns without end, and is not followed beyond this."""
 
 
 class Arcs(NamedTuple):
-    """Where rays enter a layer. Angles are from straight down, up to pi."""
+    """Rays as they enter a layer, with one value for each ray."""
 
     seconds: Array
+    """Since the ray began."""
     sideways: Array
     depth: Array
     velocity: Array
     half_tangent: Array
-    """The tangent of half the angle, which grows as `exp(gradient * seconds)`."""
     gradient: Array
+    """Of the layer's velocity with depth, per second."""
 
     def after(self, seconds: Array) -> tuple[Array, Array]:
-        """Sideways and down, in forms that hold for a vertical ray and for a layer with next to no gradient."""
-        grown, u = np.expm1(self.gradient * (seconds - self.seconds)), self.half_tangent
-        length = self.velocity * grown / self.gradient / (1 + (u * (1 + grown)) ** 2)
-        return self.sideways + length * u * (2 + grown), self.depth + length * (1 - u * u * (1 + grown))
+        """How far sideways and how deep each ray is at that time, if it is still in this layer.
+
+        These are the usual formulas of the arc, arranged to keep their precision for a vertical ray and for a layer
+        with next to no gradient.
+        """
+        tangent = self.half_tangent
+        growth = np.expm1(self.gradient * (seconds - self.seconds))
+        later_tangent = tangent * (1 + growth)
+        scale = self.velocity * growth / self.gradient / (1 + later_tangent**2)
+        sideways = scale * tangent * (2 + growth)
+        down = scale * (1 - tangent * later_tangent)
+        return self.sideways + sideways, self.depth + down
 
 
-def walk(cast: Cast, depth: Array, sine: Array, is_upward: Array, until: Array) -> Iterator[tuple[Offsets, Arcs]]:
-    """For each layer that rays enter before their time `until`: which rays, and how. They may turn back."""
-    tops, bottoms = np.append(-np.inf, cast.depths), np.append(cast.depths, np.inf)
-    gradients = np.concatenate([[0], np.diff(cast.velocities) / np.diff(cast.depths), [0]])
-    gradients = np.where(np.abs(gradients) < _FLAT, _FLAT, gradients)
-    rays, velocity = np.arange(len(depth)), cast.velocity_at(depth)
-    sine = sine.clip(1e-9, 1 - 1e-12)
-    snell, seconds, sideways = sine / velocity, np.zeros(len(depth)), np.zeros(len(depth))
-    layer = np.where(is_upward, cast.depths.searchsorted(depth, "left"), cast.depths.searchsorted(depth, "right"))
-    for _ in range(len(gradients) + _MOST_TURNS):
-        arcs = Arcs(seconds, sideways, depth, velocity, _half_tangent(snell * velocity, is_upward), gradients[layer])
-        yield rays, arcs
-        ahead = np.where(is_upward, tops[layer], bottoms[layer])
-        turns = (snell * cast.velocity_at(ahead) >= 1) & np.isfinite(ahead)
-        is_upward = is_upward ^ turns
-        depth = np.where(is_upward, tops[layer], bottoms[layer])
-        velocity = cast.velocity_at(depth)
-        with np.errstate(all="ignore"):
-            bent = np.log(_half_tangent(snell * velocity, is_upward) / arcs.half_tangent) / arcs.gradient
-            cosine = (1 - arcs.half_tangent**2) / (1 + arcs.half_tangent**2)
-            seconds = seconds + np.where(arcs.gradient == _FLAT, np.abs((depth - arcs.depth) / cosine) / velocity, bent)
-            goes_on = np.isfinite(depth) & (seconds < until[rays])
-            sideways = arcs.after(seconds)[0]
-        if not goes_on.any():
-            return
-        layer = layer + np.where(is_upward, -1, 1)
-        state: Any = rays, seconds, sideways, depth, velocity, snell, is_upward, layer
-        rays, seconds, sideways, depth, velocity, snell, is_upward, layer = (values[goes_on] for values in state)
-    # What is left runs level in a channel, and crosses its axis without end.
-    yield rays, Arcs(seconds, sideways, depth, velocity, np.ones(len(rays)), np.full(len(rays), _FLAT))
+class _Layers:
+    """Those between a cast's depths, with an endless one above and another below."""
+
+    def __init__(self, cast: Cast) -> None:
+        self._cast = cast
+        self._tops = np.append(-np.inf, cast.depths)
+        self._bottoms = np.append(cast.depths, np.inf)
+        within_cast = np.diff(cast.velocities) / np.diff(cast.depths)
+        gradients = np.concatenate([[0], within_cast, [0]])
+        self.gradients = np.where(np.abs(gradients) < _LEAST_GRADIENT, _LEAST_GRADIENT, gradients)
+
+    def entered(self, depth: Array, is_upward: Array) -> Array:
+        """The number of the layer that each ray starts in. On a boundary, that is the one which it heads into."""
+        above = self._cast.depths.searchsorted(depth, "left")
+        below = self._cast.depths.searchsorted(depth, "right")
+        return np.where(is_upward, above, below)
+
+    def boundary_ahead(self, layer: Array, is_upward: Array) -> Array:
+        return np.where(is_upward, self._tops[layer], self._bottoms[layer])
 
 
-def _half_tangent(sine: Array, is_upward: Array) -> Array:
-    sine = np.minimum(sine, 1)
-    downward = sine / (1 + np.sqrt(1 - sine * sine))
-    return np.where(is_upward, 1 / downward, downward)
+class _Rays(NamedTuple):
+    """The rays that are still on their way, each at the start of a layer."""
+
+    numbers: Array
+    """Their places among all the rays."""
+    snell: Array
+    is_upward: Array
+    layer: Array
+    seconds: Array
+    sideways: Array
+    depth: Array
+    velocity: Array
+
+    def arcs(self, half_tangent: Array, gradient: Array) -> Arcs:
+        return Arcs(self.seconds, self.sideways, self.depth, self.velocity, half_tangent, gradient)
+
+    def only(self, is_kept: Array) -> _Rays:
+        return _Rays(*(values[is_kept] for values in self))
 
 
 def trace(cast: Cast, depth: Array, snell: Array, is_upward: Array, seconds: Array) -> tuple[Array, Array]:
-    """How far sideways, and how deep, rays are after their one-way times. `snell` is sine over velocity."""
-    last = np.empty((len(Arcs._fields), len(depth)))
-    for rays, arcs in walk(cast, depth, snell * cast.velocity_at(depth), is_upward, seconds):
-        last[:, rays] = arcs
-    return Arcs(*last).after(seconds)
+    """How far sideways, and how deep, rays from `depth` are after their one-way times."""
+    last_arcs = np.empty((len(Arcs._fields), len(depth)))
+    sine = snell * cast.velocity_at(depth)
+    for numbers, arcs in walk(cast, depth, sine, is_upward, until=seconds):
+        last_arcs[:, numbers] = arcs
+    return Arcs(*last_arcs).after(seconds)
+
+
+def walk(cast: Cast, depth: Array, sine: Array, is_upward: Array, until: Array) -> Iterator[tuple[Array, Arcs]]:
+    """Take all rays on by one layer at a time, each until its own time is up.
+
+    Each step gives the numbers of the rays that enter another layer, and their arcs in it.
+    """
+    layers = _Layers(cast)
+    velocity = cast.velocity_at(depth)
+    rays = _Rays(
+        numbers=np.arange(len(depth)),
+        snell=sine.clip(LEAST_SINE, _GREATEST_SINE) / velocity,
+        is_upward=is_upward,
+        layer=layers.entered(depth, is_upward),
+        seconds=np.zeros(len(depth)),
+        sideways=np.zeros(len(depth)),
+        depth=depth,
+        velocity=velocity,
+    )
+    for _ in range(len(layers.gradients) + _MOST_TURNS):
+        half_tangent = _half_tangent(rays.snell * rays.velocity, rays.is_upward)
+        arcs = rays.arcs(half_tangent, layers.gradients[rays.layer])
+        yield rays.numbers, arcs
+
+        with np.errstate(all="ignore"):  # A ray in one of the endless layers leaves it at infinity.
+            rays = _in_next_layer(cast, layers, rays, arcs)
+            goes_on = np.isfinite(rays.depth) & (rays.seconds < until[rays.numbers])
+        if not goes_on.any():
+            return
+        rays = rays.only(goes_on)
+
+    # What is left keeps so close to the axis of a channel that it can be taken to run level.
+    count = len(rays.numbers)
+    yield rays.numbers, rays.arcs(half_tangent=np.ones(count), gradient=np.full(count, _LEAST_GRADIENT))
+
+
+def _in_next_layer(cast: Cast, layers: _Layers, rays: _Rays, arcs: Arcs) -> _Rays:
+    """The rays at the end of their arcs: at the boundary ahead or, if they turn, back at the other one."""
+    ahead = layers.boundary_ahead(rays.layer, rays.is_upward)
+    turns = (rays.snell * cast.velocity_at(ahead) >= 1) & np.isfinite(ahead)
+    is_upward = np.where(turns, ~rays.is_upward, rays.is_upward)
+    depth = layers.boundary_ahead(rays.layer, is_upward)
+    velocity = cast.velocity_at(depth)
+
+    half_tangent = _half_tangent(rays.snell * velocity, is_upward)
+    seconds_on_arc = np.log(half_tangent / arcs.half_tangent) / arcs.gradient
+    # In a uniform layer the angle stays the same, and cannot tell the time.
+    cosine = (1 - arcs.half_tangent**2) / (1 + arcs.half_tangent**2)
+    seconds_on_line = np.abs((depth - arcs.depth) / cosine) / velocity
+    seconds = rays.seconds + np.where(arcs.gradient == _LEAST_GRADIENT, seconds_on_line, seconds_on_arc)
+
+    sideways, _ = arcs.after(seconds)
+    return rays._replace(
+        is_upward=is_upward,
+        layer=rays.layer + np.where(is_upward, -1, 1),
+        seconds=seconds,
+        sideways=sideways,
+        depth=depth,
+        velocity=velocity,
+    )
+
+
+def _half_tangent(sine: Array, is_upward: Array) -> Array:
+    """The tangent of half the angle that has this sine."""
+    sine = np.minimum(sine, 1)
+    downward = sine / (1 + np.sqrt(1 - sine * sine))
+    return np.where(is_upward, 1 / downward, downward)

@@ -1,140 +1,159 @@
-"""Ray tracing for millions of beams: tables of how far true rays lie from straight ones.
+"""Bends millions of beams through a cast, to a millimetre.
 
-A table holds the rays that leave a whole metre of depth downwards, by cosine and range. A ray that starts a little
-lower is the same ray, joined later. Each cell is checked against the arcs when it is made, and a beam for which a table
-does not hold to a millimetre is traced layer by layer.
+To trace each beam layer by layer (`rays`) is slow, so most are looked up in a table (`ray_table`). A table is for one
+starting depth, but the head heaves. So tables start at whole metres, and a beam is taken as the lower part of a ray
+that left the whole metre above the head. The few beams for which no table holds are traced after all.
+
+Arrays have a value for each ping, or a row for each ping and a column for each beam.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
-from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import Array
-from .rays import Arcs, Cast, trace, walk
+from .cast import Cast
+from .ray_table import LEAST_COSINE, TOLERANCE, ray_table
+from .rays import LEAST_SINE, trace
 
-_TOLERANCE = 0.001
-_COSINES, _LEAST_COSINE = 400, 0.1
-_FINEST_STEP, _MOST_STEPS = 0.5, 1024
-"""Of the range, in metres."""
-
-
-@lru_cache(maxsize=16)
-def _table(cast: Cast, depth: int, reach: float) -> tuple[Array, float]:
-    """For each cell, a plane for the stretch sideways and one for the shift down; and the step of the range."""
-    step, velocity = max(_FINEST_STEP, reach / _MOST_STEPS), float(cast.velocity_at(depth))
-    cosines = (np.arange(2 * _COSINES + 1) / (2 * _COSINES)).clip(_LEAST_COSINE / 2, 1 - 1e-12)[:, np.newaxis]
-    sines, ranges = np.sqrt(1 - cosines**2), (np.arange(2 * round(reach / step) + 1) * step / 2).clip(1e-6)
-    sideways, down = _traced(cast, depth, sines[:, 0], ranges / velocity)
-    planes, errors = [], np.zeros((_COSINES, len(ranges) // 2))
-    for values, weight in ((sideways / (ranges * sines), ranges[1::2]), (down - depth - ranges * cosines, 1)):
-        centre = values[1::2, 1::2]
-        by_cosine, by_range = values[2::2, 1::2] - values[:-1:2, 1::2], values[1::2, 2::2] - values[1::2, :-1:2]
-        corner = centre - (by_cosine + by_range) / 2
-        for a, b in itertools.product((0, 1), repeat=2):
-            true = values[2 * a :: 2, 2 * b :: 2][:_COSINES, : centre.shape[1]]
-            errors = np.maximum(errors, np.abs(corner + a * by_cosine + b * by_range - true) * weight)
-        planes += [corner, by_cosine, by_range]
-    table = np.stack(planes).astype(np.float32)
-    table[:, ~(errors <= _TOLERANCE)] = np.nan
-    return table, step
+_LEAST_REACH = 64
+"""Metres."""
+_RANGE_MARGIN = 1.1
+"""A table's range is by the cast's velocity, which may be this much above the ping's."""
+_LONGEST_LEAD_IN = 22
+"""Metres of ray above the head: 2 m of depth at the flattest angle of a table, with the same margin."""
 
 
-def _traced(cast: Cast, depth: float, sines: Array, seconds: Array) -> tuple[Array, Array]:
-    """Each of those rays at each of those times."""
-    count, entered, every = len(sines), 0, []
-    latest = np.zeros((count, len(seconds)), np.int64)
-    for rays, arcs in walk(
-        cast, np.full(count, float(depth)), sines, np.zeros(count, bool), np.full(count, seconds[-1])
-    ):
-        latest[rays, seconds.searchsorted(arcs.seconds)] = entered + np.arange(len(rays))
-        entered += len(rays)
-        every.append(np.array(arcs))
-    return Arcs(*np.concatenate(every, axis=1)[:, np.maximum.accumulate(latest, axis=1)]).after(seconds)
+class Bent(NamedTuple):
+    """Where beams end, from the head."""
+
+    length: Array
+    """Times the level part of a beam's direction, this is how far it went sideways. A straight ray's is its range."""
+    down: Array
+    """A straight ray's is its range times its cosine."""
 
 
-def refract(
-    cast: Cast, depth: Array, velocity: Array, cosine: Array, ranges: Array
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """For pings with a head at `depth` and beams formed at `velocity`: the length by which each beam's level
-    direction is to be multiplied, and how far down it went. Straight rays give `ranges` and `ranges * cosine`."""
-    with np.errstate(all="ignore"):
-        length, down = _looked_up(cast, depth, velocity, cosine, ranges)
-        if (is_upward := cosine < -_LEAST_COSINE).any():
-            other_length, up = _looked_up(
-                cast.upside_down, -depth, velocity, -cosine, np.where(is_upward, ranges, np.nan)
-            )
-            length, down = np.where(is_upward, other_length, length), np.where(is_upward, -up, down)
-    pings, beams = np.divmod(np.flatnonzero(np.isnan(down) & ~np.isnan(ranges)), ranges.shape[1])
-    if len(pings):
-        steep = cosine[pings, beams].astype(float).clip(-1, 1)
-        sine = np.sqrt(1 - steep**2).clip(1e-9)
-        sideways, deep = trace(
-            cast, depth[pings], sine / velocity[pings], steep < 0, ranges[pings, beams] / velocity[pings]
-        )
-        length[pings, beams], down[pings, beams] = sideways / sine, deep - depth[pings]
-    return length, down
+class _Pings(NamedTuple):
+    depth: Array
+    velocity: Array
+    cosine: Array
+    ranges: Array
+
+    def only(self, rows: Array) -> _Pings:
+        return _Pings(*(values[rows] for values in self))
 
 
-def _looked_up(cast: Cast, depth: Array, velocity: Array, cosine: Array, ranges: Array) -> tuple[Array, Array]:
-    """NaN where no table holds."""
-    farthest = np.fmax.reduce(ranges, axis=1, initial=0)
-    tops = np.floor(depth)
-    if np.ptp(depth) < 1:  # One table serves a head that heaves across a whole metre.
-        tops[:] = tops.min()
+def refract(cast: Cast, depth: Array, velocity: Array, cosine: Array, ranges: Array) -> Bent:
+    """Bend the beams of pings whose head is at `depth`, and which were formed at the sound velocity `velocity`.
 
-    def of(rows: Any, top: float) -> tuple[Array, Array]:
-        reach = 2.0 ** math.ceil(math.log2(max(1.1 * farthest[rows].max() + 22, 64)))
-        return _from_table(cast, int(top), reach, depth[rows], velocity[rows], cosine[rows], ranges[rows])
-
-    if np.ptp(tops) == 0:
-        return of(slice(None), tops[0])
-    length, down = np.full((2, *ranges.shape), np.nan, np.float32)
-    for top in np.unique(tops[farthest > 0]).tolist():
-        length[tops == top], down[tops == top] = of(tops == top, top)
-    return length, down
+    `cosine` is of each beam's angle from straight down. `ranges` are one-way times by `velocity`, or NaN.
+    """
+    pings = _Pings(depth, velocity, cosine, ranges)
+    with np.errstate(all="ignore"):  # NaN stands for a beam that has no answer yet.
+        bent = _looked_up(cast, pings)
+        is_upward = cosine < -LEAST_COSINE
+        if is_upward.any():
+            bent = _with_upward_beams(bent, cast, pings, is_upward)
+    _trace_the_rest(bent, cast, pings)
+    return bent
 
 
-def _from_table(
-    cast: Cast, top: int, reach: float, depth: Array, velocity: Array, cosine: Array, ranges: Array
-) -> tuple[Array, Array]:
-    table, step = _table(cast, top, reach)
-    at_top, mean = cast.velocity_at(top), cast.mean_velocity(top, depth)
-    # The stretch from the top to the head is taken as straight, which fails for flat rays where velocity changes fast.
-    spread = np.ptp(cast.velocity_at(np.append(cast.depths, [top, depth.max()]).clip(top, depth.max()))) / at_top
-    least = np.maximum((spread**2 * (depth - top) / _TOLERANCE) ** 0.2, _LEAST_COSINE)
-    to_top, to_mean, lower, least = (
-        values.astype(np.float32)[:, np.newaxis] for values in (at_top / velocity, mean / velocity, depth - top, least)
+def _with_upward_beams(bent: Bent, cast: Cast, pings: _Pings, is_upward: Array) -> Bent:
+    """Tables hold only rays that go down, so the others are looked up in a mirror."""
+    upward_ranges = np.where(is_upward, pings.ranges, np.nan)
+    in_mirror = _Pings(depth=-pings.depth, velocity=pings.velocity, cosine=-pings.cosine, ranges=upward_ranges)
+    mirrored = _looked_up(cast.upside_down, in_mirror)
+    return Bent(
+        length=np.where(is_upward, mirrored.length, bent.length),
+        down=np.where(is_upward, -mirrored.down, bent.down),
     )
-    squared = 1 - cosine * cosine
-    np.copyto(squared, np.nan, where=cosine < least)
-    top_cosine = np.sqrt(1 - squared * to_top**2)
-    skipped = lower / np.sqrt(1 - squared * to_mean**2)
-    whole = ranges * to_top + skipped * (to_top / to_mean)
-
-    row, column = top_cosine * np.float32(_COSINES - 1e-4), whole * np.float32(1 / step)
-    first_row, first_column = np.floor(row), np.floor(column)
-    row -= first_row
-    column -= first_column
-    cells = (first_row * np.float32(table.shape[2]) + first_column).astype(np.intp)
-    stretch, shift = (_on_plane(planes, cells, row, column) for planes in table.reshape(2, 3, -1))
-    stretch *= whole
-    stretch *= to_top
-    stretch -= skipped * to_mean
-    shift += whole * top_cosine
-    shift -= lower
-    return stretch, shift
 
 
-def _on_plane(planes: Array, cells: Array, row: Array, column: Array) -> Array:
-    corner, by_row, by_column = (plane.take(cells, mode="clip") for plane in planes)
-    by_row *= row
-    by_column *= column
-    corner += by_row
-    corner += by_column
-    return corner
+def _trace_the_rest(bent: Bent, cast: Cast, pings: _Pings) -> None:
+    """Fill in the beams for which no table held."""
+    is_missing = np.isnan(bent.down) & ~np.isnan(pings.ranges)
+    rows, beams = np.divmod(np.flatnonzero(is_missing), is_missing.shape[1])  # Faster than np.nonzero.
+    if not len(rows):
+        return
+    head = pings.depth[rows]
+    velocity = pings.velocity[rows]
+    cosine = pings.cosine[rows, beams].astype(float).clip(-1, 1)
+    sine = np.sqrt(1 - cosine**2).clip(LEAST_SINE)
+    seconds = pings.ranges[rows, beams] / velocity
+    sideways, depth = trace(cast, head, snell=sine / velocity, is_upward=cosine < 0, seconds=seconds)
+    bent.length[rows, beams] = sideways / sine
+    bent.down[rows, beams] = depth - head
+
+
+def _looked_up(cast: Cast, pings: _Pings) -> Bent:
+    """Each ping from the table for the whole metre above its head. NaN where that does not hold."""
+    farthest = np.fmax.reduce(pings.ranges, axis=1, initial=0)
+    if np.ptp(pings.depth) < 1:  # One table serves, even if the head heaves across a whole metre.
+        top = math.floor(pings.depth.min())
+        return _from_table(cast, top, _reach(farthest), pings)
+
+    tops = np.floor(pings.depth)
+    length = np.full(pings.ranges.shape, np.nan, np.float32)
+    down = length.copy()
+    for top in np.unique(tops[farthest > 0]).tolist():
+        rows = tops == top
+        length[rows], down[rows] = _from_table(cast, int(top), _reach(farthest[rows]), pings.only(rows))
+    return Bent(length, down)
+
+
+def _reach(ranges: Array) -> float:
+    """The range that a table needs for these. It is a power of two, so that the next pings can share the table."""
+    needed = _RANGE_MARGIN * ranges.max() + _LONGEST_LEAD_IN
+    return 2.0 ** math.ceil(math.log2(max(needed, _LEAST_REACH)))
+
+
+def _from_table(cast: Cast, top: int, reach: float, pings: _Pings) -> Bent:
+    """Extend each beam back up to the depth `top`, look that whole ray up, and take the extension off again.
+
+    The extension, or lead-in, is short. It is taken as straight, at the mean velocity between the top and the head.
+    """
+    # By Snell's law a beam's sine grows with the velocity. So does its range, which is its time by the velocity.
+    top_ratio = _column(cast.velocity_at(top) / pings.velocity)
+    lead_in_ratio = _column(cast.mean_velocity(top, pings.depth) / pings.velocity)
+    lead_in_height = _column(pings.depth - top)
+
+    sine_squared = 1 - pings.cosine * pings.cosine
+    is_too_flat = pings.cosine < _column(_least_cosine(cast, top, pings.depth))
+    np.copyto(sine_squared, np.nan, where=is_too_flat)
+    top_cosine = np.sqrt(1 - sine_squared * top_ratio**2)
+    lead_in_length = lead_in_height / np.sqrt(1 - sine_squared * lead_in_ratio**2)
+    whole_range = pings.ranges * top_ratio + lead_in_length * (top_ratio / lead_in_ratio)
+
+    stretch, shift = ray_table(cast, top, reach).at(top_cosine, whole_range)
+
+    # The rest is done in place, for speed. Sideways distances are divided by the beam's own sine throughout.
+    length = stretch
+    length *= whole_range
+    length *= top_ratio
+    length -= lead_in_length * lead_in_ratio
+    down = shift
+    down += whole_range * top_cosine
+    down -= lead_in_height
+    return Bent(length, down)
+
+
+def _least_cosine(cast: Cast, top: int, head: Array) -> Array:
+    """For each ping, the cosine of the flattest beam whose lead-in may be taken as straight.
+
+    If the velocity varies by the fraction `spread` over a lead-in, a straight line is wrong by less than
+    `spread**2 * height / cosine**5`: that is the second-order term of the ray's sideways distance. Here it is set equal
+    to the tolerance, and solved for the cosine.
+    """
+    deepest = head.max()
+    depths = np.append(cast.depths, [top, deepest]).clip(top, deepest)
+    spread = np.ptp(cast.velocity_at(depths)) / cast.velocity_at(top)
+    height = head - top
+    return np.maximum((spread**2 * height / TOLERANCE) ** (1 / 5), LEAST_COSINE)
+
+
+def _column(of_pings: Array) -> Array:
+    """In the shape and the precision to go with arrays of pings by beams."""
+    return of_pings.astype(np.float32)[:, np.newaxis]

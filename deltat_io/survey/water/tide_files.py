@@ -27,7 +27,7 @@ from ...sheets import (
 )
 from ...stream import Source
 from ...track import Curve
-from .coverage import Tide
+from .tide import Tide
 
 LARGEST_TIDE = 1 << 26
 _HIGHEST = 20.0
