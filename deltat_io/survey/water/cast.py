@@ -25,7 +25,7 @@ class Cast:
     """When it was taken, in seconds since 1970."""
 
     def velocity_at(self, depths: Array | float) -> Array:
-        return np.interp(depths, self.depths, self.velocities)
+        return np.asarray(np.interp(depths, self.depths, self.velocities))
 
     def mean_velocity(self, upper: float, lower: Array) -> Array:
         """From one depth down to each of the others."""

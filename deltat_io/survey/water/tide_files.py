@@ -25,7 +25,7 @@ from ...sheets import (
     titled,
     unit_factor,
 )
-from ...stream import Source
+from ...stream import Readable, Source
 from ...track import Curve
 from .tide import Tide
 
@@ -80,8 +80,8 @@ def _joined(tides: list[Tide]) -> Tide:
     return Tide(name, Curve.of("tide", times, levels))
 
 
-def _read_one(given: object, date_order: str | None) -> Tide:
-    if isinstance(given, Real):
+def _read_one(given: Readable | float, date_order: str | None) -> Tide:
+    if isinstance(given, int | float | Real):
         level = float(given)
     elif isinstance(given, str) and spellings.is_number(given) and not Path(given).exists():
         level = spellings.number(given)
