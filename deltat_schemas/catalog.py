@@ -74,7 +74,6 @@ def _add_kinds(*schemas: RecordStruct) -> None:
 
 
 def _check_declaration(schema: Framed[Any], others: Sequence[RecordStruct]) -> None:
-    schema.layout.verify()
     title = schema.title
 
     taken_kinds = {DAMAGE_KIND, *UNPUBLISHED, *NmeaSentence.bodies}
@@ -93,7 +92,8 @@ def _check_declaration(schema: Framed[Any], others: Sequence[RecordStruct]) -> N
 def _check_magic(schema: Framed[Any], other_formats: Sequence[Format]) -> None:
     for group in other_formats:
         for other in group:
-            if schema.magic.startswith(other.magic) or other.magic.startswith(schema.magic):
+            are_alike = schema.magic.startswith(other.magic) or other.magic.startswith(schema.magic)
+            if are_alike and schema.magic_offset == other.magic_offset:
                 raise ValueError(f"{schema.title} starts as {other.title} does, so their files could not be told apart")
 
 

@@ -17,15 +17,20 @@ from .engine import (
     Settings,
     Values,
     all_of,
+    as_test,
     build,
     header_reader,
     names_in,
     numpy_type,
+    refuse_function,
+    resolved,
 )
 from .errors import FieldError, RecordError
 from .fields import SURPLUS, Magic, Surplus
+from .frame_rules import check_frame, first_constant, size_of_fields, with_fixed_header, with_surplus
 from .meaning import Meaning
-from .schema import R, Schema, takes_the_rest
+from .schema import R, Schema
+from .structs import SHIPPED
 
 LARGEST_RECORD = 1 << 28
 """256 MiB. A header that claims more is taken for damage."""
@@ -44,59 +49,61 @@ _BYTES_IN_A_CONDITION = 1
 
 
 class Framed(Schema[R]):
-    """A record that can be found in a stream: it starts with a `Const`, and its first bytes give its size.
+    """A record that can be found in a stream, by its first `Const`. Only fields of fixed size may come before that.
 
-    `size` is the expression for that size, and `valid` for whether those bytes agree with each other. The size rules:
-    bytes beyond the fields are kept, as the record's *surplus*.
+    `size` is the expression for its size in bytes, and `valid` for whether its first bytes agree with each other. In
+    both, `this.x` is the number that is stored for `x`. The size rules: bytes beyond the fields are kept, as the
+    record's *surplus*. Without a `size`, a record ends where its last member does.
     """
 
     fills_its_size = False
     """True where the fields always end at `size`, so that nothing can lie beyond them."""
+
+    magic: bytes
+    magic_offset: int
+    frame_size: Expr
+    """None if only parsing a record can tell."""
 
     def __init__(
         self,
         title: str,
         *subcons: Construct,
         kind: str,
-        size: Expr,
+        size: Expr = None,
         valid: Expr = True,
         meaning: Meaning | None = None,
     ) -> None:
-        ends_at_its_size = self.fills_its_size or any(map(takes_the_rest, subcons))
-        if not ends_at_its_size:
-            subcons += (SURPLUS / Surplus(size) * "Bytes beyond the fields, which are kept",)
-        super().__init__(title, *subcons, kind=kind, meaning=meaning)
+        refuse_function(size, f"{title}: size")
+        members = with_fixed_header(subcons, read=names_in(size, valid))
+        if size is not None and not self.fills_its_size:
+            members = with_surplus(members, size)
+        super().__init__(title, *members, kind=kind, meaning=meaning)
 
-        first = next(iter(self.layout.fields.values()))
-        if not isinstance(first, Magic):
-            raise ValueError(f'{title} must start with a constant by which it is found, as in "magic" / Const(b"AB")')
-        self.magic: bytes = first.default
-        self.frame_size = size
-        self._valid = valid
+        fields = self.layout.fields
+        self._header = {field.key: field for field in self.layout.segments[0].fields}
+        """The fields before the first block. They lie at the same offsets in every record."""
+        magic = first_constant(self.layout)
+        self.magic = magic.default
+        self.magic_offset = self.layout.places[magic.key]
+        self.frame_size = size_of_fields(self.layout) if size is None else resolved(size, fields)
+        self._valid = as_test(resolved(valid, fields))
+        if SHIPPED:  # As in `Schema`.
+            check_frame(self.layout, self.frame_size, self._valid)
 
     # The header, as formulas
-
-    @cached_property
-    def _header(self) -> dict[str, Field]:
-        """The fields before the first block. They lie at the same offsets in every record."""
-        header = {field.key: field for field in self.layout.segments[0].fields}
-        outside = names_in(self.frame_size, self._valid) - header.keys()
-        if outside:
-            raise ValueError(f"{self.title}: size and valid need {min(outside)!r} before any field of varying size")
-        return header
 
     @cached_property
     def _surplus(self) -> Expr:
         """How many bytes lie beyond the fields, if the header tells; or else None."""
         surplus = self.layout.fields.get(SURPLUS)
-        if isinstance(surplus, Surplus) and surplus.sized_by <= self._header.keys():
+        if isinstance(surplus, Surplus) and surplus.size is not None and surplus.sized_by <= self._header.keys():
             return surplus.size
         return None
 
     @cached_property
     def frame_valid(self) -> Expr:
         """Whether `valid` holds, and the size is one that such a record can have."""
-        if self.fills_its_size:
+        if self.fills_its_size or self.frame_size is None:
             return self._valid
         spare_bytes = self._surplus
         if spare_bytes is None:
@@ -144,18 +151,27 @@ class Framed(Schema[R]):
         """Whether `head` is the start of such a record."""
         if len(head) < self.frame_length:
             return False
-        return self._is_valid_at(head, 0) and head.startswith(self.magic)
+        return head.startswith(self.magic, self.magic_offset) and self._is_valid(head)
+
+    def _is_valid(self, head: bytes) -> bool:
+        try:
+            return bool(self._is_valid_at(head, 0))
+        except (ArithmeticError, ValueError, MemoryError):  # Junk can make a formula divide by zero, or shift by -1.
+            return False
 
     def measure(self, head: bytes) -> int:
         """The size of the record that starts with `head`."""
-        if not head.startswith(self.magic):
-            found = head[: len(self.magic)]
+        if not head.startswith(self.magic, self.magic_offset):
+            found = head[self.magic_offset :][: len(self.magic)]
             if not self.magic.startswith(found):  # Or else it is only cut short.
-                raise RecordError(f"{self.title} starts with {self.magic!r}, not {found!r}")
+                has = f"has at byte {self.magic_offset}" if self.magic_offset else "starts with"
+                raise RecordError(f"{self.title} {has} {self.magic!r}, not {found!r}")
         if len(head) < self.frame_length:
             raise self.layout.too_short(len(head), self.frame_length, "header")
-        if not self._is_valid_at(head, 0):
+        if not self._is_valid(head):
             raise RecordError(f"{self.title} has a length that is impossible, or that disagrees with its counts")
+        if self.frame_size is None:
+            return self.layout.bounds(head, len(head), self.outer)[-1]
         return self.size_at(head, 0)
 
     # How far a valid header can be trusted. A search among damage depends on this.
@@ -166,15 +182,22 @@ class Framed(Schema[R]):
         if self.fills_its_size:
             return True
         layout = self.layout
+        if layout.interpreted or layout.checksums:
+            return False
         has_later_constants = bool(names_in(layout.valid) - self._header.keys())
         if self._surplus is None or has_later_constants:
             return False
         return not any(_can_be_negative(layout.fields[name]) for name in layout.size_fields)
 
     @cached_property
+    def is_judged_whole(self) -> bool:
+        """Whether it takes all of a record to tell if a header is one: for its checksum, or to find its end."""
+        return bool(self.layout.checksums) or self.frame_size is None
+
+    @cached_property
     def _is_beyond_chance(self) -> bool:
         """Whether so many bytes must be right in a header that noise does not make one."""
-        right_bytes = 0
+        right_bytes = sum(checksum.width for checksum in self.layout.checksums)
         for field in self._header.values():
             if isinstance(field, Magic):
                 right_bytes += field.width
@@ -195,8 +218,11 @@ class Framed(Schema[R]):
         return bool(lengths)
 
     def confidence(self, head: bytes, size: int) -> int:
-        """How much a valid header proves by itself: `CERTAIN`, `COULD_BE_CHANCE` or `LOOKS_WRONG`."""
-        if self._surplus is not None and self._surplus_at(head, 0) != 0:
+        """How much a valid header proves by itself: `CERTAIN`, `COULD_BE_CHANCE` or `LOOKS_WRONG`.
+
+        The caller has checked any checksum, which then vouches for a surplus.
+        """
+        if self._is_suspect_with_surplus and self._surplus_at(head, 0) != 0:
             return LOOKS_WRONG
         if self._is_beyond_chance:
             return CERTAIN
@@ -206,9 +232,13 @@ class Framed(Schema[R]):
         """For many headers at once: false where `confidence` cannot be `CERTAIN`. A search passes over those."""
         if not self._is_beyond_chance:
             return False
-        if self._surplus is None:
+        if not self._is_suspect_with_surplus:
             return True
         return heads.evaluate(self._surplus == 0)
+
+    @cached_property
+    def _is_suspect_with_surplus(self) -> bool:
+        return self._surplus is not None and not self.layout.checksums
 
     # Whole records
 
@@ -224,17 +254,27 @@ class Framed(Schema[R]):
 
     def encode(self, values: Mapping[str, Any]) -> bytes:
         data = build(self.layout, values, self.outer)
-        if not data.startswith(self.magic):
+        if not data.startswith(self.magic, self.magic_offset):
             raise FieldError(f"{SOURCE} has the bytes of another kind of record: remove it to build a {self.title}")
-        claimed = self.size_at(data, 0)
+        claimed = len(data) if self.frame_size is None else self.size_at(data, 0)
         if claimed != len(data):
             raise FieldError(
                 f"{self.title} would have {len(data)} bytes, but its header says {claimed}."
                 " A field of the type Length is kept right by building"
             )
+        if not self._is_valid(data):
+            raise FieldError(self.invalid_message)
         return data
 
+    @property
+    def invalid_message(self) -> str:
+        """For a record that is being built or edited."""
+        names = ", ".join(sorted(names_in(self._valid) or self.frame_fields))
+        return f"{self.title} would read as damage, since its condition on {names} would not hold"
+
     def _read(self, stream: BinaryIO, path: str) -> bytes:
+        if self.frame_size is None:
+            return super()._read(stream, path)
         head = stream_read(stream, self.frame_length, path)
         rest = self.measure(head) - len(head)
         return head + stream_read(stream, rest, path)

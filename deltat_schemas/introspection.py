@@ -34,7 +34,7 @@ class FieldInfo:
     name: str
     description: str
     kind: str
-    """Of the value: integer, number, boolean, time, time_of_day, text, bytes, samples or record."""
+    """Of the value: integer, number, boolean, time, time_of_day, text, bytes, samples, record or object."""
     visible: bool
     """False for magic, lengths, validity words and reserved bytes, which records do not show."""
     offset: int | None
@@ -70,6 +70,8 @@ class FieldInfo:
     selector: str | None = None
     is_opaque: bool = False
     """Samples that a record holds as bytes."""
+    is_interpreted: bool = False
+    """Whether `construct` itself parses it. It then has no `value`, and if its size varies no `extent`."""
     caveat: str = ""
     """What the expressions leave out."""
 
@@ -80,6 +82,8 @@ class FieldInfo:
     """The size of a field whose size varies."""
     takes_rest: Expr = False
     """When it runs to the end of the record instead."""
+    trailer: int = 0
+    """How many bytes of the record it then leaves for the fields after it."""
     count: Expr = None
     item_code: Expr = 0
     """Which of the `items` a record has."""
@@ -107,7 +111,10 @@ def describe(schema: NamedStruct) -> list[FieldInfo]:
     if is_text_line(schema):
         return [_describe_token(token, index=schema.places[key][0]) for key, token in schema.tokens.items()]
     places = _places(schema.layout)
-    return [_describe_binary(member, places) for member in schema.layout.fields.values()]
+    described = {key: _describe_binary(member, places) for key, member in schema.layout.fields.items()}
+    for block in schema.layout.blocks:
+        described[block.key].trailer = schema.layout.trailer(block)
+    return list(described.values())
 
 
 def is_text_line(schema: NamedStruct) -> bool:
@@ -229,7 +236,8 @@ def _add_block_size(info: FieldInfo, block: Block) -> None:
     else:
         info.size = None
         info.extent = block.size
-    info.takes_rest = True if block.size is None else block.takes_rest()
+    if not info.is_interpreted:
+        info.takes_rest = True if block.size is None else block.takes_rest()
 
 
 def _add_absence(info: FieldInfo, member: Field) -> None:

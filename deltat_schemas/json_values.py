@@ -2,11 +2,14 @@
 
 Times are ISO 8601, bytes are hexadecimal, and absent values are null. `_source` holds what the values alone would
 lose: under `fixed`, the record's fields of fixed size as they were stored, and under its name any block that its JSON
-value does not reproduce. For a line of text, it is the line.
+value does not reproduce. It has every block if `construct` parses some members, since those need the whole record.
+For a line of text, it is the line.
 """
 
 from __future__ import annotations
 
+import json
+import math
 from collections.abc import Mapping
 from datetime import datetime, time
 from types import NoneType
@@ -15,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .engine import SOURCE, Block, CompiledLayout, Field, Parts, public_items, split
+from .engine import SOURCE, Block, CompiledLayout, Field, Interpreted, Parts, joined, public_items, split
 from .errors import FieldError
 from .fields import Body, NumberItems, Samples, TextToEnd
 from .sensors import Line
@@ -69,6 +72,31 @@ def plain(value: object) -> Any:
     return value
 
 
+def _plain_member(value: object) -> Any:
+    """A value that `construct` has parsed, which can be anything. What JSON has no type for becomes text."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain_member(item) for name, item in public_items(value)}
+    if isinstance(value, list | tuple):
+        return [_plain_member(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, (*_AS_THEY_ARE, datetime, time, bytes)):
+        return plain(value)
+    return str(value)
+
+
+def as_text(value: object) -> str:
+    """For a cell that takes only text: nothing for None, and JSON for a list or a Container."""
+    if isinstance(value, str):
+        return str(value)
+    value = _plain_member(value)
+    if isinstance(value, dict | list):
+        return json.dumps(value)
+    return "" if value is None else str(value)
+
+
 def _plain_array(array: NDArray[Any]) -> list[Any] | Json:
     if array.dtype.names:
         return {name: array[name].tolist() for name in array.dtype.names}
@@ -86,6 +114,9 @@ def _to_json(layout: CompiledLayout, record: Mapping[str, Any], outer: Mapping[s
     for name, value in record.items():
         if name[0] != "_":
             values[name] = value if isinstance(value, _NOT_CONVERTED_HERE) else plain(value)
+    for member in layout.interpreted:
+        if member.visible:
+            values[member.key] = _plain_member(record[member.key])
 
     parts = split(layout, record[SOURCE], outer)
     source = {FIXED: parts.fixed.hex()}
@@ -95,7 +126,7 @@ def _to_json(layout: CompiledLayout, record: Mapping[str, Any], outer: Mapping[s
         if isinstance(block, Body) and isinstance(value, Mapping):
             body_schema = block.bodies[record[block.by]]
             values[block.key] = _to_json(body_schema.layout, value, outer=record)
-        elif not _is_reproduced(block, value, stored):
+        elif layout.interpreted or not _is_reproduced(block, value, stored):
             source[block.key] = stored.hex()
     values[SOURCE] = source
     return values
@@ -119,16 +150,18 @@ def _is_reproduced(block: Block, value: object, stored: bytes) -> bool:
 
 
 def _from_json(layout: CompiledLayout, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Only blocks need converting: the other field types take their JSON values as they are."""
+    """Only our own blocks need converting: the other field types take their JSON values as they are."""
     record = dict(values)
     stored_blocks: Mapping[str, bytes] = {}
     if values.get(SOURCE) is not None:
         parts = _parts(layout, values[SOURCE])
-        record[SOURCE] = parts
+        record[SOURCE] = joined(layout, parts) if layout.interpreted else parts
         stored_blocks = parts.blocks
 
     for block in layout.blocks:
         value = values.get(block.key)
+        if isinstance(block, Interpreted):
+            continue
         if isinstance(block, Body) and isinstance(value, Mapping):
             record[block.key] = _body_from_json(layout, block, record)
         elif isinstance(value, str) and block.kind != "text":
@@ -165,7 +198,8 @@ def _parts(layout: CompiledLayout, source: object) -> Parts:
         blocks = {key: from_hex(SOURCE, text) for key, text in source.items()}
     fixed = blocks.pop(FIXED, None)
     has_foreign_blocks = bool(blocks.keys() - layout.block_keys)
-    if fixed is None or len(fixed) != layout.fixed_size or has_foreign_blocks:
+    lacks_blocks = bool(layout.interpreted) and len(blocks) < len(layout.blocks)
+    if fixed is None or len(fixed) != layout.fixed_size or has_foreign_blocks or lacks_blocks:
         raise FieldError(f"{SOURCE} is not that of a {layout.name}: restore it, or remove it to build from the values")
     if not layout.is_valid(fixed, 0):
         raise FieldError(f"{SOURCE} does not start as a {layout.name} does")

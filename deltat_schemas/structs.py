@@ -53,12 +53,14 @@ class NamedStruct(Struct):
         meaning: Meaning | None = None,
     ) -> None:
         declared = []
-        for subcon in subcons:
+        for number, subcon in enumerate(subcons):
+            if not isinstance(subcon, Construct):
+                raise TypeError(f'{title} takes members such as "depth" / Int16ul, or *struct.subcons; not {subcon!r}')
             construct = bare(subcon)
             if construct is Pass:  # The last of another schema's `subcons`, which only carries its bytes.
                 continue
             field = self._field_of(subcon.name, construct)
-            declared.append((subcon.name, subcon.docs, field))
+            declared.append((subcon.name or f"unnamed_{number}", subcon.docs, field))
 
         self.title = title
         self.kind = kind
@@ -92,10 +94,14 @@ class NamedStruct(Struct):
         if is_shipped(self):
             return _shipped, (self.title,)
         # The members go as our fields, since `GreedyBytes` itself does not pickle.
-        (title, *members), options = self._declaration
-        fields = list(self.layout.fields.values())
-        named = [_named(field) for field in fields[: len(members)]]
+        (title, *_), options = self._declaration
+        named = [_named(field) for field in self._declared_fields()]
         return _made_again, (type(self), (title, *named), options)
+
+    def _declared_fields(self) -> list[Field]:
+        """Those from which it can be made again. A subclass may have added others after them."""
+        _, *members = self._declaration.arguments
+        return list(self.layout.fields.values())[: len(members)]
 
 
 def _named(field: Field) -> Construct:

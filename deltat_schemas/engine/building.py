@@ -18,7 +18,9 @@ from .decoder import CompiledLayout
 from .editor import SIZE
 from .expressions import Scope, Values, evaluate, names_in
 from .field import Field
+from .interpreted import Interpreted
 from .layout import Layout
+from .member_writer import MemberWriter
 from .names import check_names
 from .record import SOURCE
 from .record_editor import Parts, RecordEditor, split
@@ -39,12 +41,21 @@ def build(layout: CompiledLayout, values: ByName, outer: Scope) -> bytes:
             settings[setting.key] = setting.accept(choice)
 
     source = values.get(SOURCE)
+    members = MemberWriter(layout, values, source, outer) if layout.interpreted else None
     if source is None:
-        return _build_new(layout, values, outer, settings)
-    return _build_over(source, layout, values, outer, settings)
+        data = _build_new(layout, values, outer, settings, members)
+    elif members and not members.has_edits():
+        data = source
+    else:
+        data = _build_over(source, layout, values, outer, settings, members)
+    if layout.checksums:
+        return layout.with_checksums(data, outer)
+    return data
 
 
-def _build_new(layout: Layout, values: ByName, outer: Scope, settings: dict[str, bool]) -> bytes:
+def _build_new(
+    layout: Layout, values: ByName, outer: Scope, settings: dict[str, bool], members: MemberWriter | None
+) -> bytes:
     for setting in layout.settings:
         settings.setdefault(setting.key, setting.accept(setting.default))
     edits = {key: values[key] for key in layout.scalars if key in values}
@@ -53,10 +64,15 @@ def _build_new(layout: Layout, values: ByName, outer: Scope, settings: dict[str,
     editor = RecordEditor(layout, parts, outer, settings)
     accepted = _accepted(layout, _constant_defaults(layout) | edits)
     editor.edits = {key: accepted[key] for key in edits}
+    if members:
+        members.write_early(editor)
     _write_scalars(editor, accepted)
     _pack_blocks(editor, values, is_new=True)
     _write_dependent_defaults(editor)
-    _write_lengths(editor, before=None)
+    if members:
+        _write_members_and_lengths(editor, members, before=None)
+    else:
+        _write_lengths(editor, before=None)
 
     _check_counts(editor, edits)
     for rule in layout.rules:
@@ -71,6 +87,7 @@ def _build_over(
     values: ByName,
     outer: Scope,
     settings: dict[str, bool],
+    members: MemberWriter | None,
 ) -> bytes:
     parts = source if isinstance(source, Parts) else split(layout, source, outer)
     old, settings = layout.decode_scalars(parts.fixed, outer, settings)
@@ -80,12 +97,17 @@ def _build_over(
 
     editor = RecordEditor(layout, parts, outer, settings)
     editor.edits = _accepted(layout, edits)
+    if members:
+        members.write_early(editor)
     _write_scalars(editor, editor.edits)
-    editor.keeps_sizes = isinstance(source, bytes) and layout.size_fields.isdisjoint(edits)
+    editor.keeps_sizes = isinstance(source, bytes) and not members and layout.size_fields.isdisjoint(edits)
     _pack_blocks(editor, values, is_new=False)
     if not editor.keeps_sizes:
         before = RecordEditor(layout, parts, outer, settings)
-        _write_lengths(editor, before)
+        if members:
+            _write_members_and_lengths(editor, members, before)
+        else:
+            _write_lengths(editor, before)
         _check_counts(editor, edits)
 
     for rule in layout.rules:
@@ -197,6 +219,9 @@ def _write_dependent_defaults(editor: RecordEditor) -> None:
 def _pack_blocks(editor: RecordEditor, values: ByName, is_new: bool) -> None:
     for block in editor.layout.blocks:
         key = block.key
+        if isinstance(block, Interpreted):
+            editor.blocks.setdefault(key, b"")
+            continue
         editor.subject = key
         old = editor.blocks.get(key)
         is_given = key in values
@@ -250,6 +275,16 @@ def _write_lengths(editor: RecordEditor, before: RecordEditor | None) -> None:
         value = evaluate(field.default, editor)
         if before is None or is_total or value != evaluate(field.default, before):
             editor.write(field, value)
+
+
+def _write_members_and_lengths(editor: RecordEditor, members: MemberWriter, before: RecordEditor | None) -> None:
+    """A length follows from the members, and yet a member may read it, as `Bytes(this.length - 8)` does."""
+    if _lengths(editor.layout):
+        members.write_provisionally(editor)
+        _write_lengths(editor, before)
+    members.write_late(editor)
+    _write_lengths(editor, before)
+    members.check(editor)
 
 
 def _check_counts(editor: RecordEditor, edits: ByName) -> None:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from construct import Container
 
+from ..errors import RecordError
 from .arrays import Buffer, Column, Mask, Offsets, for_arithmetic
 from .column_editor import Changes, edit_columns
-from .expressions import OUTER, Expr, Values, evaluate
+from .decoder import CompiledLayout
+from .expressions import OUTER, Expr, Scope, Values, evaluate
 from .gathering import gather
-from .layout import Layout
+from .interpreted import Interpreted
 from .setting import Setting
 
 _SLICE_ROWS = 1 << 15
@@ -20,6 +24,13 @@ _ALLOCATION = 1 << 24
 """Bytes that are allocated at once for the columns of a large table."""
 _VALUE_SIZE = 8
 """Of float64, int64 and datetime64, which most columns are."""
+
+
+class _Walked(NamedTuple):
+    """One record, after `construct` has parsed its members."""
+
+    bounds: list[int]
+    context: Container
 
 
 class Columns:
@@ -31,7 +42,7 @@ class Columns:
 
     def __init__(
         self,
-        layout: Layout,
+        layout: CompiledLayout,
         data: Buffer,
         starts: Offsets,
         ends: Offsets,
@@ -168,16 +179,63 @@ class Columns:
 
     def _block_end(self, number: int) -> Offsets:
         block = self.layout.blocks[number]
-        if block.size is None or block.is_remainder:
-            return self.ends
+        if isinstance(block, Interpreted):
+            ends = [walked.bounds[2 * number + 1] for walked in self._walked]
+            return self.starts + np.array(ends, np.int64)
+        trailer = self.layout.trailer(block)
+        last_end = self.ends - trailer if trailer else self.ends
+        if block.is_remainder or block.size is None:
+            return last_end
         by_its_size = self._block_start(number) + self.evaluate(block.size)
-        return np.where(self.evaluate(block.takes_rest()), self.ends, by_its_size)
+        return np.where(self.evaluate(block.takes_rest()), last_end, by_its_size)
+
+    # One record at a time, for what only Python can do
+
+    def _each(self) -> Iterator[tuple[bytes, Scope]]:
+        """The bytes of each record, and what it has as `this._`."""
+        data = self.data.data
+        for row, (start, end) in enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True)):
+            outer: Scope = {} if self.outer is None else _Row(self.outer, row)
+            yield bytes(data[start:end]), outer
+
+    @cached_property
+    def _walked(self) -> list[_Walked]:
+        return [_Walked(*self.layout.interpret(data, outer)) for data, outer in self._each()]
+
+    def contexts(self) -> list[Container]:
+        """For each record, the values that `construct` has given its members."""
+        return [walked.context for walked in self._walked]
+
+    def set_checksums(self) -> None:
+        """Set them right in `data`, after an edit."""
+        if not self.layout.checksums:
+            return
+        for start, (data, outer) in zip(self.starts.tolist(), self._each(), strict=True):
+            self.data.data[start : start + len(data)] = self.layout.with_checksums(data, outer)
+        self._gathered.clear()
+
+    # Which records are sound
 
     def is_complete(self) -> Mask:
-        """Which records are as long as their fields and counts require, and have the right constants.
+        """Which records would parse: they are as long as their counts require, with right constants and checksums."""
+        if self.layout.interpreted:
+            return self._parses()
+        is_complete = self._has_its_fields()
+        if self.layout.checksums:
+            is_complete[is_complete] = self.take(is_complete)._parses()  # noqa: SLF001
+        return is_complete
 
-        Records are weeded out segment by segment, since a count can be read only where its segment fits.
-        """
+    def _parses(self) -> Mask:
+        parses = np.ones(len(self), bool)
+        for row, (data, outer) in enumerate(self._each()):
+            try:
+                self.layout.decode(data, outer, {})
+            except RecordError:
+                parses[row] = False
+        return parses
+
+    def _has_its_fields(self) -> Mask:
+        """Records are weeded out segment by segment, since a count can be read only where its segment fits."""
         rows = np.arange(len(self))
         remaining = self
         for number in range(len(self.layout.segments)):
@@ -195,6 +253,17 @@ class Columns:
         if number > 0:  # A negative count would end the block before its start.
             fits &= self._segment_start(number) >= self._block_start(number - 1)
         return fits
+
+
+class _Row:
+    """One row of `Columns`, as the scope of a formula."""
+
+    def __init__(self, columns: Columns, row: int) -> None:
+        self._columns = columns
+        self._row = row
+
+    def __getitem__(self, name: str) -> Values:
+        return self._columns.stored(name, slice(self._row, self._row + 1)).item()
 
 
 class _Slice:

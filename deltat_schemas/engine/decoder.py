@@ -15,6 +15,9 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from construct import Container
+
+from ..errors import RecordError
 from .expressions import Expr, Scope, Values, names_in
 from .function_writer import FunctionWriter
 from .layout import Layout
@@ -39,10 +42,12 @@ class CompiledLayout(Layout):
         self.verify()
         writer = FunctionWriter(self)
         writer.add("size = len(data)")
-        writer.walk(keep_blocks=True)
+        writer.walk(keep_blocks=True, keep_ends=bool(self.checksums))
         if self.valid is not True:
             mismatch = writer.global_name(self.mismatch)
             writer.add(f"if not {writer(self.valid)}: raise {mismatch}()")
+        if self.checksums:
+            writer.add(f"{writer.global_name(self._refuse_wrong_checksum)}(data[:at], ends)")
         writer.choose_settings()
 
         entries = writer.entries(self.visible.values())
@@ -78,10 +83,39 @@ class CompiledLayout(Layout):
         `data` need only reach to the end of the last segment.
         """
         writer = FunctionWriter(self)
-        writer.add("ends = []")
-        writer.walk(keep_blocks=False)
+        writer.walk(keep_blocks=bool(self.interpreted), keep_ends=True)
         writer.add("return [*ends, at]")
         return writer.compiled("data, size, outer")
+
+    @cached_property
+    def interpret(self) -> Callable[[bytes, Scope], tuple[list[int], Container]]:
+        """`interpret(data, outer)`, for a layout with `interpreted` members: its `bounds`, and their `this`."""
+        writer = FunctionWriter(self)
+        writer.add("size = len(data)")
+        writer.walk(keep_blocks=True, keep_ends=True)
+        writer.fill_context(before=None)
+        writer.add("return [*ends, at], context")
+        return writer.compiled("data, outer")
+
+    # Checksums
+
+    def _place_in_record(self, name: str, bounds: list[int]) -> int:
+        number = self.segment_number(name)
+        segment_start = bounds[2 * number - 1] if number else 0
+        return segment_start + self.places[name] - self.segments[number].start
+
+    def _refuse_wrong_checksum(self, data: bytes, bounds: list[int]) -> None:
+        for checksum in self.checksums:
+            if not checksum.is_right(data, self._place_in_record(checksum.key, bounds)):
+                raise RecordError(f"{self.name} is damaged: its {checksum.key} does not agree with its bytes")
+
+    def with_checksums(self, data: bytes, outer: Scope) -> bytes:
+        """A record with its checksums set right. They go in order, since a later one may cover an earlier one."""
+        bounds = self.bounds(data, len(data), outer)
+        for checksum in self.checksums:
+            place = self._place_in_record(checksum.key, bounds)
+            data = data[:place] + checksum.expected(data, place) + data[place + checksum.width :]
+        return data
 
 
 def header_reader(layout: Layout, expr: Expr) -> HeaderReader:

@@ -14,7 +14,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from construct import FormatField, Int8ub
-from construct.expr import BinExpr, ExprMixin, Path
+from construct.expr import BinExpr, ExprMixin, Path, UniExpr
 
 from .arrays import numpy_type
 
@@ -110,7 +110,18 @@ def evaluate(expr: Expr, scope: Scope, known: LetValues | None = None) -> Values
         return _evaluate_peek(expr, scope)
     if isinstance(expr, Choose):
         return _evaluate_choice(expr, scope, known)
+    if isinstance(expr, UniExpr):
+        return evaluate(as_binary(expr), scope, known)
     return _evaluate_call(expr, scope, known)
+
+
+def as_binary(expr: UniExpr) -> Expr:
+    """The same with an operator that columns and every export have. In `construct`, `~x` means `not x`."""
+    if expr.op is operator.not_:
+        return BinExpr(operator.eq, expr.operand, 0)
+    if expr.op is operator.neg:
+        return BinExpr(operator.sub, 0, expr.operand)
+    return expr.operand
 
 
 def _evaluate_peek(peek: Peek, scope: Scope) -> Values:
@@ -164,6 +175,8 @@ def walk(*exprs: Expr) -> Iterator[Expr]:
         yield node
         if isinstance(node, BinExpr):
             pending += (node.lhs, node.rhs)
+        elif isinstance(node, UniExpr):
+            pending.append(node.operand)
         elif isinstance(node, Node):
             pending += node.children
 
@@ -180,7 +193,7 @@ def names_in(*exprs: Expr) -> set[str]:
     names = set()
     for node in walk(*exprs):
         if isinstance(node, Path):
-            names.add(path_names(node)[0])
+            names.update(path_names(node)[:1])  # `this` by itself has no name.
         elif isinstance(node, Peek):
             names.add(node.name)
     names.discard(OUTER)
@@ -190,4 +203,4 @@ def names_in(*exprs: Expr) -> set[str]:
 def reads_outer(*exprs: Expr) -> bool:
     """Whether the expressions read a field of the enclosing record."""
     paths = [node for node in walk(*exprs) if isinstance(node, Path)]
-    return any(path_names(path)[0] == OUTER for path in paths)
+    return any(path_names(path)[:1] == [OUTER] for path in paths)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
 import numpy as np
 from construct import Construct, Container, FormatField, stream_write
-from construct.expr import ExprMixin
+from construct.expr import ExprMixin, Path
 
 from ..errors import FieldError, RecordError
 from .arrays import Column, Mask
@@ -30,7 +30,7 @@ class Field(Construct):
     """
 
     kind = "number"
-    """The type of the value: integer, number, boolean, time, time_of_day, text, bytes, samples or record."""
+    """The type of the value: integer, number, boolean, time, time_of_day, text, bytes, samples, record or object."""
     visible = True
     """Whether records and tables show it. Hidden bytes are still kept."""
     fallback: Values = None
@@ -119,6 +119,15 @@ class Field(Construct):
         if self.visible and reads_outer(self.value, self.present):
             return self.reads | {OUTER}
         return set(self.reads)
+
+    def as_operand(self, path: Path) -> Expr:
+        """What `this.name` stands for in an author's expression: the number that is stored."""
+        return path
+
+    @property
+    def is_in_context(self) -> bool:
+        """Whether `construct`'s own members see its value in their `this`."""
+        return self.visible or self.is_numeric
 
     def portable(self) -> tuple[Expr, Expr]:
         """The value and its presence, for languages other than Python. The value is None where it is just bytes."""
@@ -255,6 +264,10 @@ class Field(Construct):
         if reads_others or has_no_bytes:
             return None
         return field
+
+    @property
+    def works_alone(self) -> bool:
+        return self._alone is not None
 
     def _require_alone(self, path: str) -> Self:
         if self._alone is None:

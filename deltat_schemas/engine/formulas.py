@@ -5,10 +5,55 @@ from __future__ import annotations
 import operator
 from collections.abc import Mapping
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
+from construct.expr import BinExpr, ExprMixin, Path, UniExpr
 
-from .expressions import Choose, Expr, Values
+from .expressions import Choose, Expr, Values, as_binary, path_names
+from .printer import is_test
+
+if TYPE_CHECKING:
+    from .field import Field
+
+
+def resolved(expr: Expr, fields: Mapping[str, Field]) -> Expr:
+    """An author's expression in the few forms that records, columns and every export work out alike.
+
+    Each field says what its name stands for. Between a test and a number, the test counts as 1 or 0, as in Python.
+    """
+    if isinstance(expr, np.generic):
+        return expr.item()
+    if isinstance(expr, UniExpr):
+        return resolved(as_binary(expr), fields)
+    if isinstance(expr, BinExpr):
+        return _resolved_operation(expr, resolved(expr.lhs, fields), resolved(expr.rhs, fields))
+    if isinstance(expr, Path):
+        names = path_names(expr)
+        if names and names[0] in fields:
+            return fields[names[0]].as_operand(expr)
+    return expr
+
+
+def _resolved_operation(expr: BinExpr, left: Expr, right: Expr) -> Expr:
+    if expr.op in (operator.and_, operator.or_) and is_test(left) and is_test(right):
+        return BinExpr(expr.op, left, right)
+    return BinExpr(expr.op, _as_number(left), _as_number(right))
+
+
+def _as_number(expr: Expr) -> Expr:
+    if isinstance(expr, bool):
+        return int(expr)
+    if is_test(expr):
+        return Choose(expr, 1, 0)
+    return expr
+
+
+def as_test(expr: Expr) -> Expr:
+    """A number holds if it is not 0. Joined to other tests by `&`, only its lowest bit would count."""
+    if isinstance(expr, ExprMixin) and not is_test(expr):
+        return expr != 0
+    return expr
 
 
 def all_of(*tests: Expr) -> Expr:

@@ -9,23 +9,22 @@ block. Take the blocks out, and what is left are the record's *fixed bytes*, in 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import RecordError
 from .block import Block
+from .checksum import Checksum
 from .expressions import OUTER, Expr
 from .field import Field
 from .formulas import all_of
+from .interpreted import Interpreted
 from .record import Record, record_class
 from .setting import Setting
 
-# The exports make functions and members of a field's name, with these beside them.
-_LOWER_CASE = re.compile(r"[a-z][a-z0-9_]*")
-_RESERVED_NAMES = ("kind", "check", "is_valid")
-_RESERVED_ENDINGS = ("_raw", "_at", "_present")
+_CONTEXT_KEYS = ("_", "_root", "_params", "_parsing", "_building", "_sizing", "_subcons", "_io", "_index")
+"""What `construct` itself keeps in `this`."""
 
 
 class Segment:
@@ -68,6 +67,9 @@ class Layout:
         self.visible: dict[str, Field] = {}
         self.blocks: list[Block] = []
         self.settings: list[Setting] = []
+        self.interpreted: list[Interpreted] = []
+        """The members that `construct` itself parses and builds."""
+        self.checksums: list[Checksum] = []
         self.segments = [Segment(start=0)]
         self.places: dict[str, int] = {}
         """The offset of each stored field among the fixed bytes."""
@@ -79,17 +81,22 @@ class Layout:
         self.block_keys = [block.key for block in self.blocks]
 
     def _check_name(self, key: str) -> None:
-        is_reserved = key in _RESERVED_NAMES or key.endswith(_RESERVED_ENDINGS)
-        if key in self.fields or is_reserved or not _LOWER_CASE.fullmatch(key):
+        if key in self.fields:
+            raise ValueError(f"{self.name} has two fields named {key!r}: rename one, or leave it without a name")
+        if key in ("kind", *_CONTEXT_KEYS) or not (key.isascii() and key.isidentifier()):
             raise ValueError(
-                f"{self.name} cannot have a field named {key!r}. For the exports' sake a name is in lower_case, is used"
-                " once, is not kind, check or is_valid, and does not end in _raw, _at or _present"
+                f"{self.name} cannot have a field named {key!r}. A name is made of letters, digits and underscores,"
+                " and is not kind, which says what record it is"
             )
 
     def _add(self, field: Field) -> None:
         self.fields[field.key] = field
         if field.visible:
             self.visible[field.key] = field
+        if isinstance(field, Interpreted):
+            self.interpreted.append(field)
+        elif isinstance(field, Checksum):
+            self.checksums.append(field)
 
         segment = self.segments[-1]
         if field.stored is not None:
@@ -122,12 +129,21 @@ class Layout:
                 return number
         raise KeyError(name)
 
+    def trailer(self, block: Block) -> int:
+        """How many bytes every record has after a block. One that takes the rest of the record leaves those."""
+        number = self.block_keys.index(block.key)
+        size = self.fixed_size - self.segments[number].end
+        for later in self.blocks[number + 1 :]:
+            if not later.is_remainder and isinstance(later.size, int):
+                size += later.size
+        return size
+
     @cached_property
     def scalars(self) -> dict[str, Field]:
         """The visible fields that are encoded into the fixed bytes."""
         scalars = {}
         for key, field in self.visible.items():
-            if not isinstance(field, Block | Setting):
+            if not isinstance(field, Block | Setting | Interpreted):
                 scalars[key] = field
         return scalars
 

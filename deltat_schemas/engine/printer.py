@@ -6,9 +6,9 @@ import operator
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
-from construct.expr import BinExpr, Path
+from construct.expr import BinExpr, Path, UniExpr
 
-from .expressions import Call, Choose, Expr, Let, Peek, path_names
+from .expressions import Call, Choose, Expr, Let, Peek, as_binary, path_names
 
 _COMPARISONS = {
     operator.eq: "==",
@@ -18,7 +18,7 @@ _COMPARISONS = {
     operator.gt: ">",
     operator.ge: ">=",
 }
-_SYMBOLS = {
+SYMBOLS = {
     **_COMPARISONS,
     operator.add: "+",
     operator.sub: "-",
@@ -28,6 +28,8 @@ _SYMBOLS = {
     operator.mod: "%",
     operator.and_: "&",
     operator.or_: "|",
+    operator.xor: "^",
+    operator.lshift: "<<",
     operator.rshift: ">>",
 }
 _BETWEEN_TESTS = {operator.and_: "and", operator.or_: "or"}
@@ -38,8 +40,10 @@ def is_test(expr: Expr) -> bool:
     """Whether `expr` is true or false, and not a number."""
     if isinstance(expr, BinExpr):
         if expr.op in _BETWEEN_TESTS:
-            return is_test(expr.lhs)
+            return is_test(expr.lhs) and is_test(expr.rhs)
         return expr.op in _COMPARISONS
+    if isinstance(expr, UniExpr):
+        return is_test(as_binary(expr))
     if isinstance(expr, Let | Choose):
         return is_test(expr.children[-1])
     return isinstance(expr, bool)
@@ -69,6 +73,8 @@ class Printer:
     def __call__(self, expr: Expr) -> str:
         if isinstance(expr, BinExpr):
             return self._operation(expr)
+        if isinstance(expr, UniExpr):
+            return self(as_binary(expr))
         if isinstance(expr, Path):
             *outer, name = path_names(expr)
             return self.stored(name, outer=bool(outer))
@@ -86,7 +92,7 @@ class Printer:
         return repr(expr)
 
     def _operation(self, expr: BinExpr) -> str:
-        symbol = _SYMBOLS[expr.op]
+        symbol = SYMBOLS[expr.op]
         if expr.op in _BETWEEN_TESTS and is_test(expr):
             symbol = _BETWEEN_TESTS[expr.op]
         left = self(expr.lhs)

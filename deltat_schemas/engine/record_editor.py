@@ -32,6 +32,17 @@ def split(layout: CompiledLayout, data: bytes, outer: Scope) -> Parts:
     return Parts(fixed, blocks)
 
 
+def joined(layout: Layout, parts: Parts) -> bytes:
+    """The record that has those parts."""
+    pieces = []
+    for segment in layout.segments:
+        start = segment.start
+        pieces.append(parts.fixed[start : start + segment.size])
+        if segment.block is not None:
+            pieces.append(parts.blocks[segment.block.key])
+    return b"".join(pieces)
+
+
 class RecordEditor(OneEditor):
     """Edits a copy of a record's parts."""
 
@@ -66,12 +77,30 @@ class RecordEditor(OneEditor):
         elif field.default is not None or evaluate(field.present, self):
             field.clear(self)
 
+    def start_of(self, field: Field) -> int:
+        """Where a field now starts in the record."""
+        start = 0
+        for other in self.layout.fields.values():
+            if other is field:
+                break
+            start += other.width + len(self.blocks.get(other.key, b""))
+        return start
+
+    def bytes_of(self, field: Field) -> bytes:
+        place = self.layout.places.get(field.key)
+        if place is None:
+            return self.blocks[field.key]
+        return bytes(self.fixed[place : place + field.width])
+
+    def set_bytes(self, field: Field, data: bytes) -> None:
+        place = self.layout.places.get(field.key)
+        if place is None:
+            self.blocks[field.key] = data
+            return
+        self.subject = field.key
+        self.refuse(len(data) != field.width, "would have {} bytes, and not its {}", len(data), field.width)
+        self.fixed[place : place + field.width] = data
+
     def joined(self) -> bytes:
         """The record's bytes as they now stand."""
-        pieces: list[bytes | bytearray] = []
-        for segment in self.layout.segments:
-            start = segment.start
-            pieces.append(self.fixed[start : start + segment.size])
-            if segment.block is not None:
-                pieces.append(self.blocks[segment.block.key])
-        return b"".join(pieces)
+        return joined(self.layout, Parts(bytes(self.fixed), self.blocks))

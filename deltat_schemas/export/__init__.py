@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ..catalog import TRAFFIC, format_of
+from ..engine import check_export_names
 from ..introspection import is_text_line
 from ..structs import NamedStruct, is_shipped
 from .c import c_header
@@ -43,4 +44,6 @@ def export(schema: NamedStruct, target: str) -> str:
         raise ValueError(f"the target is one of {', '.join(TARGETS)}, not {target!r}")
     if target in _NEED_BYTES and is_text_line(schema):
         raise ValueError(f"{schema.title} is a line of text, with no byte layout: export it as json-schema or markdown")
+    if target in _NEED_BYTES:
+        check_export_names(schema.layout)
     return TARGETS[target](schema)

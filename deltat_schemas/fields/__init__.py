@@ -3,6 +3,7 @@
 Those in `__all__` are for anyone's formats. The others, imported as `X as X`, serve the formats of this package.
 """
 
+from ..engine import Checksum
 from .ascii import AsciiPosition, AsciiTime
 from .body import Body as Body
 from .calendar_time import CalendarOrEpochTime as CalendarOrEpochTime
@@ -59,6 +60,7 @@ __all__ = [
     "Bit",
     "Bits",
     "CalendarTime",
+    "Checksum",
     "Coded",
     "Decimal",
     "EpochTime",

@@ -16,7 +16,7 @@ import numpy as np
 from construct import Array, Construct, FormatField
 from numpy.typing import NDArray
 
-from ..engine import Buffer, Columns, Field, Layout, Offsets, at_every_byte, numpy_type, rows_at
+from ..engine import Buffer, Columns, CompiledLayout, Field, Offsets, at_every_byte, numpy_type, rows_at
 from ..errors import FieldError
 
 
@@ -105,7 +105,7 @@ class StructItems:
 
     def __init__(self, item: Construct) -> None:
         self.item = item
-        self.layout: Layout = item.layout
+        self.layout: CompiledLayout = item.layout
         self.size = self.layout.fixed_size
 
     @cached_property

@@ -21,11 +21,13 @@ from ..engine import (
     Offsets,
     OneEditor,
     all_of,
+    as_test,
     at_every_byte,
     evaluate,
     in_pieces,
     lookup,
     names_in,
+    resolved,
 )
 from ..errors import FieldError, PaddingError
 from .presence import Nonzero
@@ -95,7 +97,7 @@ class Samples(Block):
         elif known is True:
             self.code = _KNOWN_ITEM
         else:
-            self.code = Choose(known, _KNOWN_ITEM, _UNKNOWN_ITEM)
+            self.code = Choose(as_test(known), _KNOWN_ITEM, _UNKNOWN_ITEM)
 
     # Records
 
@@ -103,7 +105,7 @@ class Samples(Block):
     def _item_count(self) -> Expr:
         if isinstance(self.count, str):
             return self.siblings[self.count].value
-        return self.count
+        return resolved(self.count, self.siblings)
 
     def extent(self) -> Expr:
         sizes = {code: items.size for code, items in self.items.items()}
@@ -148,7 +150,7 @@ class Samples(Block):
             if not evaluate(self.present, editor):
                 self.prepare(editor)
                 self.mark(editor)
-            self.set_count(self.count, len(stored), editor)
+            self.set_count(resolved(self.count, self.siblings), len(stored), editor)
         return stored.tobytes()
 
     def details(self) -> dict[str, Any]:

@@ -12,7 +12,21 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from construct import Construct, this
 
-from ..engine import SIZE, Columns, Editor, Expr, Field, Presence, Values, any_of, evaluate, lookup, negate, where
+from ..engine import (
+    SIZE,
+    Columns,
+    Editor,
+    Expr,
+    Field,
+    Presence,
+    Values,
+    any_of,
+    evaluate,
+    lookup,
+    negate,
+    path_names,
+    where,
+)
 from .numbers import EXACT_IN_A_FLOAT, Numeric, Real, exact, plain
 from .presence import Bit
 from .storage import Bits, Place, as_storage
@@ -154,6 +168,12 @@ class Scaled(Numeric):
         high = count // _HALF_A_WORD - float(high_bias)
         low = count % _HALF_A_WORD - float(low_bias)
         return high * float(_HALF_A_WORD) + low
+
+    def as_operand(self, path: Expr) -> Expr:
+        """Where its count lies in the bytes of other fields, that is the number that is stored."""
+        if self.stored is None and len(path_names(path)) == 1:
+            return self.count
+        return path
 
     def filled(self) -> Expr:
         return self.count != 0

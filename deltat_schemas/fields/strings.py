@@ -9,7 +9,7 @@ import numpy as np
 from construct import Bytes, this
 from numpy.typing import NDArray
 
-from ..engine import Block, Call, Choose, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of
+from ..engine import Block, Call, Choose, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of, resolved
 
 if TYPE_CHECKING:
     from .options import FieldOptions
@@ -157,8 +157,17 @@ class Magic(Field):
     kind = "bytes"
     visible = False
 
-    def __init__(self, value: bytes) -> None:
+    def __init__(self, value: bytes, constant: object = None) -> None:
         super().__init__(Bytes(len(value)), default=value)
+        self.constant = value if constant is None else constant
+        """What `construct` makes of those bytes, as in `Const(7, Int16ul)`."""
+
+    def formula(self) -> Expr:
+        return self.constant
+
+    @property
+    def is_in_context(self) -> bool:
+        return isinstance(self.constant, bytes | int | str)
 
     def required(self) -> Expr:
         matches = [Peek(self.key, place) == code for place, code in enumerate(self.default)]
@@ -196,7 +205,7 @@ class Fill(Block):
 
 
 class Surplus(Block):
-    """What lies between the last field of a record and the end that `total` gives it. No edit changes it."""
+    """What lies in a record of `total` bytes beyond its fields. No edit changes it."""
 
     kind = "bytes"
     visible = False
@@ -209,7 +218,9 @@ class Surplus(Block):
     def extent(self) -> Expr:
         fields = self.siblings.values()
         blocks = [field for field in fields if isinstance(field, Block) and field is not self]
-        extent = self._total - sum(field.width for field in fields)
+        if any(block.size is None for block in blocks):  # Only parsing tells where that one ends.
+            return None
+        extent = resolved(self._total, self.siblings) - sum(field.width for field in fields)
         for block in blocks:
             extent = extent - block.size
         for block in blocks:

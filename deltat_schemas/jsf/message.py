@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 
-from ..engine import SOURCE, Columns, Values, between
+from ..engine import SOURCE, Columns, Values, between, check_export_names
 from ..errors import RecordError
 from ..fields import Body, Integer, Length, Reserved
 from ..framed import ExactlyFramed, Framed
@@ -149,7 +149,7 @@ def register_jsf_message(message_type: int, title: str, *fields: Construct) -> S
     if not (title.isascii() and title[:1].isalpha()) or title.lower() in others:
         raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
     schema = body(title, *fields)
-    schema.layout.verify()
+    check_export_names(schema.layout)  # Or else the export of all messages would fail.
     clashes = schema.layout.visible.keys() & JsfMessage.layout.visible.keys()
     if clashes:
         raise ValueError(f"{title} cannot have a field named {min(clashes)}: the JSF header has one")

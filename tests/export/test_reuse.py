@@ -193,7 +193,7 @@ def test_a_name_that_an_export_cannot_have_is_refused(name):
 @pytest.mark.parametrize(
     ("title", "field", "complaint"),
     [
-        ("Odd", lambda: Float16l, "float of 16 bits"),
+        ("Odd", lambda: fields.Float(Float16l), "float of 16 bits"),
         ("Odd", lambda: fields.EpochTime(Int32sl, "milliseconds", 1000), "x needs a field named 'milliseconds'"),
         ("Odd", lambda: fields.Integer(Int32sl, when=fields.Bit("wrod", 4)), "x needs a field named 'wrod'"),
         ("Odd", lambda: fields.Samples(Int32sl, "n"), "x needs a field named 'n'"),
