@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from deltat_io.cli import app
 from deltat_io.demo import BAY, FILES
+from deltat_schemas import catalog
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -87,3 +88,13 @@ def spawn(tmp_path):
     for process in started:
         with process:
             process.kill()
+
+
+@pytest.fixture
+def own_formats():
+    """Forgets the formats that a test registers."""
+    formats, kinds = list(catalog.FORMATS), dict(catalog.KINDS)
+    yield
+    catalog.FORMATS[:] = formats
+    for kind in catalog.KINDS.keys() - kinds.keys():
+        del catalog.KINDS[kind]

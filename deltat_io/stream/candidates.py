@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltat_schemas import Framed
+from deltat_schemas import Framed, RecordError
 from deltat_schemas.engine import Buffer, Columns, Offsets, in_pieces
 
 _PREFIX = 2
@@ -20,6 +20,8 @@ _BLOCK = 1 << 20
 """Bytes that stay in the cache for the passes over them."""
 _MOST_IN_A_BLOCK = _BLOCK // 64
 """A place takes 8 bytes to note, so up to this many take at most an eighth of the memory of the data."""
+_SIZES_TO_PARSE = (1 << 10, 1 << 15, 1 << 20)
+"""A record that states no size is looked for in ever more bytes. The last is the most that it can have."""
 
 
 class Candidates(NamedTuple):
@@ -80,13 +82,19 @@ def _places_of(prefix: bytes, data: Buffer) -> Offsets:
 
 def find_candidates(data: Buffer, schemas: Sequence[Framed[Any]], prefixes: Mapping[bytes, Offsets]) -> Candidates:
     """The valid headers among the places that `find_prefixes` gave."""
-    by_schema = []
+    found = np.empty((3, 0), np.int64)
     for kind, schema in enumerate(schemas):
         suspects = prefixes[schema.magic[:_PREFIX]]
         starts, ends = _valid_headers(data, schema, suspects)
+        if len(starts) and found.size:
+            # Where two schemas take the same bytes, the first has them. So a last one can be for all other ids.
+            is_taken = np.isin(starts, found[0]) & np.isin(ends, found[1])
+            starts = starts[~is_taken]
+            ends = ends[~is_taken]
+        if schema.layout.checksums:
+            starts, ends = _without_wrong_checksums(data, schema, starts, ends)
         kinds = np.full(len(starts), kind)
-        by_schema.append(np.stack([starts, ends, kinds]))
-    found = np.concatenate(by_schema, axis=1)
+        found = np.concatenate([found, np.stack([starts, ends, kinds])], axis=1)
     by_start = np.argsort(found[0], kind="stable")
     starts, ends, kinds = found.take(by_start, axis=1)
     horizon = min(_horizon(data, schema) for schema in schemas)
@@ -94,25 +102,63 @@ def find_candidates(data: Buffer, schemas: Sequence[Framed[Any]], prefixes: Mapp
 
 
 def _valid_headers(data: Buffer, schema: Framed[Any], suspects: Offsets) -> tuple[Offsets, Offsets]:
-    """The suspects at which a valid header stands, and where their records end."""
+    """The records with a valid header whose magic stands at one of the suspects: where they start and end."""
+    magic_offset = schema.magic_offset
+    if magic_offset:
+        suspects = suspects[suspects >= magic_offset] - magic_offset
     suspects = suspects[suspects <= len(data) - schema.frame_length]
-    last_bytes = data[suspects + len(schema.magic) - 1]
+    last_bytes = data[suspects + (magic_offset + len(schema.magic) - 1)]
     starts = suspects[last_bytes == schema.magic[-1]]
     if not len(starts):
         return starts, starts
     headers = Columns(schema.layout, data, starts, ends=starts, wanted=schema.frame_fields)
     is_valid = headers.evaluate(schema.header_valid)
-    ends = starts + headers.evaluate(schema.frame_size)
+    if schema.frame_size is None:
+        return _measured_by_parsing(data, schema, starts[is_valid])
+    ends = starts + headers.evaluate(schema.frame_size).astype(np.int64, copy=False)
     return starts[is_valid], ends[is_valid]
 
 
+def _measured_by_parsing(data: Buffer, schema: Framed[Any], starts: Offsets) -> tuple[Offsets, Offsets]:
+    """For a schema that states no size. A record that the buffer cuts short is taken to end just beyond it."""
+    ends = np.array([_end_by_parsing(data, schema, start) for start in starts.tolist()], np.int64)
+    is_record = ends > starts
+    return starts[is_record], ends[is_record]
+
+
+def _end_by_parsing(data: Buffer, schema: Framed[Any], start: int) -> int:
+    """It is `start` itself where no record starts."""
+    for size in _SIZES_TO_PARSE:
+        head = data[start : start + size].tobytes()
+        try:
+            return start + schema.measure(head)
+        except RecordError as error:
+            if error.needed <= len(head):
+                break
+            if len(head) < size:
+                return len(data) + 1
+    return start
+
+
+def _without_wrong_checksums(
+    data: Buffer, schema: Framed[Any], starts: Offsets, ends: Offsets
+) -> tuple[Offsets, Offsets]:
+    """Those that the buffer cuts short cannot be checked yet, and stay."""
+    is_whole = ends <= len(data)
+    stays = ~is_whole
+    if is_whole.any():
+        stays[is_whole] = Columns(schema.layout, data, starts[is_whole], ends[is_whole]).is_complete()
+    return starts[stays], ends[stays]
+
+
 def _horizon(data: Buffer, schema: Framed[Any]) -> int:
-    """The first magic, or start of one, that is too near the end for its header to be read. Or else the end."""
+    """The first place where a header may start that is too near the end to be read. Or else the end."""
+    magic_offset = schema.magic_offset
     tail_start = max(0, len(data) - schema.frame_length + 1)
-    tail = data[tail_start:].tobytes()
+    tail = data[tail_start + magic_offset :].tobytes()
     if schema.magic in tail:
         return tail_start + tail.index(schema.magic)
     for length in reversed(range(1, len(schema.magic))):
         if tail.endswith(schema.magic[:length]):
-            return len(data) - length
-    return len(data)
+            return len(data) - length - magic_offset
+    return max(0, len(data) - magic_offset)

@@ -79,9 +79,9 @@ def _starts_with_a_magic(head: bytes) -> bool:
     """A file that is cut short within a magic, or is empty, counts too."""
     for schema in _binary_schemas():
         start = head[: len(schema.magic)]
-        if schema.magic.startswith(start):
+        if schema.magic_offset == 0 and schema.magic.startswith(start):
             return True
-    return False
+    return starts_with_a_record(head)  # A magic further on says little by itself.
 
 
 def _is_log(head: bytes) -> bool:

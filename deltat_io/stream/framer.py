@@ -125,9 +125,9 @@ class Framer:
 
 
 def _without_unparsable(batch: Batch) -> Batch:
-    """Leave out the records that a count or a constant beyond their header shows to be damage."""
+    """Leave out the records that something beyond their header shows to be damage."""
     for schema in batch.schemas:
-        if schema.is_judged_by_header:
+        if schema.is_judged_by_header or schema.layout.checksums:  # The latter were checked as candidates.
             continue
         rows = batch.rows(schema)
         if not len(rows):

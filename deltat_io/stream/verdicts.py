@@ -24,6 +24,7 @@ import numpy as np
 
 from deltat_schemas import Framed
 from deltat_schemas.engine import Buffer, Columns, Offsets
+from deltat_schemas.framed import COULD_BE_CHANCE
 
 from .batch import Mask
 from .candidates import find_candidates
@@ -192,7 +193,13 @@ class Judge:
         return self._confidence(n) < 0
 
     def _confidence(self, n: int) -> int:
-        return self._schema(n).confidence(self._head(n), self._size(n))
+        schema = self._schema(n)
+        is_unchecked = schema.is_judged_whole and self.ends[n] > len(self.data)
+        if is_unchecked and not self.final:
+            raise _NeedsMoreBytes(int(self.ends[n]))
+        if is_unchecked:
+            return COULD_BE_CHANCE
+        return schema.confidence(self._head(n), self._size(n))
 
     def _schema(self, n: int) -> Framed[Any]:
         return self.schemas[self.kinds[n]]

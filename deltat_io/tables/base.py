@@ -8,13 +8,14 @@ A field that is an array in each record becomes a column with a row for each, pa
 
 from __future__ import annotations
 
+from copy import deepcopy
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from deltat_schemas.engine import Columns, Field, Offsets, unknown_field
+from deltat_schemas.engine import Columns, Field, Interpreted, Offsets, unknown_field
 from deltat_schemas.fields import Samples
 from deltat_schemas.meaning import Meaning
 
@@ -55,8 +56,11 @@ class BaseTable:
 
     @property
     def has_time(self) -> bool:
-        """In a user's format, a field named `time` may be a plain number."""
-        return "time" in self and self.fields["time"].field.kind == "time"
+        """In a user's format, a field named `time` may be a plain number, or whatever an adapter makes of it."""
+        if "time" not in self:
+            return False
+        kind = self.fields["time"].field.kind
+        return kind == "time" or (kind == "object" and self["time"].dtype.kind == "M")
 
     @cached_property
     def parts(self) -> list[Columns]:
@@ -117,6 +121,9 @@ class BaseTable:
         if isinstance(field, Samples):
             self._set_array(field, values)
             return
+        if isinstance(field, Interpreted):
+            self.decoded[name] = field.column_of(values, len(self))
+            return
         if np.ma.is_masked(values):
             values = _none_where_masked(values, field)
         column = np.array(values, object if field.dtype == object else None)
@@ -176,6 +183,8 @@ class BaseTable:
         table = type(self)(self.stored.take(rows))
         for name, column in self.decoded.items():
             table.decoded[name] = column[rows]
+            if self.fields[name].field.kind == "object":  # It may hold lists and Containers.
+                table.decoded[name] = deepcopy(column[rows])
         for name in self.decoded:
             field = self.fields[name].field
             if isinstance(field, Samples):

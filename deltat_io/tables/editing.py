@@ -12,8 +12,8 @@ from functools import cache
 
 import numpy as np
 
-from deltat_schemas import FieldError
-from deltat_schemas.engine import Columns, Field
+from deltat_schemas import FieldError, Framed
+from deltat_schemas.engine import Columns, Field, same
 from deltat_schemas.fields import Body, Samples, Token
 
 from ..stream import Mask
@@ -68,7 +68,24 @@ def _with_columns(rows: Rows, columns: Mapping[str, Column], stored_width: Calla
         in_part = {name: change for name, change in changes.items() if copy.fields[name].part is part}
         if in_part:
             part.edit(in_part)
+    if changes or arrays:  # Never for lines of text, which are rebuilt.
+        for part in reversed(copy.parts):  # A header's checksum may cover that of its body.
+            part.set_checksums()
+        _refuse_invalid(copy, changes)
     return copy.stored
+
+
+def _refuse_invalid(table: BaseTable, changes: Mapping[str, Change]) -> None:
+    """An edit of a field by which records are found can turn them into damage."""
+    schema = table.stored.schema
+    if not isinstance(schema, Framed) or schema.frame_fields.isdisjoint(changes):
+        return
+    header = table.parts[0]
+    is_invalid = ~header.evaluate(schema.header_valid)
+    if schema.frame_size is not None:
+        is_invalid |= header.evaluate(schema.frame_size) != table.stored.sizes
+    if is_invalid.any():
+        raise error_at_first(is_invalid, schema.invalid_message)
 
 
 def _changes(stored: BaseTable, columns: Mapping[str, Column]) -> dict[str, Change]:
@@ -77,7 +94,10 @@ def _changes(stored: BaseTable, columns: Mapping[str, Column]) -> dict[str, Chan
     for name, values in columns.items():
         if name in stored.array_fields:
             continue
-        rows = _differs(values, stored[name])
+        if stored.fields[name].field.kind == "object" and object in (values.dtype, stored[name].dtype):
+            rows = ~np.array(list(map(same, values, stored[name])), bool)
+        else:
+            rows = _differs(values, stored[name])
         if rows.any():
             changes[name] = Change(rows, values)
     return changes
@@ -105,6 +125,8 @@ def _refuse_unflagged(stored: BaseTable, columns: Mapping[str, Column], field: S
 
 
 def _must_rebuild(stored: BaseTable, columns: Mapping[str, Column], changes: Mapping[str, Change]) -> bool:
+    if any(part.layout.interpreted for part in stored.parts):  # Such a member may depend on any other.
+        return bool(changes) or not columns.keys().isdisjoint(stored.array_fields)
     for name in changes:
         part, field = stored.fields[name]
         if _moves_bytes(part, field):

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import deepcopy
 from typing import TYPE_CHECKING
 
 import numpy as np
+
+from deltat_schemas.engine import Interpreted
 
 from ..errors import require
 from .base import BaseTable, Column
@@ -32,9 +35,12 @@ def dataset(table: BaseTable, shapes: Shapes, values_of: Callable[[Variable], ob
 
 def to_xarray(table: BaseTable) -> xarray.Dataset:
     shapes = {}
-    for name in array_shapes(table):
-        column = table[name]  # An edit may have given it another shape than the stored one.
-        shapes[name] = column.shape[1:], column.dtype
+    for name, shape in array_shapes(table).items():
+        if isinstance(table.fields[name].field, Interpreted):
+            shapes[name] = shape
+        else:
+            column = table[name]  # An edit may have given it another shape than the stored one.
+            shapes[name] = column.shape[1:], column.dtype
 
     def copied(variable: Variable) -> Column:
         return variable.values(table).copy()
@@ -49,7 +55,7 @@ def to_pandas(table: BaseTable) -> pandas.DataFrame:
     for name, (_, field) in table.fields.items():
         if name in table.array_fields:
             continue
-        columns[name] = table[name]
+        columns[name] = deepcopy(table[name]) if field.kind == "object" else table[name]
         if field.unit:
             units[name] = field.unit
     frame = pd.DataFrame(columns, copy=True)

@@ -148,6 +148,8 @@ def _are_still_records(rows: Rows) -> bool:
     if isinstance(schema, Line):
         return all(schema.accepts(rows.data[start:end].tobytes()) for start, end in spans(rows.starts, rows.ends))
     headers = Columns(schema.layout, rows.data, rows.starts, rows.ends, wanted=schema.frame_fields)
-    has_same_size = headers.evaluate(schema.frame_size) == rows.sizes
-    is_valid = headers.evaluate(schema.header_valid)
-    return bool(np.all(has_same_size & is_valid))
+    if schema.frame_size is not None and np.any(headers.evaluate(schema.frame_size) != rows.sizes):
+        return False
+    if not headers.evaluate(schema.header_valid).all():
+        return False
+    return schema.is_judged_by_header or bool(headers.is_complete().all())

@@ -131,6 +131,8 @@ def _set_single_values(record: Record, row: int, changes: Mapping[str, Change]) 
         value = change.values[row]
         if isinstance(value, np.generic):
             value = value.item()
+            if value != value:  # In a column of numbers, NaN stands for None.
+                value = None
         _holder(record, name)[name] = value
 
 

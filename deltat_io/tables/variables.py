@@ -13,8 +13,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from deltat_schemas import beam_angles, scaled_samples, slant_ranges
-from deltat_schemas.engine import Field, Setting
+from deltat_schemas.engine import Field, Interpreted, Setting
 from deltat_schemas.fields import Samples, TextToEnd
+from deltat_schemas.json_values import as_text
 from deltat_schemas.structs import is_shipped
 
 from .base import BaseTable, Column
@@ -54,7 +55,7 @@ class Variable:
             values = values[self.member]
         is_text = self.dtype.kind in "OU"
         if is_text:
-            texts = ["" if value is None else str(value) for value in values]
+            texts = [as_text(value) for value in values]
             return np.array(texts, self.dtype)
         if values.shape[1:] == self.row_shape:
             return values.astype(self.dtype, copy=False)
@@ -80,7 +81,17 @@ def array_shapes(table: BaseTable) -> Shapes:
             starts, ends = part.span(name)
             longest = (ends - starts).max(initial=1)
             shapes[name] = (), np.dtype(f"U{longest}")
+        elif isinstance(field, Interpreted) and field.kind != "bytes":
+            shapes[name] = (), _type_in_a_dataset(table[name])
     return shapes
+
+
+def _type_in_a_dataset(column: Column) -> np.dtype[Any]:
+    """For a member that `construct` parses. What is no number or time is there as text."""
+    if column.dtype != object:
+        return column.dtype
+    longest = max(map(len, map(as_text, column)), default=1)
+    return np.dtype(f"U{max(1, longest)}")
 
 
 def widest(a: Shapes, b: Shapes) -> Shapes:
