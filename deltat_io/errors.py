@@ -29,6 +29,10 @@ class OptionError(DeltaTError, ValueError):
     """An option has a value that it does not take, or does not go with another."""
 
 
+class UnknownOptionError(OptionError, TypeError):
+    """There is no option of that name. It is a `TypeError`, as for any keyword that a function lacks."""
+
+
 class MissingExtraError(DeltaTError, ImportError):
     """The job needs an optional package."""
 

@@ -1,7 +1,5 @@
 """Outputs that appear whole or not at all."""
 
-from __future__ import annotations
-
 import errno
 import io
 import os
@@ -15,12 +13,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Annotated, Any, TypeAlias, TypedDict
 
 from deltat_schemas.catalog import LINES
 from deltat_schemas.sensors import text_codec
 
 from .errors import DeltaTError
+from .options import Flag
 
 NAME = "{name}"
 """In an output's name, it stands for each input's."""
@@ -31,6 +30,10 @@ _LONGEST_HIDDEN_STEM = 60
 """Characters of an output's name that its temporary file repeats. Most systems allow a name 255 bytes."""
 
 Writable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | io.IOBase"
+
+
+class ForceOption(TypedDict, total=False):
+    force: Annotated[bool, Flag("Overwrite a file that exists.")]
 
 
 def target_name(target: Writable) -> str:

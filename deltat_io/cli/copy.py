@@ -1,7 +1,7 @@
 """`copy`."""
 
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,14 +9,16 @@ import deltat_io
 
 from ..options import as_assignments
 from ..output import NAME
-from . import navigation, options
+from ..track import TrackOptions
+from . import options
+from .flags import with_flags
 from .guard import say
 
 _SELECT, _EDIT, _SPLIT = "Select", "Edit", "Split"
 
 
+@with_flags(TrackOptions)
 def copy(
-    context: typer.Context,
     files: options.Files,
     output: Annotated[
         str,
@@ -59,13 +61,6 @@ def copy(
         str | None,
         options.option(_EDIT, "83P to version 1.00, 1.03 or 1.10; or JSF message 82 to 80.", metavar="VERSION"),
     ] = None,
-    nav: navigation.Nav = None,
-    source: navigation.Sources = None,
-    clock_offset: navigation.ClockOffset = None,
-    max_gap: navigation.MaxGap = None,
-    date_order: navigation.DateOrders = None,
-    nav_date: navigation.NavDate = None,
-    columns: options.Columns = None,
     split_size: Annotated[
         int | None,
         options.option(
@@ -78,13 +73,30 @@ def copy(
     ] = None,
     force: options.Force = False,
     float_order: options.FloatOrderTexts = None,
+    **navigation: Any,
 ) -> None:
     """Join, select, repair, edit and split files. What you do not ask to change stays the same, bit for bit."""
     target = options.target(output, force) if output == options.STANDARD else output
     warnings.filterwarnings("ignore", "not copied")  # Each is an error here.
-    chosen = options.given(context, "files", "output", "assign", "float_order")
-    with options.sources(files, float_order, also=chosen) as sources:
-        done = deltat_io.copy(sources, target, set=as_assignments(assign), **chosen)
+    with options.sources(files, float_order, also=navigation) as sources:
+        done = deltat_io.copy(
+            sources,
+            target,
+            start=start,
+            end=end,
+            first_ping=first_ping,
+            last_ping=last_ping,
+            message_type=message_type,
+            subsystem=subsystem,
+            channel=channel,
+            keep_damage=keep_damage,
+            set=as_assignments(assign),
+            to=to,
+            split_size=split_size,
+            split_time=split_time,
+            force=force,
+            **navigation,
+        )
     if done.written:
         many = f"{len(done.written)} {'files' if NAME in output else 'parts'} from {done.written[0]} on"
         is_one = len(done.written) == 1 and not (split_size or split_time)

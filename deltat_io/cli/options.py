@@ -6,16 +6,16 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import OptionError
-from ..options import as_duration, as_size
-from ..output import Writable, claim
-from ..stream import Source, forced_orders, sources_of
+from ..options import as_duration, as_size, checked, declared
+from ..output import ForceOption, Writable, claim
+from ..stream import ColumnsOption, FloatOrderOption, Source, sources_of
+from .flags import typer_option
 
 STANDARD = "-"
 
@@ -32,22 +32,9 @@ Files = Annotated[
 ]
 File = Annotated[str, typer.Argument(metavar="FILE", help="The file; - is standard input.", show_default=False)]
 Output = Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The file to write; - is standard output.")]
-Force = Annotated[bool, flag("--force", "Overwrite a file that exists.")]
-FloatOrderTexts = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--float-order",
-        metavar="ORDER",
-        help="Override the inferred byte order of Imagenex floats: big or little, or sensor=big, or offset=little.",
-    ),
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAMES",
-        help="Of SBE 37 lines, joined by commas: temperature, conductivity, sound_velocity...",
-    ),
-]
+Force = Annotated[bool, typer_option(ForceOption, "force")]
+FloatOrderTexts = Annotated[list[str] | None, typer_option(FloatOrderOption, "float_order")]
+Columns = Annotated[str | None, typer_option(ColumnsOption, "columns")]
 
 
 def _parser(parse: Callable[[str], Any]) -> Callable[[str], Any]:
@@ -67,27 +54,8 @@ def option(panel: str, text: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=text, rich_help_panel=panel, **more)
 
 
-def clock_offset(panel: str) -> Any:
-    signed = _parser(partial(as_duration, signed=True))
-    return option(panel, "How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", parser=signed, metavar="TIME")
-
-
-def given(context: typer.Context, *but: str) -> dict[str, Any]:
-    """The options that differ from their defaults. They have the names that the library takes."""
-    defaults = {parameter.name: parameter.default for parameter in context.command.params}
-    values = {name: value for name, value in context.params.items() if name not in but}
-    return {name: value for name, value in values.items() if value not in (None, (), [], defaults[name])}
-
-
 def float_order(texts: Sequence[str] | None) -> dict[str, str]:
-    orders: dict[str, str] = {}
-    for group, _, order in (text.lower().rpartition("=") for text in texts or ()):
-        orders |= dict.fromkeys([group] if group else ["sensor", "offset"], order)
-    try:
-        forced_orders(orders)
-    except ValueError as error:
-        raise typer.BadParameter(str(error), param_hint="--float-order") from None
-    return orders
+    return checked(declared(FloatOrderOption)["float_order"], texts, "--float-order")
 
 
 def one_file(name: str) -> str:

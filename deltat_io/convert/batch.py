@@ -9,58 +9,60 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ..errors import EXPECTED, FormatError, MissingExtraError, collected_warnings, explain, warn
 from ..files import Outcome, warn_of_failures
+from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
-from ..stream import FloatOrders, Readable, Source, rereadable, sources_of
+from ..stream import Readable, Source, rereadable, sources_of
 from ..survey.gridding import is_mosaic, one_by_one, positions_of
 from ..survey.jobs import Input, Job, Positions, cluster, inspected, operation_for
 from ..survey.maps import has_another_datum
-from ..survey.options import Options
+from ..survey.options import ConvertOptions, Request
 from ..text import printable
 from ..track import Tally
-from .writers import suffix_of, writer_for
+from .writers import options_for, suffix_of, writer_for
 
 _GRIDS = ".tif"
 
 
+@lists_options(ConvertOptions)
 def convert(
     inputs: Readable | Iterable[Readable],
     output: str | os.PathLike[str],
     *,
     overwrite: bool = False,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    float_order: FloatOrders = None,
-    force: bool = False,
-    **options: Any,
+    **options: Unpack[ConvertOptions],
 ) -> Outcome:
-    """Write the format that the suffix of `output` names. `options` are those of `deltat convert`, with underscores.
+    """Write the format that the suffix of `output` names. The options are those of `deltat convert`.
 
     All inputs go to one file, unless `output` has `{name}` in it: then each gets its own. `jobs` processes or a Dask
     `scheduler` share such outputs, or the lines of one `.tif`. A bad input does not stop the others: it is in the
     outcome's `failed`, with a `DataWarning`. If there is only one input, its error is raised. `force` is `overwrite`.
     """
-    chosen = Options.of(options)
     pattern = os.fspath(output)
-    sources = sources_of(inputs, float_order=float_order, columns=chosen.navigation.columns)
-    is_parallel = (jobs > 1 and len(sources) > 1) or scheduler is not None
-    if suffix_of(Path(pattern)) != _GRIDS and NAME not in pattern and (jobs > 1 or scheduler):
+    request = Request.of(options).for_output(options_for(Path(pattern)))
+    jobs = request.options["jobs"]
+    scheduler = request.options["scheduler"]
+    sources = sources_of(inputs, float_order=request.options["float_order"], columns=request.options["columns"])
+    can_be_shared = suffix_of(Path(pattern)) == _GRIDS or NAME in pattern
+    asks_for_workers = options.get("jobs") not in (None, 1) or options.get("scheduler")
+    if asks_for_workers and not can_be_shared:
         raise ValueError(
             f"only a {_GRIDS} is made by several processes: for other work in parallel, put {NAME} in its name"
         )
+    is_parallel = can_be_shared and ((jobs > 1 and len(sources) > 1) or scheduler is not None)
     if is_parallel and any(source.path is None for source in sources):
         raise ValueError("work in parallel takes paths, not streams")
     paths = one_each([source.name for source in sources], pattern) if NAME in pattern else [Path(pattern)]
-    input_paths = [source.path for source in sources if source.path] + chosen.paths
+    input_paths = [source.path for source in sources if source.path] + request.paths
     for path in paths:
-        claim(path, force=overwrite or force, inputs=input_paths)
+        claim(path, force=overwrite or request.options["force"], inputs=input_paths)
 
     with ExitStack() as stack:
         sources = [rereadable(source, stack) for source in sources]
-        batch = _Batch(Job.of(chosen, sources), sources, raises=len(sources) == 1)
+        batch = _Batch(Job.of(request, sources), sources, raises=len(sources) == 1)
         if is_parallel:
             batch.each = stack.enter_context(cluster(min(jobs, len(sources)), scheduler))
         if NAME in pattern:
@@ -109,7 +111,7 @@ class _Batch:
 
     def _choose_operation(self, lines: Iterable[list[Positions]]) -> None:
         """One for all inputs and outputs, so that they fit each other. `lines` is read only if there is a choice."""
-        crs = self.job.options.crs
+        crs = self.job.options["crs"]
         if crs is not None and has_another_datum(crs):
             self.job.operation = operation_for(crs, itertools.chain.from_iterable(lines))
 
@@ -196,7 +198,7 @@ def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:
 
 def _write(inputs: Sequence[Input], partial: Path, output: Path, job: Job, *each: Callable[..., Any]) -> None:
     writer = writer_for(output, inputs[0], job.options)
-    if unused := [name for name in job.options.changed() if name not in writer.takes]:
+    if unused := [name for name in job.request.given_directly() if name not in writer.takes]:
         warn(f"{output} has no use for {', '.join(unused)}")
     writer.write(inputs, partial, job, *each)
     job.report([file.name for file in inputs], str(output))

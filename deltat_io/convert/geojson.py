@@ -36,16 +36,16 @@ def positions(file: Input, job: Job) -> Iterator[Point]:
     """Longitude and latitude of the pings; or of the best sensor, if they have none and no log is given."""
     options = job.options
     pings = _one_channel(file, options)
-    wants_pings = job.track is not None or options.layback is not None or options.navigation.source
+    wants_pings = job.track is not None or options["layback"] is not None or job.navigation.source
     if pings and (wants_pings or np.isfinite(pings["latitude"]).any()):
-        route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=options.layback)
+        route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=options["layback"])
         for rows in pings.rows.in_pieces(CHUNK_BYTES):
             poses = route.poses(pings.take(rows).read(), rows, job.tally, (*POSITION, "heading", "course"))
             yield from _points(poses)
         return
-    every = readings_of(replace(file.source, progress=None, is_quiet=True), options.navigation.date_order).series
-    able = [series for series in every if str(options.message_type) in ("None", series.name) or series.sender]
-    track = Track(able, options.navigation.source)
+    every = readings_of(replace(file.source, progress=None, is_quiet=True), job.navigation.date_order).series
+    able = [series for series in every if str(options["message_type"]) in ("None", series.name) or series.sender]
+    track = Track(able, job.navigation.source)
     if "latitude" in track.chosen:
         yield from _points(track.chosen["latitude"].series.values)
         job.tally.counts.update(("remark", text) for text in track.contests(POSITION))
@@ -61,10 +61,10 @@ def _one_channel(file: Input, options: Options) -> Pings | None:
         pings.take(pings["channel"] == channel)
         for pings in file.pings
         for channel in np.unique(pings["channel"]).tolist()
-        if options.message_type in (None, pings.rows.message_type or options.message_type)
+        if options["message_type"] in (None, pings.rows.message_type or options["message_type"])
         and (
             pings.rows.message_type is None
-            or (options.subsystem in (None, channel // 256) and options.channel in (None, channel % 256))
+            or (options["subsystem"] in (None, channel // 256) and options["channel"] in (None, channel % 256))
         )
     ]
     return max(choices, key=lambda pings: (np.isfinite(pings["latitude"]).any(), len(pings)), default=None)
@@ -95,10 +95,10 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         separator = "\n"
         for source in inputs:
             about = {"file": Path(source.name).name} | {key: source.summary[key] for key in ("format", "start", "end")}
-            for key in ("start", "end") if job.processing.clock_offset and about["start"] else ():
-                moment = datetime.fromisoformat(about[key]) - timedelta(seconds=job.processing.clock_offset)
+            for key in ("start", "end") if job.clock_offset and about["start"] else ():
+                moment = datetime.fromisoformat(about[key]) - timedelta(seconds=job.clock_offset)
                 about[key] = moment.replace(tzinfo=UTC).isoformat()
-            if job.track or job.options.layback is not None:
+            if job.track or job.options["layback"] is not None:
                 about |= job.history([source], (*TRACKING, "layback"))
             for line in _lines(positions(source, job)):
                 geometry = (

@@ -36,9 +36,9 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Ite
     tifffile = require("tifffile", "geotiff")
     require("rasterio", "geotiff")
     grid, plan = gridded(inputs, job, each, as_mosaic=is_mosaic(inputs[0], job.options), check_frame=_check_crs)
-    is_height = job.options.z_up and not plan.is_mosaic
+    is_height = job.options["z_up"] and not plan.is_mosaic
     if plan.is_mosaic:
-        band = "amplitude" + ", relative to the usual at its range" * (job.options.even_gain is not False), ""
+        band = "amplitude" + ", relative to the usual at its range" * (job.options["even_gain"] is not False), ""
     else:
         band = "elevation, up is positive" if is_height else "depth, down is positive", "m"
     history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size")) | plan.frame.history()

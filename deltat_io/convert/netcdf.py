@@ -53,7 +53,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         with _opened(netcdf, path) as file:
             names = ", ".join(Path(source.name).name for source in inputs)
             flags = printable(
-                "".join(f" --{name.replace('_', '-')} {value}" for name, value in options.changed().items())
+                "".join(f" --{name.replace('_', '-')} {value}" for name, value in job.request.changed().items())
             )
             about = {
                 "Conventions": "CF-1.10",

@@ -36,6 +36,6 @@ def check(file: Input, job: Job) -> None:
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     with path.open("wb") as file:
         for source in inputs:
-            detector = Detector(job.options.detection, job.options.threshold, job.options.min_range)
+            detector = Detector(job.options["detection"], job.options["threshold"], job.options["min_range"])
             kind = source.expect(Echoes.IMAGE, ProfilePing.kind).rows.kind
             save(file, (profiles(table, detector) for table in source.tables(kind=kind)))

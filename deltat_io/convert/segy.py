@@ -44,11 +44,11 @@ def check(file: Input, job: Job) -> str:
 
 
 def _pings(file: Input, job: Job) -> tuple[Pings, list[str]]:
-    return subsystem_pings(file, job.options.subsystem, SUB_BOTTOM, "sub-bottom pings", "SEG-Y")
+    return subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "SEG-Y")
 
 
 def _channel(file: Input, pings: Pings, job: Job) -> Channel:
-    present, asked = np.unique(pings["channel"] % 256).tolist(), job.options.channel
+    present, asked = np.unique(pings["channel"] % 256).tolist(), job.options["channel"]
     if asked not in present and (asked is not None or len(present) > 1):
         subsystem = subsystems_of(pings)[0]
         raise FormatError(f"{file.name}: choose one of the channels {present} of subsystem {subsystem} with --channel")
@@ -69,7 +69,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     chosen = [_pings(file, job) for file in inputs]
     channels = [_channel(file, pings, job) for file, (pings, _) in zip(inputs, chosen, strict=True)]
     shape, written = _shape(inputs, channels, job), 0
-    if shape.is_projected and job.options.layback is not None:
+    if shape.is_projected and job.options["layback"] is not None:
         raise FormatError(f"{inputs[0].name}: its positions are in metres, and a layback needs degrees")
     with path.open("wb") as file:
         file.write(_text(shape, job, job.history(inputs, (*TRACKING, "layback"))))
@@ -77,8 +77,8 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         file.write(_binary_header(shape, sum(map(len, channels)), _sweep(first)).data)
         for source, (pings, remarks), channel in zip(inputs, chosen, channels, strict=True):
             job.tally.counts.update(("remark", remark) for remark in (*remarks, *channel.remarks(source.name)))
-            route = PingPositions(job, source.sensors, pings, for_a_map=False, layback=job.options.layback)
-            work = partial(_traces, channel, route, shape, job.options.real, written)
+            route = PingPositions(job, source.sensors, pings, for_a_map=False, layback=job.options["layback"])
+            work = partial(_traces, channel, route, shape, job.options["real"], written)
             for traces, tally in overlapped(work, in_chunks(np.full(len(channel), shape.samples))):
                 file.write(traces.view(np.uint8).data)
                 job.tally += tally
@@ -119,7 +119,7 @@ def _text(shape: _Shape, job: Job, history: Mapping[str, str]) -> bytes:
     place, size = _MILLISECONDS_AT[shape.revision]
     lines = [
         "Sub-bottom profile, converted from EdgeTech JSF by deltat-toolkit",
-        f"Samples: IEEE floats, weighted; of analytic data, the {'real part' if job.options.real else 'envelope'}",
+        f"Samples: IEEE floats, weighted; of analytic data, the {'real part' if job.options['real'] else 'envelope'}",
         f"Sample interval: exactly {shape.microseconds} microseconds",
         f"Position: bytes 73-80, in {'metres' if shape.is_projected else 'seconds of arc'}, with the scalar in 71-72",
         "Delay: bytes 109-110 in milliseconds, with the scalar in bytes 215-216",

@@ -10,10 +10,11 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import Echoes
 
 from ..errors import OptionError
+from ..options import declared
 from ..survey.bathymetry import check_soundings
 from ..survey.gridding import is_mosaic
 from ..survey.jobs import Input, Job
-from ..survey.options import MOSAIC, SOUNDING, TRACKING, Options
+from ..survey.options import MOSAIC, SOUNDING, TRACKING, DetectionOptions, Options
 from . import fields, geojson, geotiff, las, netcdf, profiles, segy, xtf, xyz
 
 
@@ -28,7 +29,7 @@ class Writer(NamedTuple):
 _POINTS = (*SOUNDING, "crs")
 _SELECTORS = ("message_type", "subsystem", "channel", "kind")
 _FIELDS = Writer(fields.check, fields.write, (*_SELECTORS, "headers", "columns"))
-_MOSAIC = Writer(geotiff.check, geotiff.write, (*MOSAIC, "crs"))
+_MOSAIC = Writer(geotiff.check, geotiff.write, MOSAIC)
 
 WRITERS = {
     ".xyz": Writer(check_soundings, xyz.write_xyz, (*_POINTS, "z_up")),
@@ -40,7 +41,7 @@ WRITERS = {
     ".sgy": Writer(segy.check, segy.write, (*TRACKING, "subsystem", "channel", "real", "layback")),
     ".nc": Writer(fields.check, netcdf.write, (*_SELECTORS, "columns")),
     ".geojson": Writer(geojson.check, geojson.write, (*TRACKING, "message_type", "subsystem", "channel", "layback")),
-    ".83p": Writer(profiles.check, profiles.write, ("detection", "threshold", "min_range")),
+    ".83p": Writer(profiles.check, profiles.write, tuple(declared(DetectionOptions))),
 }
 _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
 
@@ -53,10 +54,21 @@ def suffix_of(output: Path) -> str:
     return suffix
 
 
+def options_for(output: Path) -> set[str]:
+    """The options that some writer of that suffix has a use for."""
+    suffix = suffix_of(output)
+    writers = [WRITERS[suffix]]
+    if suffix == ".csv":
+        writers.append(_FIELDS)
+    if suffix == ".tif":
+        writers.append(_MOSAIC)
+    return {name for writer in writers for name in writer.takes}
+
+
 def writer_for(output: Path, file: Input, options: Options) -> Writer:
     """A `.csv` holds soundings if they are all that the file is, or if they are asked for; and else header fields."""
     suffix = suffix_of(output)
     if suffix == ".csv":
         is_all_beams = file.format in KINDS and KINDS[file.format].meaning.echoes is Echoes.BEAMS
-        return WRITERS[suffix] if options.soundings or (is_all_beams and not options.headers) else _FIELDS
+        return WRITERS[suffix] if options["soundings"] or (is_all_beams and not options["headers"]) else _FIELDS
     return _MOSAIC if suffix == ".tif" and is_mosaic(file, options) else WRITERS[suffix]

@@ -48,7 +48,7 @@ _COPIED = {
 
 
 def check(file: Input, job: Job) -> str:
-    pings, _ = subsystem_pings(file, job.options.subsystem, SIDE_SCAN, "side scan", "XTF")
+    pings, _ = subsystem_pings(file, job.options["subsystem"], SIDE_SCAN, "side scan", "XTF")
     return f"subsystem {subsystems_of(pings)[0]} in {'metres' if has_projected_positions(file, job) else 'degrees'}"
 
 

@@ -16,7 +16,10 @@ from .numbers_as_text import Cells, decimal_cells, lines, text_cells
 
 
 def _coordinates(points: Points, job: Job, frame: Frame) -> list[Cells]:
-    decimals, height = 8 if frame.is_geographic else 3, points.of(points.piece.depth) * (-1 if job.options.z_up else 1)
+    decimals, height = (
+        8 if frame.is_geographic else 3,
+        points.of(points.piece.depth) * (-1 if job.options["z_up"] else 1),
+    )
     return [
         decimal_cells(points.of(points.x), decimals),
         decimal_cells(points.of(points.y), decimals),
@@ -25,7 +28,7 @@ def _coordinates(points: Points, job: Job, frame: Frame) -> list[Cells]:
 
 
 def _frame(inputs: Sequence[Input], job: Job) -> Frame:
-    return point_frame(job, job.options.crs, (positions_of(file, job, as_mosaic=False) for file in inputs))
+    return point_frame(job, job.options["crs"], (positions_of(file, job, as_mosaic=False) for file in inputs))
 
 
 def _write(
@@ -57,5 +60,5 @@ def write_csv(inputs: Sequence[Input], path: Path, job: Job) -> None:
 
     frame = _frame(inputs, job)
     place = "longitude,latitude" if frame.is_geographic else "x,y"
-    height = "elevation" if job.options.z_up else "depth"
+    height = "elevation" if job.options["z_up"] else "depth"
     _write(inputs, path, job, frame, text, f"{place},{height},across,along,intensity,ping_number,beam,time\n")

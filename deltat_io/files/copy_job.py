@@ -9,7 +9,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from construct import ConstructError
@@ -17,11 +17,11 @@ from construct import ConstructError
 from deltat_schemas.catalog import suffixes
 
 from ..errors import EXPECTED, OptionError, explain, warn
-from ..options import as_assignments, as_duration, as_list, as_size, check_names_of
+from ..options import as_assignments, as_duration, as_list, as_size, changed, declared, flag_of, lists_options, resolved
 from ..output import CONVERTED_SUFFIXES, NAME, Writable, claim, one_each
 from ..stream import FloatOrders, Readable, Source, sources_of
 from ..tables import as_datetime64
-from ..track import Navigation, Tally, report_track
+from ..track import Navigation, Tally, TrackOptions, report_track
 from .copy_loop import Copier
 from .edits import Edit, SetFields
 from .merge import MergeNavigation
@@ -44,6 +44,7 @@ class Copied(Outcome):
     """Of the records that were read."""
 
 
+@lists_options(TrackOptions)
 def copy(
     inputs: Readable | Iterable[Readable],
     output: Writable,
@@ -63,7 +64,7 @@ def copy(
     force: bool = False,
     overwrite: bool = False,
     float_order: FloatOrders = None,
-    **navigation: Any,
+    **navigation: Unpack[TrackOptions],
 ) -> Copied:
     """Join, select, repair, edit and split files, as `deltat copy` does. All else stays the same, bit for bit.
 
@@ -77,10 +78,7 @@ def copy(
     splitter = Splitter((split_size and as_size(split_size)) or None, (split_time and as_duration(split_time)) or None)
     _check_output(output, is_split=bool(splitter))
     sources = sources_of(inputs, float_order=float_order)
-    check_names_of(navigation, vars(Navigation()))
-    logs = Navigation.taken_from(navigation)
-    if not logs.nav and logs != Navigation(nav=logs.nav, columns=logs.columns):
-        raise OptionError("--source, --clock-offset, --max-gap, --date-order and --nav-date go with --nav")
+    logs = _navigation(navigation)
     protected = [source.path for source in (*sources, *logs.sources) if source.path]
     if isinstance(output, str | os.PathLike) and NAME not in os.fspath(output) and not splitter:
         claim(Path(output), force or overwrite, protected)  # Before a long log is read.
@@ -109,6 +107,16 @@ def copy(
         report_track(track, tally, "the output")
     warn_of_failures(total, "copied")
     return total
+
+
+def _navigation(given: TrackOptions) -> Navigation:
+    options = resolved(TrackOptions, given)
+    navigation = Navigation(options)
+    if not as_list(navigation.nav):
+        for name in changed(TrackOptions, options):
+            if name not in ("nav", "columns"):
+                raise OptionError(f"{flag_of(name, declared(TrackOptions)[name])} goes with --nav")
+    return navigation
 
 
 def warn_of_failures(outcome: Outcome, done: str) -> None:

@@ -1,5 +1,32 @@
-"""How an option is declared, and how its values are read."""
+"""How an option is declared, and how its values are read. The options themselves stand with their subjects."""
 
-from .values import as_assignments, as_duration, as_list, as_size, check_names_of
+from .declaration import Group, Option, changed, checked, declared, flag_of, lists_options, require_known, resolved
+from .kinds import Assignments, Choice, Day, Duration, Files, Flag, Integer, Number, NumberOrWord
+from .settings import read_settings
+from .values import as_assignments, as_duration, as_list, as_size
 
-__all__ = ["as_assignments", "as_duration", "as_list", "as_size", "check_names_of"]
+__all__ = [
+    "Assignments",
+    "Choice",
+    "Day",
+    "Duration",
+    "Files",
+    "Flag",
+    "Group",
+    "Integer",
+    "Number",
+    "NumberOrWord",
+    "Option",
+    "as_assignments",
+    "as_duration",
+    "as_list",
+    "as_size",
+    "changed",
+    "checked",
+    "declared",
+    "flag_of",
+    "lists_options",
+    "read_settings",
+    "require_known",
+    "resolved",
+]

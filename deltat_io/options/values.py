@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -46,8 +46,3 @@ def as_assignments(texts: Mapping[str, Any] | Iterable[str] | str | None, form: 
         if not (name.strip() and equals):
             raise OptionError(f"expected {form}, not {name + equals + value!r}")
     return {name.strip(): value for name, _, value in pairs}
-
-
-def check_names_of(given: Iterable[str], known: Collection[str]) -> None:
-    if unknown := set(given) - set(known):
-        raise TypeError(f"there is no option {min(unknown)}; beyond the signature, there are {', '.join(known)}")

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from deltat_schemas.engine import Offsets
 
 from ..errors import FormatError, require
+from ..options import Group, lists_options
 from ..stream import Readable, Source, rereadable
 from ..survey.jobs import Input, Job, Pings, inspected
-from ..survey.options import Options
+from ..survey.options import Request
 from ..text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+F = TypeVar("F", bound=Callable[..., "Figure"])
 
 
 class Subject(NamedTuple):
@@ -30,19 +34,38 @@ class Subject(NamedTuple):
     job: Job
 
 
+def picture_with(group: Group) -> Callable[[F], F]:
+    """For a function that draws a file, and takes the options of that group.
+
+    The file comes first, and the option `source` chooses among sensors. But the file's parameter is named `source` too,
+    and programs pass it by that name. So where no file comes first, `source` is the file.
+    """
+
+    def decorate(draw: F) -> F:
+        @wraps(draw)
+        def drawn(*arguments: Any, **options: Any) -> Figure:
+            if not arguments and "source" in options:
+                arguments = (options.pop("source"),)
+            return draw(*arguments, **options)
+
+        return lists_options(group)(cast(F, drawn))
+
+    return decorate
+
+
 @contextmanager
-def opened(
-    source: Readable | Subject, options: Mapping[str, Any], takes: Collection[str] | None = None
-) -> Iterator[Subject]:
-    """What the picture assumed or left out is said at the end."""
+def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collection[str]) -> Iterator[Subject]:
+    """For a picture that `takes` those options. What it assumed or left out is said at the end."""
     require("matplotlib", "plot")
     if isinstance(source, Subject):
         yield source
         return
-    chosen = Options.of({name: value for name, value in options.items() if value is not None}, takes)
+    given = {name: value for name, value in options.items() if value is not None}
+    request = Request.of(given, takes).for_output(takes)
     with ExitStack() as stack:
-        file = inspected(rereadable(Source.of(source, columns=chosen.navigation.columns), stack))
-        job = Job.of(chosen, [file.source])
+        readable = Source.of(source, float_order=request.options["float_order"], columns=request.options["columns"])
+        file = inspected(rereadable(readable, stack))
+        job = Job.of(request, [file.source])
         yield Subject(file, job)
         job.report([file.name], "the picture")
         job.report_track("the picture")

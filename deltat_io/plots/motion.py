@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from deltat_schemas.meaning import ATTITUDE
 
 from ..errors import FormatError, require
+from ..options import declared
 from ..stream import Readable
 from ..survey.jobs import Input
-from ..survey.options import TRACKING
+from ..survey.options import InputOptions
 from ..text import printable
 from ..times import as_times
-from ..track import readings_of
-from .common import Subject, figure, opened, thinned
+from ..track import TrackOptions, readings_of
+from .common import Subject, figure, opened, picture_with, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,10 +46,15 @@ def _span(file: Input) -> tuple[float, float]:
     return np.nanmin(seconds) - margin, np.nanmax(seconds) + margin
 
 
-def motion(source: Readable | Subject, **options: Any) -> Figure:
+class MotionOptions(InputOptions, TrackOptions, total=False):
+    pass
+
+
+@picture_with(MotionOptions)
+def motion(source: Readable | Subject, /, **options: Unpack[MotionOptions]) -> Figure:
     """A panel for each of attitude, heave, direction, speed and position. `nav` adds the sources of logs."""
-    with opened(source, options, TRACKING) as (file, job):
-        contents = readings_of(replace(file.source, is_quiet=True), job.options.navigation.date_order)
+    with opened(source, options, declared(MotionOptions)) as (file, job):
+        contents = readings_of(replace(file.source, is_quiet=True), job.navigation.date_order)
     every = [
         series if series.stamps is None else series.on(series.stamps) for series in contents.series * contents.has_times
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from deltat_schemas import beam_angles
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY, Echoes
 
 from ..errors import FormatError
+from ..options import declared
 from ..stream import Readable
 from ..survey.bathymetry import MultibeamLine, as_arrays
 from ..survey.jobs import Input, Job
-from ..survey.options import SOUNDING
-from .common import Subject, contrast, figure, one_ping, opened, thinned
+from ..survey.options import BathymetryOptions, InputOptions, SubsystemOption
+from .common import Subject, contrast, figure, one_ping, opened, picture_with, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,9 +24,14 @@ _MOST_PINGS = 2000
 _ACROSS = "Across the track (m), port to starboard"
 
 
-def depth_map(source: Readable | Subject, **options: Any) -> Figure:
-    """The soundings of a file from above, with the track. The options are those of `soundings`."""
-    with opened(source, options, SOUNDING) as (file, job):
+class SoundingPictureOptions(InputOptions, BathymetryOptions, SubsystemOption, total=False):
+    pass
+
+
+@picture_with(SoundingPictureOptions)
+def depth_map(source: Readable | Subject, /, **options: Unpack[SoundingPictureOptions]) -> Figure:
+    """The soundings of a file from above, with the track."""
+    with opened(source, options, declared(SoundingPictureOptions)) as (file, job):
         multibeam = _multibeam_line(file, job, "a depth map")
         channels = np.unique(multibeam.pings["channel"])
         sides = [np.flatnonzero(multibeam.pings["channel"] == channel) for channel in channels]
@@ -76,9 +82,12 @@ def _multibeam_line(file: Input, job: Job, picture: str) -> MultibeamLine:
     return MultibeamLine.of(job, file)
 
 
-def ping_profile(source: Readable | Subject, ping_number: int | None = None, **options: Any) -> Figure:
+@picture_with(SoundingPictureOptions)
+def ping_profile(
+    source: Readable | Subject, /, ping_number: int | None = None, **options: Unpack[SoundingPictureOptions]
+) -> Figure:
     """The soundings of one ping, seen from astern. By default, the one in the middle of the file."""
-    with opened(source, options, SOUNDING) as (file, job):
+    with opened(source, options, declared(SoundingPictureOptions)) as (file, job):
         multibeam = _multibeam_line(file, job, "this picture")
         rows = one_ping(file, multibeam.pings, ping_number)
         table = multibeam.pings.take(rows).read()
@@ -100,7 +109,7 @@ def ping_profile(source: Readable | Subject, ping_number: int | None = None, **o
 
 def fan(source: Readable | Subject, ping_number: int | None = None) -> Figure:
     """One 83B ping, seen from astern, with the head's tilt and without the boat's roll."""
-    with opened(source, {}) as (file, _):
+    with opened(source, {}, ()) as (file, _):
         pings = file.expect(Echoes.IMAGE, "this picture")
         ping = pings.take(one_ping(file, pings, ping_number)).read()[0]
     if not ping.beams or not ping.range_resolution:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -10,21 +10,34 @@ from deltat_schemas.jsf import SUB_BOTTOM
 
 from ..arrays import Array
 from ..errors import FormatError
+from ..options import declared
 from ..stream import Readable
 from ..survey.gridding import gridded
 from ..survey.jobs import Input, subsystem_pings, subsystems_of
 from ..survey.maps import as_crs
-from ..survey.options import MOSAIC, TRACKING
+from ..survey.options import GainOptions, GroundRangeOption, InputOptions, MosaicOptions
 from ..survey.sidescan import Channel, Side, SideScan, altitudes, check_mosaic, in_chunks, resampled, usual_strength
 from ..times import time_text
-from .common import Subject, contrast, figure, opened, thinned
+from ..track import TrackOptions
+from .common import Subject, contrast, figure, opened, picture_with, thinned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PINGS, _CELLS, _MOST_PIXELS = 1600, 1000, 1500
 _AMPLITUDE, _EVENED = "Amplitude, weighted", "Amplitude, relative to the usual at its range"
-WATERFALL = (*TRACKING, "subsystem", "ground_range", "even_gain")
+
+
+class WaterfallOptions(InputOptions, TrackOptions, GainOptions, GroundRangeOption, total=False):
+    pass
+
+
+class MosaicPictureOptions(InputOptions, MosaicOptions, total=False):
+    pass
+
+
+WATERFALL = (*declared(WaterfallOptions), "subsystem")
+SECTION = ("subsystem", "channel")
 
 
 def _edges(first: float, last: float, file: Input) -> Array:
@@ -41,15 +54,15 @@ def _label_rows(axis: Any, seconds: Array, numbers: Array) -> None:
     axis.set_label_text(f"Time (UTC) from {time_text(seconds[0])[:10]}" if is_timed else "Ping number")
 
 
-def waterfall(source: Readable | Subject, subsystem: int | None = None, **options: Any) -> Figure:
-    """Side scan with port on the left and the latest ping at the top. By default, of the lowest frequency.
-
-    `ground_range` corrects for slant range and removes the water column, and `even_gain` evens out the fall with range.
-    """
-    with opened(source, options | {"subsystem": subsystem}, WATERFALL) as (file, job):
+@picture_with(WaterfallOptions)
+def waterfall(
+    source: Readable | Subject, /, subsystem: int | None = None, **options: Unpack[WaterfallOptions]
+) -> Figure:
+    """Side scan with port on the left and the latest ping at the top. By default, of the lowest frequency."""
+    with opened(source, {**options, "subsystem": subsystem}, WATERFALL) as (file, job):
         scan = SideScan(file, job, "a waterfall")
         job.tally.counts.update(("remark", remark) for remark in scan.remarks)
-        rows, is_ground = thinned(len(scan), _MOST_PINGS), job.options.ground_range
+        rows, is_ground = thinned(len(scan), _MOST_PINGS), job.options["ground_range"]
         seconds = max((channel.lengths * channel["sample_interval"]).max(initial=0) for channel in scan.channels)
         sides, labels, edges = (
             np.full((2, len(rows), _CELLS), np.nan),
@@ -63,7 +76,7 @@ def waterfall(source: Readable | Subject, subsystem: int | None = None, **option
             for image, has, side in zip(sides, pair.has, pair.sides, strict=True):
                 image[part][has] = resampled(side, edges, None if altitude is None else altitude[has])
             labels[:, part] = pair.poses["seconds"], pair.column("ping_number")
-    port, starboard = (side / usual_strength(side) if job.options.even_gain else side for side in sides)
+    port, starboard = (side / usual_strength(side) if job.options["even_gain"] else side for side in sides)
     image, picture = np.hstack([port[:, ::-1], starboard]), figure(file, f"side scan, subsystem {scan.subsystem}")
     axes, extent = picture.add_subplot(), (-edges[-1], edges[-1], -0.5, len(rows) - 0.5)
     shown = axes.imshow(
@@ -71,13 +84,14 @@ def waterfall(source: Readable | Subject, subsystem: int | None = None, **option
     )
     axes.set_xlabel(f"{'Ground' if is_ground else 'Slant'} range (m), port to starboard")
     _label_rows(axes.yaxis, *labels)
-    picture.colorbar(shown, label=_EVENED if job.options.even_gain else _AMPLITUDE)
+    picture.colorbar(shown, label=_EVENED if job.options["even_gain"] else _AMPLITUDE)
     return picture
 
 
-def mosaic(source: Readable | Subject, **options: Any) -> Figure:
+@picture_with(MosaicPictureOptions)
+def mosaic(source: Readable | Subject, /, **options: Unpack[MosaicPictureOptions]) -> Figure:
     """Side scan on a map, as `convert` makes it for a `.tif`, and with the same options."""
-    with opened(source, options, (*MOSAIC, "crs")) as (file, job):
+    with opened(source, options, declared(MosaicPictureOptions)) as (file, job):
         check_mosaic(file, job)
         grid, plan = gridded([file], job, as_mosaic=True, most_across=_MOST_PIXELS)
     image = grid.window(grid.south, grid.west, *grid.shape)
@@ -88,16 +102,16 @@ def mosaic(source: Readable | Subject, **options: Any) -> Figure:
     axes.set(xlabel=f"East ({unit}), {crs.name}", ylabel=f"North ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(axis="x", nbins=5)
-    picture.colorbar(shown, label=_AMPLITUDE if job.options.even_gain is False else _EVENED)
+    picture.colorbar(shown, label=_AMPLITUDE if job.options["even_gain"] is False else _EVENED)
     return picture
 
 
 def section(source: Readable | Subject, subsystem: int | None = None, channel: int | None = None) -> Figure:
     """A sub-bottom section: the envelope against two-way time."""
-    with opened(source, {"subsystem": subsystem, "channel": channel}) as (file, job):
-        pings, remarks = subsystem_pings(file, job.options.subsystem, SUB_BOTTOM, "sub-bottom pings", "a section")
+    with opened(source, {"subsystem": subsystem, "channel": channel}, SECTION) as (file, job):
+        pings, remarks = subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "a section")
         own = Channel(
-            pings, int((pings["channel"] % 256).min()) if job.options.channel is None else job.options.channel
+            pings, int((pings["channel"] % 256).min()) if job.options["channel"] is None else job.options["channel"]
         )
         job.tally.counts.update(("remark", remark) for remark in (*remarks, *own.remarks(file.name)))
         rows, steps = thinned(len(own), _MOST_PINGS), own["sample_interval"] * 1000

@@ -11,6 +11,7 @@ from .float_orders import RunningOrders, evidence, forced_orders
 from .framer import Framer
 from .json_lines import ARRIVAL, bytes_of, objects
 from .line_framer import LineFramer, many_lines
+from .options import ColumnsOption, FloatOrderOption
 from .scanning import CHUNK, reported, scan
 from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
@@ -20,7 +21,9 @@ __all__ = [
     "ARRIVAL",
     "CHUNK",
     "Batch",
+    "ColumnsOption",
     "DamageReport",
+    "FloatOrderOption",
     "FloatOrders",
     "Framer",
     "LineFramer",

@@ -1,6 +1,7 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
 from .jumps import Jumps
+from .options import LogOptions, TrackOptions
 from .poses import Poses, PoseSources, Tally, report_track, require_values
 from .reading import Navigation, read_track, readings_of
 from .recorded import Collector
@@ -18,12 +19,14 @@ __all__ = [
     "Curve",
     "FileReadings",
     "Jumps",
+    "LogOptions",
     "Navigation",
     "PoseSources",
     "Poses",
     "Series",
     "Tally",
     "Track",
+    "TrackOptions",
     "between_fixes",
     "coarseness",
     "group_of",

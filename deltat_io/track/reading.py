@@ -6,9 +6,9 @@ import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import replace
 from functools import partial
-from typing import IO, Any
+from typing import IO, Unpack, cast
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from deltat_schemas.sensors import GPSD_JSON, Line
 
 from ..arrays import Array
 from ..errors import EXPECTED, FormatError, OptionError, located, warn
-from ..options import as_assignments, as_duration, as_list, check_names_of
+from ..options import as_list, declared, lists_options, require_known, resolved
 from ..sheets import read_text
 from ..stream import Readable, RecordWriter, Source, bytes_of, objects, reported, rereadable, scan, starts_with_a_record
 from ..tables import groups
 from ..text import encoding_of
 from ..times import as_seconds
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
+from .options import LogOptions, TrackOptions
 from .recorded import Collector
 from .series import FileReadings, Series
 from .source_choice import NONE
@@ -37,30 +38,17 @@ _LISTED = 12
 _SENTENCE_LINE = re.compile(r"[\r\n][^{\r\n]*[$!][A-Z]{4}")
 
 
-@dataclass(frozen=True)
 class Navigation:
-    """The options of a track. `read_track` describes them."""
+    """Makes a track by some resolved options."""
 
-    nav: Any = None
-    source: Mapping[str, str] = field(default_factory=dict)
-    clock_offset: float | None = None
-    max_gap: float | None = None
-    date_order: str | None = None
-    nav_date: Any = None
-    columns: Sequence[str] | str | None = None
-
-    @classmethod
-    def taken_from(cls, options: dict[str, Any]) -> Navigation:
-        """Removes its own from the options."""
-        given = {f.name: value for f in fields(cls) if (value := options.pop(f.name, None)) is not None}
-        given["source"] = as_assignments(given.get("source"), "QUANTITY=NAME")
-        for name in given.keys() & {"clock_offset", "max_gap"}:
-            given[name] = as_duration(given[name], signed=name == "clock_offset")
-        if given.get("date_order") not in (None, "dmy", "mdy"):
-            raise OptionError(f"date_order is dmy or mdy, not {given['date_order']!r}")
-        if "nav_date" in given and not re.fullmatch(r"\d{4}-\d\d-\d\d", day := str(given["nav_date"]).strip()):
-            raise OptionError(f"--nav-date takes a day such as 2024-05-17, not {day!r}")
-        return cls(**given)
+    def __init__(self, options: TrackOptions) -> None:
+        self.nav = options["nav"]
+        self.source = cast(Mapping[str, str], options["source"] or {})
+        self.clock_offset = cast(float | None, options["clock_offset"])
+        self.max_gap = cast(float | None, options["max_gap"])
+        self.date_order = options["date_order"]
+        self.nav_date = options["nav_date"]
+        self.columns = options["columns"]
 
     @property
     def sources(self) -> list[Source]:
@@ -160,16 +148,16 @@ def _warn_of_unused(file: FileReadings) -> None:
         warn(f"{file.name}: not used for the track: {listed}{', and more' * (len(unused) > _LISTED)}")
 
 
-def read_track(*sources: Readable, **options: Any) -> Track:
+@lists_options(LogOptions)
+def read_track(*sources: Readable, **options: Unpack[LogOptions]) -> Track:
     """Where the sonar was, how it was turned and how fast sound was, from sensor logs, CSV, JSON Lines or JSF.
 
     Each quantity comes from one source: the best, or the one that `source` names, as in `{"position": "INGGA"}`.
-    `clock_offset` is how many seconds the times that you will ask by are ahead of UTC. `max_gap` is the most seconds to
-    interpolate over. `date_order` is `"dmy"` or `"mdy"`, `nav_date` the first day of a log with no date, and `columns`
-    names those of an SBE 37.
+    `clock_offset` is how many seconds the times that you will ask by are ahead of UTC.
     """
-    navigation = Navigation.taken_from(options | {"nav": [thing for given in sources for thing in as_list(given)]})
-    check_names_of(options, [f.name for f in fields(Navigation) if f.name != "nav"])
+    require_known(options, declared(LogOptions))
+    logs = [thing for given in sources for thing in as_list(given)]
+    navigation = Navigation(resolved(TrackOptions, {**options, "nav": logs}))
     if not (track := navigation.track()):
         raise TypeError("read_track takes one or more files")
     for remark in track.remarks():

@@ -23,7 +23,7 @@ _GATE, _NARROWEST_GATE = 0.2, 10
 
 
 class Detector:
-    def __init__(self, filter: str, threshold: int, min_range: float) -> None:
+    def __init__(self, filter: str, threshold: float, min_range: float) -> None:
 
         self._filter, self._threshold, self._min_range = filter, threshold, min_range
         self._trends: deque[Array] = deque(maxlen=_MEMORY)

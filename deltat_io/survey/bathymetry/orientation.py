@@ -13,7 +13,7 @@ import numpy as np
 from deltat_schemas.meaning import Beams
 
 from ...arrays import Array
-from ..options import Installation
+from ..options import VesselOptions
 
 
 def _turn(axis: int, degrees: Any) -> Array:
@@ -28,16 +28,18 @@ def _turn(axis: int, degrees: Any) -> Array:
 
 
 class Fan:
-    def __init__(self, beams: Beams, how: Installation, pitch: Array, roll: Array) -> None:
-        side, tilt = -1 if how.mirror else 1, np.broadcast_to(beams.tilt, pitch.shape)
-        sideways, forward = (tilt, 0) if how.tilt_axis == "roll" else (0, side * tilt)
-        mounting = _turn(2, how.heading_offset) @ _turn(1, how.pitch_offset) @ _turn(0, how.roll_offset)
+    def __init__(self, beams: Beams, vessel: VesselOptions, pitch: Array, roll: Array) -> None:
+        side, tilt = -1 if vessel["mirror"] else 1, np.broadcast_to(beams.tilt, pitch.shape)
+        sideways, forward = (tilt, 0) if vessel["tilt_axis"] == "roll" else (0, side * tilt)
+        mounting = (
+            _turn(2, vessel["heading_offset"]) @ _turn(1, vessel["pitch_offset"]) @ _turn(0, vessel["roll_offset"])
+        )
         boat = _turn(1, pitch + forward) @ _turn(0, np.where(beams.is_roll_corrected, 0, roll))
         self._axes = (boat @ mounting @ _turn(0, -side * sideways) * [1, side, 1]).astype(np.float32)
         lever = np.broadcast_to(beams.lever, (len(pitch), 3))
         self.origin = (_turn(1, pitch) @ _turn(0, roll) @ lever[..., np.newaxis])[..., 0]
         """Metres ahead of, to starboard of and below the position, less any heave."""
-        self.origin[:, 2] += how.draft
+        self.origin[:, 2] += vessel["draft"]
         self._angles = np.radians(beams.angles)
 
     def directions(self, rows: slice) -> list[Array]:

@@ -59,25 +59,34 @@ class MultibeamLine:
 
     def __init__(self, job: Job, sensors: FileReadings, pings: Pings) -> None:
         self.job, self.pings = job, pings
-        self.route = PingPositions(job, sensors, pings, for_a_map=True, layback=job.options.layback)
+        self.route = PingPositions(job, sensors, pings, for_a_map=True, layback=job.options["layback"])
 
     @classmethod
     def of(cls, job: Job, file: Input) -> MultibeamLine:
         pings = file.expect(Echoes.BEAMS, "a sounding")
         if pings.rows.message_type is not None:
             pings = pings.take(
-                pings["channel"] // 256 == choose_subsystem(file.name, pings, job.options.subsystem, None, "soundings")
+                pings["channel"] // 256
+                == choose_subsystem(file.name, pings, job.options["subsystem"], None, "soundings")
             )
         return cls(job, file.sensors, pings)
 
     def swath(self, table: Table, rows: Any, tally: Tally) -> Swath:
         poses, meaning = self.route.poses(table, rows, tally, SOUNDING_QUANTITIES), table.meaning
-        if from_heave := self.job.options.depth_from is not None:
+        if from_heave := self.job.options["depth_from"] is not None:
             poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
             poses["heave"] = np.zeros(len(table))
         is_submerged = from_heave or self.route.pose_sources.gives("depth")
         assert meaning.beams is not None
-        return Swath(meaning.beams(table), poses, self.job.processing, tally, is_submerged=is_submerged)
+        return Swath(
+            meaning.beams(table),
+            poses,
+            self.job.options,
+            tally,
+            casts=self.job.casts,
+            tide=self.job.tide,
+            is_submerged=is_submerged,
+        )
 
     def points(self, rows: Any, frame: Frame, tally: Tally) -> Iterator[Points]:
         table = self.pings.take(rows).read()
@@ -103,7 +112,7 @@ def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Poi
     """What `work` makes of the points of each chunk, in order. It runs on several threads."""
     multibeam = MultibeamLine.of(job, file)
     job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
-    if len(multibeam.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options.subsystem is None:
+    if len(multibeam.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options["subsystem"] is None:
         job.tally.counts["remark", others_remark(file.name, every, multibeam.pings, None)] += 1
 
     def chunk(rows: slice) -> tuple[R, Tally, float]:

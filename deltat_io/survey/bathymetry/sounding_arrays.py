@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from deltat_schemas.engine import in_pieces
 from deltat_schemas.meaning import Echoes
 
 from ...arrays import Array
+from ...options import declared, lists_options
 from ...stream import Source
 from ...tables import Table
 from ...track import FileReadings, Tally
 from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame
 from ..maps import Frame
-from ..options import SOUNDING, Options
+from ..options import Request, SoundingsOptions
 from .points import MultibeamLine
 
 
@@ -53,33 +54,32 @@ class Soundings:
 _MASKS = ("without_position", "without_heading", "heading_from_course", "without_attitude")
 
 
-def soundings(table: Table, *, crs: Any = None, **options: Any) -> Soundings:
+@lists_options(SoundingsOptions)
+def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     """Where the beams of a table of 83P, or of JSF message 3000, met the seabed.
 
     The result has arrays of pings by beams: `across` (to starboard), `along` (ahead) and `depth` (down) in metres,
     `latitude` and `longitude`, and `x` and `y` in the CRS, which is anything that pyproj takes. One operation
     of PROJ serves the whole table.
 
-    The options are those of `deltat convert`: `nav` (files, or a track) and `source`; `svp` and `tide`; `draft` in
-    metres; `roll_offset`, `pitch_offset` and `heading_offset` in degrees; `tilt_axis` and `mirror`; `depth_from`;
-    `max_angle`, `min_depth` and `max_depth`; and `clock_offset`, the seconds that the PC was ahead of UTC. A
-    `DataWarning` counts whatever was assumed or left out.
+    `nav` takes files or a track. A `DataWarning` counts whatever was assumed or left out.
     """
     if not isinstance(table, Table):
         raise TypeError(f"soundings takes a Table, such as load returns, not {type(table).__name__}")
     if table.meaning.echoes is not Echoes.BEAMS:
         hint = ": load it with that message_type" * (table.stored.message_type is not None)
         raise ValueError(f"soundings come from {holders_of(Echoes.BEAMS)}, not from {table.stored.what}{hint}")
-    chosen = Options.of(options, [name for name in SOUNDING if name != "subsystem"])
+    takes = declared(SoundingsOptions)
+    request = Request.of(options, takes).for_output(takes)
     files = [Source(origin.thing, label=origin.name, is_quiet=True) for origin in table.stored.origins if origin.thing]
-    job, pings = Job.of(chosen, files), Pings(table.stored, ping_columns(table))
+    job, pings = Job.of(request, files), Pings(table.stored, ping_columns(table))
     sensors = FileReadings(table.stored.name)
     job.tally.counts.update({("unapplied", name): count for name, count in count_unapplied(table).items()})
     for file in map(inspected, files if table.stored.schema.bodies else ()):  # Its navigation is in other messages.
         sensors.series += [series.on(series.stamps) for series in file.sensors.series if series.stamps is not None]
         job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
     job.check_water(pings["seconds"])
-    found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), crs)
+    found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), job.options["crs"])
     job.report([table.stored.name], "a sounding")
     job.report_track("a sounding")
     return found

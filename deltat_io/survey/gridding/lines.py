@@ -21,7 +21,9 @@ from .planning import plan
 def is_mosaic(file: Input, options: Options) -> bool:
     """Depths, if the file has any and another subsystem was not asked for."""
     depths, traces = file.with_echoes(Echoes.BEAMS), file.with_echoes(Echoes.TRACE)
-    asks_for_traces = options.subsystem is not None and not any(options.subsystem in subsystems_of(p) for p in depths)
+    asks_for_traces = options["subsystem"] is not None and not any(
+        options["subsystem"] in subsystems_of(p) for p in depths
+    )
     return bool(traces) and (not depths or asks_for_traces)
 
 

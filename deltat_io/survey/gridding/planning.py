@@ -28,7 +28,7 @@ def _check_cell_size(cell: float | None, frame: Frame) -> None:
 
 def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: float) -> Plan:
     frame = map_frame(job, extents[0].latitude, extents[0].longitude)
-    _check_cell_size(job.options.cell_size, frame)
+    _check_cell_size(job.options["cell_size"], frame)
     latitude, longitude = (np.concatenate([getattr(extent, name) for extent in extents]) for name in POSITION)
     x, y = frame.coordinates(latitude, longitude)
     if not np.isfinite(x + y).all():
@@ -44,10 +44,10 @@ def plan(extents: Sequence[Extent], job: Job, is_mosaic: bool, most_across: floa
     # Tiles at a line's edges are partly empty, so a size that is sure to fit leaves room to spare.
     roomy = round_up(1.1 * max(math.sqrt(10 * area / MOST_CELLS), math.sqrt(spans[0] * spans[1] / MOST_BOX_CELLS)))
     metres = max(float(np.median([extent.cell for extent in extents])), max(spans) * frame.metres / most_across)
-    cell = job.options.cell_size or (
+    cell = job.options["cell_size"] or (
         round_up(metres / frame.metres) if frame.is_geographic else round_up(metres) / frame.metres
     )
-    if job.options.cell_size is None and 3 * area / cell**2 > MOST_CELLS:
+    if job.options["cell_size"] is None and 3 * area / cell**2 > MOST_CELLS:
         warn(f"for so large an area the cell size is {roomy:g}, where {cell:g} suits the sonar. See --cell-size")
         cell = roomy
     if area / cell**2 > MOST_CELLS or spans[0] * spans[1] / cell**2 > MOST_BOX_CELLS:

@@ -4,7 +4,6 @@ from .cluster import cluster
 from .frames import Positions, map_frame, operation_for, point_frame
 from .inputs import CHUNK_BYTES, Input, Pings, count_unapplied, holders_of, inspected, ping_columns
 from .job import Job
-from .processing import Processing
 from .subsystems import choose_subsystem, others_remark, subsystem_pings, subsystems_of
 
 __all__ = [
@@ -13,7 +12,6 @@ __all__ = [
     "Job",
     "Pings",
     "Positions",
-    "Processing",
     "choose_subsystem",
     "cluster",
     "count_unapplied",

@@ -51,7 +51,7 @@ def _names_only_our_ellipsoid(crs: CRS) -> bool:
 def map_frame(job: Job, latitude: Array, longitude: Array) -> Frame:
     """The CRS that was asked for, or else the UTM zone of these positions, of which one at least is known."""
     known = ~np.isnan(latitude)
-    crs = utm_zone(latitude[known], longitude[known]) if job.options.crs is None else job.options.crs
+    crs = utm_zone(latitude[known], longitude[known]) if job.options["crs"] is None else job.options["crs"]
     operation = job.operation or operation_for(crs, [(latitude, longitude)])
     assert operation is not None
     return Frame.of(crs, operation, middle=float(longitude[known][0] + 180) % 360 - 180)

@@ -101,8 +101,10 @@ class Input:
     def selectors(self, options: Options) -> dict[str, Any]:
         """For `load`. Where there are several types of ping, the lowest is the usual one."""
         types = sorted(int(pings.rows.message_type) for pings in self.pings if pings.rows.message_type)
-        chosen = {"subsystem": options.subsystem, "channel": options.channel, "kind": options.kind}
-        return chosen | ({"message_type": options.message_type or types[0]} if options.message_type or types else {})
+        chosen = {"subsystem": options["subsystem"], "channel": options["channel"], "kind": options["kind"]}
+        return chosen | (
+            {"message_type": options["message_type"] or types[0]} if options["message_type"] or types else {}
+        )
 
     def tables(self, *, quiet: bool = False, **selectors: Any) -> Iterator[Table]:
         """With `quiet`, the progress bar does not move."""

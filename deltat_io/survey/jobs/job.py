@@ -6,21 +6,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from ...arrays import Array
 from ...errors import warn
-from ...options import as_list
+from ...options import as_list, declared
 from ...stream import Source
 from ...tables import Rows
 from ...text import printable
-from ...track import GROUPS, NONE, FileReadings, PoseSources, Tally, Track, report_track, require_values
+from ...track import GROUPS, NONE, FileReadings, Navigation, PoseSources, Tally, Track, report_track, require_values
 from ...version import VERSION
 from ..maps import Operation
-from ..options import Options
-from ..water import read_casts, read_tide, require_casts
+from ..options import Options, Request, VesselOptions
+from ..water import Cast, Tide, read_casts, read_tide, require_casts
 from .inputs import Input
-from .processing import Processing
 
 _OF_PINGS = {
     "without_position": "have no position, so their soundings have none",
@@ -53,38 +50,42 @@ _OF_SOUNDINGS = {
 _ZEROS = "have no {}; this format can only show that as zeros"
 
 
-def _gate(metres: float | None) -> float | None:
-    """Depths are 32-bit floats, with which NumPy cannot compare a larger number."""
-    if metres is None:
-        return None
-    largest = float(np.finfo(np.float32).max)
-    return min(max(metres, -largest), largest)
-
-
 def _file_names(paths: str) -> str:
     return ", ".join(Path(path).name for path in paths.split(", "))
 
 
 @dataclass
 class Job:
-    options: Options
+    request: Request
     track: Track | None
-    processing: Processing
+    casts: Sequence[Cast]
+    tide: Tide | None
+    clock_offset: float
+    """Seconds by which the pings' clock is ahead of UTC."""
     tally: Tally = field(default_factory=Tally)
     operation: Operation | None = None
     """To the CRS of the options, where it has been chosen for several inputs together."""
 
     @classmethod
-    def of(cls, options: Options, sources: Sequence[Source]) -> Job:
+    def of(cls, request: Request, sources: Sequence[Source]) -> Job:
         """Reads the logs, the casts and the tide for the pings of those sources."""
-        casts = read_casts([Source.of(thing) for thing in as_list(options.svp)], options.navigation.date_order)
-        tide = read_tide(options.tide, options.navigation.date_order) if as_list(options.tide) else None
-        gates = (options.max_angle, _gate(options.min_depth), _gate(options.max_depth))
-        track = options.navigation.track(sources)
+        options = request.options
+        navigation = request.navigation
+        casts = read_casts([Source.of(thing) for thing in as_list(options["svp"])], options["date_order"])
+        tide = read_tide(options["tide"], options["date_order"]) if as_list(options["tide"]) else None
+        track = navigation.track(sources)
         if tide and not track:
-            options.navigation.check_clocks(sources)
-        offset = track.clock_offset if track else options.navigation.clock_offset or 0
-        return cls(options, track, Processing(options.installation, casts, tide, offset, *gates))
+            navigation.check_clocks(sources)
+        clock_offset = track.clock_offset if track else navigation.clock_offset or 0
+        return cls(request=request, track=track, casts=casts, tide=tide, clock_offset=clock_offset)
+
+    @property
+    def options(self) -> Options:
+        return self.request.options
+
+    @property
+    def navigation(self) -> Navigation:
+        return self.request.navigation
 
     def afresh(self) -> Job:
         """The same job for another output or worker, with nothing counted yet."""
@@ -92,21 +93,20 @@ class Job:
 
     def pose_sources(self, sensors: FileReadings, pings: Rows) -> PoseSources:
         """For pings of a file with those sensors."""
-        named = self.options.navigation.source
+        named = self.navigation.source
         unwanted = {
             name for key, title in named.items() if str(title).lower() == NONE for name in GROUPS.get(key, (key,))
         }
         own = [s.on(s.stamps) for s in sensors.series if s.stamps is not None and s.name != str(pings.message_type)]
         headers = str(pings.message_type or pings.kind).lower()
         named = {key: title for key, title in named.items() if not self.track and str(title).lower() != headers}
-        return PoseSources(self.track, Track(own, named, max_gap=self.options.navigation.max_gap), unwanted)
+        return PoseSources(self.track, Track(own, named, max_gap=self.navigation.max_gap), unwanted)
 
     def check_water(self, seconds: Array) -> None:
-        how = self.processing
-        if how.tide:
-            how.tide.require(seconds - how.clock_offset)
-        if how.casts and not self.options.any_day:
-            require_casts(how.casts, seconds - how.clock_offset)
+        if self.tide:
+            self.tide.require(seconds - self.clock_offset)
+        if self.casts and not self.options["any_day"]:
+            require_casts(self.casts, seconds - self.clock_offset)
 
     def report(self, names: Sequence[str], output: str) -> None:
         """Refuse an output to which the logs gave nothing, and say what was assumed or left out."""
@@ -141,9 +141,9 @@ class Job:
         fillers = dict.fromkeys(f"{q}={name}" for track in own if track for q, name in track.sources.items())
         about["sources"] = "; then ".join(filter(None, [", ".join(sources), "the pings' headers", ", ".join(fillers)]))
         if "svp" in takes:
-            about["svp"] = ", ".join(Path(cast.name).name for cast in self.processing.casts) or "none: straight rays"
-            about["tide"] = _file_names(self.processing.tide.name) if self.processing.tide else "none"
-            about |= {name: str(value) for name, value in vars(self.options.installation).items()}
+            about["svp"] = ", ".join(Path(cast.name).name for cast in self.casts) or "none: straight rays"
+            about["tide"] = _file_names(self.tide.name) if self.tide else "none"
+            about |= {name: str(value) for name, value in self.options.items() if name in declared(VesselOptions)}
         files = ("nav", "svp", "tide", "source", "crs")
-        about |= {name: str(v) for name, v in self.options.changed().items() if name in takes and name not in files}
+        about |= {name: str(v) for name, v in self.request.changed().items() if name in takes and name not in files}
         return {name: printable(text) for name, text in about.items()}

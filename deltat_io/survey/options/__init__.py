@@ -1,6 +1,41 @@
-"""The options of the survey steps."""
+"""The options of `convert`, `plot` and `soundings`, each declared once, in the module named for its subject."""
 
-from .installation import Installation
-from .request import FROM_FILE, MOSAIC, SOUNDING, TRACKING, Options
+from .bathymetry import DetectionOptions, VesselOptions
+from .groups import (
+    MOSAIC,
+    SOUNDING,
+    TRACKING,
+    BathymetryOptions,
+    ConvertOptions,
+    MosaicOptions,
+    Options,
+    PlotOptions,
+    SoundingsOptions,
+)
+from .jobs import InputOptions, WorkerOptions
+from .positions import FROM_FILE
+from .request import Request
+from .selection import PictureOption, SubsystemOption
+from .sidescan import GainOptions, GroundRangeOption
 
-__all__ = ["FROM_FILE", "MOSAIC", "SOUNDING", "TRACKING", "Installation", "Options"]
+__all__ = [
+    "FROM_FILE",
+    "MOSAIC",
+    "SOUNDING",
+    "TRACKING",
+    "BathymetryOptions",
+    "ConvertOptions",
+    "DetectionOptions",
+    "GainOptions",
+    "GroundRangeOption",
+    "InputOptions",
+    "MosaicOptions",
+    "Options",
+    "PictureOption",
+    "PlotOptions",
+    "Request",
+    "SoundingsOptions",
+    "SubsystemOption",
+    "VesselOptions",
+    "WorkerOptions",
+]

@@ -1,126 +1,58 @@
-"""The options of `convert`, `plot` and `soundings`. `docs/converting.md` says which output takes which."""
+"""What a job was asked to do: the options that were given directly, over those of its settings files."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ...errors import OptionError
-from ...options import as_list, check_names_of
-from ...sheets import is_number, number
+from ...options import as_list, changed, declared, read_settings, require_known, resolved
 from ...stream import Source
 from ...track import Navigation
 from ..maps import as_crs
-from .installation import Installation, require_finite
+from .groups import OF_EVERY_JOB, Options
 
-TRACKING = tuple(f.name for f in fields(Navigation))
-SOUNDING = (
-    *TRACKING,
-    *(f.name for f in fields(Installation)),
-    *(
-        "svp",
-        "any_day",
-        "tide",
-        "depth_from",
-        "max_angle",
-        "min_depth",
-        "max_depth",
-        "keep_fixes",
-        "layback",
-        "subsystem",
-    ),
-)
-MOSAIC = (*TRACKING, "subsystem", "cell_size", "layback", "even_gain", "keep_fixes")
-FROM_FILE = "file"
-FILTERS = ("first_return", "maximum_return", "bottom_following")
-_LONGEST = 100_000
-"""Metres of draft or layback: ten times the deepest sea."""
-_LARGEST_CLOCK_OFFSET = 1000 * 365.25 * 86_400
-"""Seconds. Beyond a thousand years, dates leave the calendar."""
+_EVERY_OPTION = tuple(declared(Options))
 
 
-@dataclass(frozen=True)
-class Options:
-    installation: Installation = field(default_factory=Installation)
-    navigation: Navigation = field(default_factory=Navigation)
-    svp: Any = None
-    any_day: bool = False
-    tide: Any = None
-    depth_from: str | None = None
-    max_angle: float | None = None
-    min_depth: float | None = None
-    max_depth: float | None = None
-    keep_fixes: bool = False
-    layback: float | str | None = None
-    even_gain: bool | None = None
-    ground_range: bool = False
-    crs: Any = None
-    z_up: bool = False
-    cell_size: float | None = None
-    headers: bool = False
-    soundings: bool = False
-    message_type: int | None = None
-    subsystem: int | None = None
-    channel: int | None = None
-    kind: str | None = None
-    real: bool = False
-    detection: str = "bottom_following"
-    threshold: int = 40
-    min_range: float = 1.0
+class Request:
+    def __init__(self, direct: Mapping[str, object], from_settings: Mapping[str, object]) -> None:
+        self._direct = direct
+        self._from_settings = from_settings
+        self.options = resolved(Options, {**from_settings, **direct})
+        """A checked value for every option."""
+        self.navigation = Navigation(self.options)
 
     @classmethod
-    def of(cls, given: Mapping[str, Any], allowed: Collection[str] | None = None) -> Options:
-        rest = dict(given)
-        check_names_of(rest, cls.names() if allowed is None else allowed)
-        if isinstance(layback := rest.get("layback"), str) and layback != FROM_FILE:
-            if not is_number(layback):
-                raise OptionError(f"--layback takes metres, or {FROM_FILE}; not {layback!r}")
-            rest["layback"] = number(layback)
-        mounting = {f.name: rest.pop(f.name) for f in fields(Installation) if f.name in rest}
-        return cls(Installation(**mounting), Navigation.taken_from(rest), **rest)
+    def of(cls, given: Mapping[str, Any], takes: Collection[str] = _EVERY_OPTION) -> Request:
+        """From a function's keywords, which must be among those that it `takes`."""
+        require_known(given, takes)
+        direct = {name: value for name, value in given.items() if value is not None}
+        from_settings = {}
+        for path in as_list(direct.get("settings")):
+            from_settings.update(read_settings(path, Options))
+        request = cls(direct, from_settings)
+        if request.options["crs"] is not None:
+            as_crs(request.options["crs"])  # A wrong one is refused before any input is read.
+        return request
 
-    @classmethod
-    def names(cls) -> list[str]:
-        return [f.name for holder in (Installation, Navigation, cls) for f in fields(holder) if f.name not in _GROUPS]
+    def for_output(self, useful: Collection[str]) -> Request:
+        """Without the settings that are for other outputs. One settings file serves all, so those are no error."""
+        kept = {name: value for name, value in self._from_settings.items() if name in (*useful, *OF_EVERY_JOB)}
+        return Request(self._direct, kept)
 
-    def __post_init__(self) -> None:
-        for name in ("max_angle", "min_depth", "max_depth", "cell_size", "layback", "threshold", "min_range"):
-            if getattr(self, name) not in (None, FROM_FILE):
-                require_finite(name, getattr(self, name))
-        for name, metres in {"draft": self.installation.draft, "layback": self.layback}.items():
-            if isinstance(metres, Real) and abs(float(metres)) > _LONGEST:
-                raise OptionError(f"--{name} takes {_LONGEST:,} metres at most, not {float(metres):g}")
-        if abs(self.navigation.clock_offset or 0) > _LARGEST_CLOCK_OFFSET:
-            raise OptionError("--clock-offset takes a thousand years at most")
-        if self.depth_from not in (None, "heave"):
-            raise OptionError(f"--depth-from takes heave, not {self.depth_from!r}")
-        if self.detection not in FILTERS:
-            raise OptionError(f"the detection is one of {', '.join(FILTERS)}, not {self.detection!r}")
-        if self.crs is not None:
-            as_crs(self.crs)
+    def changed(self) -> dict[str, Any]:
+        """The options that shape an output, and differ from their defaults."""
+        return {name: value for name, value in changed(Options, self.options).items() if name not in OF_EVERY_JOB}
+
+    def given_directly(self) -> list[str]:
+        """The names of those that the caller itself changed."""
+        return [name for name in self.changed() if name in self._direct]
 
     @property
     def paths(self) -> list[Path]:
-        """Of the logs, casts and tide, which are inputs too."""
-        sources = (*self.navigation.sources, *map(Source.of, (*as_list(self.svp), *as_list(self.tide))))
+        """Of the logs, casts, tide and settings. They are inputs too, and no output may replace them."""
+        sources = list(self.navigation.sources)
+        for things in (self.options["svp"], self.options["tide"], self.options["settings"]):
+            sources += [Source.of(thing) for thing in as_list(things)]
         return [source.path for source in sources if source.path]
-
-    def changed(self) -> dict[str, Any]:
-        """Those that differ from their defaults."""
-        holders = [(holder, type(holder)()) for holder in (self.installation, self.navigation, self)]
-        pairs = (
-            (f.name, getattr(holder, f.name), getattr(plain, f.name))
-            for holder, plain in holders
-            for f in fields(holder)
-        )
-        return {name: value for name, value, usual in pairs if name not in _GROUPS and not _is_same(value, usual)}
-
-
-_GROUPS = ("installation", "navigation")
-
-
-def _is_same(value: Any, usual: Any) -> bool:
-    return value is usual or (usual is not None and value == usual)

@@ -28,9 +28,9 @@ class PingPositions:
         self, job: Job, sensors: FileReadings, pings: Pings, *, for_a_map: bool, layback: float | str | None
     ) -> None:
         self.pose_sources, self._layback = job.pose_sources(sensors, pings.rows), layback
-        self._clock_offset = job.processing.clock_offset
+        self._clock_offset = job.clock_offset
         self._pings, self._fixes = pings, (pings["latitude"].copy(), pings["longitude"].copy())
-        self._is_for_a_map = for_a_map and not job.options.keep_fixes
+        self._is_for_a_map = for_a_map and not job.options["keep_fixes"]
         for channel in np.unique(pings["channel"]).tolist() if for_a_map or layback is not None else ():
             own = pings["channel"] == channel
             self._fixes[0][own], self._fixes[1][own] = between_fixes(

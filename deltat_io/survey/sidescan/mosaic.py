@@ -46,7 +46,7 @@ def check_mosaic(file: Input, job: Job) -> str:
 
 
 def _side_scan(file: Input, job: Job) -> SideScan:
-    layback = FROM_FILE if job.options.layback is None else job.options.layback
+    layback = FROM_FILE if job.options["layback"] is None else job.options["layback"]
     return SideScan(file, job, "a mosaic", for_a_map=True, layback=layback)
 
 
@@ -90,9 +90,9 @@ def _gains(scan: SideScan) -> list[tuple[Array, Array]]:
 def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     scan = _side_scan(file, job)
     job.tally.counts.update(("remark", remark) for remark in scan.remarks)
-    gains = _gains(scan) if job.options.even_gain is not False else None
+    gains = _gains(scan) if job.options["even_gain"] is not False else None
     pings = Curve.of("pings", *[max(scan.channels, key=len)["seconds"]] * 2)
-    longest = min(pings.longest_gap(job.options.navigation.max_gap), max(10 * pings.interval, 1))
+    longest = min(pings.longest_gap(job.navigation.max_gap), max(10 * pings.interval, 1))
 
     def painted(rows: slice) -> tuple[Grid, Tally, float]:
         grid, tally = Grid(plan.cell), Tally(rows=rows.stop - rows.start)

@@ -46,7 +46,7 @@ class SideScan:
     def __init__(
         self, file: Input, job: Job, output: str, *, for_a_map: bool = False, layback: float | str | None = None
     ) -> None:
-        self.pings, self.remarks = subsystem_pings(file, job.options.subsystem, SIDE_SCAN, "side scan", output)
+        self.pings, self.remarks = subsystem_pings(file, job.options["subsystem"], SIDE_SCAN, "side scan", output)
         self.subsystem = subsystems_of(self.pings)[0]
         self.channels = [Channel(self.pings, number) for number in (PORT_SIDE, STARBOARD_SIDE)]
         self.remarks += [remark for channel in self.channels for remark in channel.remarks(file.name)]

@@ -1,0 +1,31 @@
+"""The options of coordinates and grids."""
+
+from typing import TYPE_CHECKING, Annotated, TypedDict
+
+from ...options import Flag, Number, Option
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+_PANEL = "Maps"
+
+
+class CrsOption(TypedDict, total=False):
+    crs: Annotated[
+        "str | int | CRS | None",
+        Option("Such as EPSG:32620. Default: WGS 84 for text, else the UTM zone.", unit="CRS", panel=_PANEL),
+    ]
+
+
+class HeightsOption(TypedDict, total=False):
+    z_up: Annotated[
+        bool,
+        Flag("Write heights, and not depths. LAS always has heights.", panel=_PANEL),
+    ]
+
+
+class CellSizeOption(TypedDict, total=False):
+    cell_size: Annotated[
+        float | None,
+        Number("Of a grid or a mosaic, in the CRS's unit. Default: by the sonar.", unit="SIZE", panel=_PANEL),
+    ]

@@ -1,0 +1,56 @@
+"""The options of a track."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Annotated, TypedDict
+
+from ..options import Assignments, Choice, Day, Duration, Files
+from ..stream import ColumnsOption, Readable
+
+if TYPE_CHECKING:
+    from .track import Track
+
+_PANEL = "Navigation"
+
+Seconds = float | str | timedelta
+"""As it may be given. Once it is resolved, it is a float."""
+
+
+class NavOption(TypedDict, total=False):
+    nav: Annotated[
+        "Readable | Iterable[Readable] | Track | None",
+        Files("A sensor log, a CSV, JSON Lines of sensors, or JSF. Repeat for more.", unit="LOG", panel=_PANEL),
+    ]
+
+
+class LogOptions(ColumnsOption, total=False):
+    """How the logs are read, and which of their sources are taken."""
+
+    source: Annotated[
+        Mapping[str, str] | Iterable[str] | None,
+        Assignments(
+            "Where to take a quantity from: position=INGGA, attitude=2020 or depth=none. Repeat for more.",
+            unit="QUANTITY=NAME",
+            panel=_PANEL,
+        ),
+    ]
+    clock_offset: Annotated[
+        Seconds | None,
+        Duration("How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", signed=True, panel=_PANEL),
+    ]
+    max_gap: Annotated[
+        Seconds | None,
+        Duration("Never interpolate over more. Default: 5 intervals, within 5s to 30s.", panel=_PANEL),
+    ]
+    date_order: Annotated[
+        str | None,
+        Choice("Whether 05/06/2024 has the day or the month first.", words=("dmy", "mdy"), panel=_PANEL),
+    ]
+    nav_date: Annotated[
+        str | date | None,
+        Day("The day on which a log with no date begins.", panel=_PANEL),
+    ]
+
+
+class TrackOptions(NavOption, LogOptions, total=False):
+    pass
