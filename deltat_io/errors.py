@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from enum import IntEnum
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -70,8 +71,36 @@ class DamageError(_Damaged, DeltaTError):
     """`length` bytes at `offset` are not a whole record, and reading is strict."""
 
 
+class Cost(IntEnum):
+    """What an assumption can cost whoever uses the output. The most costly is said first."""
+
+    METRES = 1
+    """Numbers can be wrong by metres, and look right."""
+    DATA = 2
+    """Something was left out, or chosen among several."""
+    LITTLE = 3
+    """Centimetres at most, or just what was asked for."""
+
+
 class DataWarning(UserWarning):
-    """Some data was left out, or something stood in for it."""
+    """Some data was left out, or something stood in for it.
+
+    Its `text` is about the files named in `subject`, if there are any. The command holds it back to the end of a job,
+    unless it `is_urgent`.
+    """
+
+    def __init__(self, *args: object, cost: Cost = Cost.DATA, subject: str = "", is_urgent: bool = False) -> None:
+        super().__init__(*args)
+        self.cost = cost
+        self.subject = subject
+        self.is_urgent = is_urgent
+
+    @property
+    def text(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}" if self.subject else self.text
 
 
 _collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
@@ -88,15 +117,24 @@ def collected_warnings() -> Iterator[list[Warning]]:
         _collected.reset(token)
 
 
-def warn(text: str | Warning) -> None:
-    """A `DataWarning`, blamed on the line that called into this package."""
+def warn(text: str | Warning, cost: Cost = Cost.DATA) -> None:
+    """Give a warning at once; from text, a `DataWarning`. What a job counts goes to its `Remarks` instead."""
+    warning = DataWarning(text, cost=cost) if isinstance(text, str) else text
     if (collected := _collected.get()) is not None:
-        collected.append(DataWarning(text) if isinstance(text, str) else text)
-        return
-    frame, level, package = sys._getframe(), 1, str(Path(__file__).parent)
+        collected.append(warning)
+    else:
+        warnings.warn(warning, stacklevel=_level_of_the_caller())
+
+
+def _level_of_the_caller() -> int:
+    """For `warn`: how far up the stack the line is that called into this package, which is the one to blame."""
+    package = str(Path(__file__).parent)
+    frame = sys._getframe(1)
+    level = 1
     while frame.f_back and (frame.f_code.co_filename.startswith(package) or "contextlib" in frame.f_code.co_filename):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(text, DataWarning, stacklevel=level)
+        frame = frame.f_back
+        level += 1
+    return level
 
 
 EXPECTED = (DeltaTError, ConstructError, OSError, ValueError, MemoryError)

@@ -12,6 +12,7 @@ from ..survey.options import ConvertOptions, PictureOption, PlotOptions, Request
 from . import options
 from .flags import with_flags
 from .guard import say
+from .remark_block import remarks_as_one_block
 
 _PICTURE_TYPES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
@@ -41,7 +42,7 @@ def convert(
     * Anything to **.nc**, which drops comments, reserved bytes and other message types; to a **.csv** of header fields,
       which also drops the samples; or to a **.geojson** track, which keeps only positions.
     """
-    with options.sources(files, also=given) as sources:
+    with remarks_as_one_block(), options.sources(files, also=given) as sources:
         outcome = convert_files(sources, output, **given)
     for path in outcome.written:
         say(f"wrote {path}")
@@ -65,7 +66,7 @@ def plot(
         raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
     request = Request.of(given)
     claim(output, request.options["force"], [file, *request.paths])
-    with options.sources([options.one_file(file)], also=given) as (one,):
+    with remarks_as_one_block(), options.sources([options.one_file(file)], also=given) as (one,):
         figure = draw(one, **given)
     with whole_path(output) as partial:
         figure.savefig(partial, format=output.suffix[1:].lower())

@@ -13,6 +13,7 @@ from ..track import TrackOptions
 from . import options
 from .flags import with_flags
 from .guard import say
+from .remark_block import remarks_as_one_block
 
 _SELECT, _EDIT, _SPLIT = "Select", "Edit", "Split"
 
@@ -78,7 +79,7 @@ def copy(
     """Join, select, repair, edit and split files. What you do not ask to change stays the same, bit for bit."""
     target = options.target(output, force) if output == options.STANDARD else output
     warnings.filterwarnings("ignore", "not copied")  # Each is an error here.
-    with options.sources(files, float_order, also=navigation) as sources:
+    with remarks_as_one_block(), options.sources(files, float_order, also=navigation) as sources:
         done = deltat_io.copy(
             sources,
             target,

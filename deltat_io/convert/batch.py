@@ -11,17 +11,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..errors import EXPECTED, FormatError, MissingExtraError, collected_warnings, explain, warn
+from ..errors import EXPECTED, Cost, FormatError, MissingExtraError, collected_warnings, explain
 from ..files import Outcome, warn_of_failures
 from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
+from ..remarks import Note, Remarks
 from ..stream import Readable, Source, rereadable, sources_of
 from ..survey.gridding import is_mosaic, one_by_one, positions_of
 from ..survey.jobs import Input, Job, Positions, cluster, inspected, operation_for
 from ..survey.maps import has_another_datum
 from ..survey.options import ConvertOptions, Request
 from ..text import printable
-from ..track import Tally
 from .writers import options_for, suffix_of, writer_for
 
 _GRIDS = ".tif"
@@ -69,7 +69,8 @@ def convert(
             batch.to_one_each(paths)
         else:
             batch.to_one(paths[0])
-    batch.job.report_track(pattern)
+    converted = [source.name for source in sources if source.name not in batch.outcome.failed]
+    batch.job.report(converted, pattern)
     warn_of_failures(batch.outcome, "converted")
     return batch.outcome
 
@@ -154,7 +155,7 @@ class _Batch:
                 except EXPECTED as error:
                     result = error
                 if self._is_good(source, result):
-                    self.job.tally += result
+                    self.job.remarks.add(result, file=source.name)
                     self.outcome.written.append(output)
 
 
@@ -183,7 +184,7 @@ def _positions_in_source(source: Source, job: Job, output: Path) -> list[Positio
         return []
 
 
-def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:
+def _alone(task: tuple[Source, Path, Path], job: Job) -> Remarks | Exception:
     """Write one input's own output, and return what was counted on the way."""
     source, partial, output = task
     job = job.afresh()
@@ -193,12 +194,12 @@ def _alone(task: tuple[Source, Path, Path], job: Job) -> Tally | Exception:
         _write([checked[0]], partial, output, job)
     except EXPECTED as error:
         return error
-    return job.tally
+    return job.remarks
 
 
 def _write(inputs: Sequence[Input], partial: Path, output: Path, job: Job, *each: Callable[..., Any]) -> None:
     writer = writer_for(output, inputs[0], job.options)
     if unused := [name for name in job.request.given_directly() if name not in writer.takes]:
-        warn(f"{output} has no use for {', '.join(unused)}")
+        job.remarks.note(Note(f"this output has no use for {', '.join(unused)}", Cost.DATA, str(output)))
     writer.write(inputs, partial, job, *each)
-    job.report([file.name for file in inputs], str(output))
+    job.require_track(str(output))

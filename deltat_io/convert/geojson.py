@@ -13,10 +13,12 @@ import numpy as np
 from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
-from ..errors import FormatError
+from ..errors import Cost, FormatError
+from ..remarks import Note
 from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings
 from ..survey.options import TRACKING, Options
 from ..survey.positions import PingPositions
+from ..tables import channel_in, subsystem_in
 from ..track import Track, readings_of
 
 _LONGEST = 100_000
@@ -40,7 +42,7 @@ def positions(file: Input, job: Job) -> Iterator[Point]:
     if pings and (wants_pings or np.isfinite(pings["latitude"]).any()):
         route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=options["layback"])
         for rows in pings.rows.in_pieces(CHUNK_BYTES):
-            poses = route.poses(pings.take(rows).read(), rows, job.tally, (*POSITION, "heading", "course"))
+            poses = route.poses(pings.take(rows).read(), rows, job.remarks, (*POSITION, "heading", "course"))
             yield from _points(poses)
         return
     every = readings_of(replace(file.source, progress=None, is_quiet=True), job.navigation.date_order).series
@@ -48,7 +50,7 @@ def positions(file: Input, job: Job) -> Iterator[Point]:
     track = Track(able, job.navigation.source)
     if "latitude" in track.chosen:
         yield from _points(track.chosen["latitude"].series.values)
-        job.tally.counts.update(("remark", text) for text in track.contests(POSITION))
+        job.remarks.note(*(Note(text, Cost.DATA) for text in track.contests(POSITION)))
 
 
 def _points(values: Mapping[str, Array]) -> list[Point]:
@@ -64,7 +66,10 @@ def _one_channel(file: Input, options: Options) -> Pings | None:
         if options["message_type"] in (None, pings.rows.message_type or options["message_type"])
         and (
             pings.rows.message_type is None
-            or (options["subsystem"] in (None, channel // 256) and options["channel"] in (None, channel % 256))
+            or (
+                options["subsystem"] in (None, subsystem_in(channel))
+                and options["channel"] in (None, channel_in(channel))
+            )
         )
     ]
     return max(choices, key=lambda pings: (np.isfinite(pings["latitude"]).any(), len(pings)), default=None)

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..errors import FormatError, require, write_failure
+from ..errors import Cost, FormatError, require, write_failure
+from ..remarks import PingRemark, Remarks
 from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
 from ..survey.jobs import Input, Job, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
-from ..track import Tally
 from ..version import VERSION
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")
@@ -30,6 +30,9 @@ _LEAP_SECONDS = np.array(
 
 _HEIGHTS = 'VERT_CS["Height in metres",VERT_DATUM["unknown",2005],UNIT["metre",1],AXIS["Up",UP]]'
 _SOLE_RETURN = 0x11
+
+
+_NO_TIME = PingRemark("have no time, and carry that of the start of GPS, in 1980", Cost.DATA)
 
 
 def adjusted_gps_time(utc: Array) -> Array:
@@ -76,7 +79,7 @@ def _header(laspy: Any, frame: Frame, latitude: Array, longitude: Array) -> Any:
     return header
 
 
-def _records(chunk: Iterator[Points], tally: Tally, header: Any, line: int) -> list[Array]:
+def _records(chunk: Iterator[Points], remarks: Remarks, header: Any, line: int) -> list[Array]:
     found = []
     for points in chunk:
         records = np.zeros(np.count_nonzero(points.kept), header.point_format.dtype())
@@ -91,7 +94,7 @@ def _records(chunk: Iterator[Points], tally: Tally, header: Any, line: int) -> l
                 )
             records[name] = steps
         times = points.swath.times
-        tally.add("without_time", np.isnat(times[points.piece.rows]) & points.kept.any(axis=1))
+        remarks.count(_NO_TIME, np.isnat(times[points.piece.rows]) & points.kept.any(axis=1))
         records["intensity"] = np.fmax(points.of_table(points.intensities()), 0)
         records["gps_time"] = points.of_pings(adjusted_gps_time(times[points.piece.rows]))
         records["bit_fields"], records["point_source_id"] = _SOLE_RETURN, line % 65536

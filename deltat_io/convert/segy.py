@@ -14,16 +14,17 @@ from deltat_schemas.jsf import SUB_BOTTOM
 from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
-from ..errors import FormatError, warn
+from ..errors import Cost, FormatError, warn
+from ..remarks import Note, PingRemark, Remarks
 from ..survey.jobs import Input, Job, Pings, subsystem_pings, subsystems_of
 from ..survey.options import TRACKING
 from ..survey.positions import PingPositions, has_projected_positions, places
 from ..survey.sidescan import Channel, in_chunks, nothing_usable
-from ..tables import Table
+from ..tables import Table, channel_in
 from ..threads import overlapped
 from ..times import calendar
-from ..track import Poses, Tally
-from .padding import limit_padding
+from ..track import Poses
+from .padding import limit_padding, shown_as_zeros
 
 _IEEE_FLOAT, _UTC = 5, 4
 _LENGTH, _ARC_SECONDS = 1, 2
@@ -43,16 +44,19 @@ def check(file: Input, job: Job) -> str:
     return f"subsystem {subsystems_of(pings)[0]} in {'metres' if has_projected_positions(file, job) else 'degrees'}"
 
 
-def _pings(file: Input, job: Job) -> tuple[Pings, list[str]]:
+def _pings(file: Input, job: Job) -> tuple[Pings, list[Note]]:
     return subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "SEG-Y")
 
 
 def _channel(file: Input, pings: Pings, job: Job) -> Channel:
-    present, asked = np.unique(pings["channel"] % 256).tolist(), job.options["channel"]
+    present, asked = np.unique(channel_in(pings["channel"])).tolist(), job.options["channel"]
     if asked not in present and (asked is not None or len(present) > 1):
         subsystem = subsystems_of(pings)[0]
         raise FormatError(f"{file.name}: choose one of the channels {present} of subsystem {subsystem} with --channel")
     return Channel(pings, present[0] if asked is None else asked)
+
+
+_NO_FISH_DEPTH = PingRemark("have no depth of the towfish, so their water depth is just the altitude", Cost.METRES)
 
 
 class _Shape(NamedTuple):
@@ -75,13 +79,13 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         file.write(_text(shape, job, job.history(inputs, (*TRACKING, "layback"))))
         first = next(filter(len, channels)).read(np.zeros(1, int)).table
         file.write(_binary_header(shape, sum(map(len, channels)), _sweep(first)).data)
-        for source, (pings, remarks), channel in zip(inputs, chosen, channels, strict=True):
-            job.tally.counts.update(("remark", remark) for remark in (*remarks, *channel.remarks(source.name)))
+        for source, (pings, notes), channel in zip(inputs, chosen, channels, strict=True):
+            job.remarks.note(*notes, *channel.notes(source.name))
             route = PingPositions(job, source.sensors, pings, for_a_map=False, layback=job.options["layback"])
             work = partial(_traces, channel, route, shape, job.options["real"], written)
-            for traces, tally in overlapped(work, in_chunks(np.full(len(channel), shape.samples))):
+            for traces, remarks in overlapped(work, in_chunks(np.full(len(channel), shape.samples))):
                 file.write(traces.view(np.uint8).data)
-                job.tally += tally
+                job.remarks.add(remarks, file=source.name)
                 source.advance(len(traces) / len(channel))
             written += len(channel)
 
@@ -193,11 +197,11 @@ def _delays(table: Table) -> tuple[Array, Array]:
 
 def _traces(
     channel: Channel, route: PingPositions, shape: _Shape, real: bool, before: int, rows: slice
-) -> tuple[Array, Tally]:
-    chosen, tally = np.arange(rows.start, rows.stop), Tally()
+) -> tuple[Array, Remarks]:
+    chosen, remarks = np.arange(rows.start, rows.stop), Remarks()
     table, scaled = channel.read(chosen)
-    poses = route.poses(table, channel.firsts[chosen], tally, _QUANTITIES)
-    fields = _navigation(poses, table, shape, tally)
+    poses = route.poses(table, channel.firsts[chosen], remarks, _QUANTITIES)
+    fields = _navigation(poses, table, shape, remarks)
     fields |= dict.fromkeys([(1, "i4"), (5, "i4"), (21, "i4")], before + chosen + 1)
     fields |= {(9, "i4"): table["ping_number"] % 2**31, (13, "i4"): 1, (29, "i2"): 1}
     fields |= zip([(109, "i2"), (215, "i2")], _delays(table), strict=True)
@@ -208,10 +212,10 @@ def _traces(
     samples[:, : scaled.shape[1]] = np.abs(scaled) if np.iscomplexobj(scaled) and not real else scaled.real
     for row in np.flatnonzero(channel.counts[chosen] < scaled.shape[1]).tolist():
         samples[row, channel.counts[chosen[row]] :] = 0
-    return traces, tally
+    return traces, remarks
 
 
-def _navigation(poses: Poses, table: Table, shape: _Shape, tally: Tally) -> Fields:
+def _navigation(poses: Poses, table: Table, shape: _Shape, remarks: Remarks) -> Fields:
     east, north, is_unplaced = places(
         poses, lambda name: table[name] if name in table else poses["latitude"], shape.is_projected
     )
@@ -226,7 +230,7 @@ def _navigation(poses: Poses, table: Table, shape: _Shape, tally: Tally) -> Fiel
     time = calendar(poses["utc"])
     pieces = (time.year, time.day_of_year, time.hour, time.minute, time.second, _UTC * (time.year > 0))
     fields |= {(157 + 2 * n, "i2"): piece for n, piece in enumerate(pieces)}
-    tally.add(("zeros", "position"), is_unplaced)
-    tally.add(("zeros", "time"), np.isnan(poses["seconds"]))
-    tally.add("without_fish_depth", np.isnan(poses["depth"]) & ~np.isnan(poses["altitude"]))
+    remarks.count(shown_as_zeros("position"), is_unplaced)
+    remarks.count(shown_as_zeros("time"), np.isnan(poses["seconds"]))
+    remarks.count(_NO_FISH_DEPTH, np.isnan(poses["depth"]) & ~np.isnan(poses["altitude"]))
     return fields | {_MILLISECONDS_AT[shape.revision]: time.microsecond // 1000}

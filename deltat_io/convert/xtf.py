@@ -14,14 +14,14 @@ from deltat_schemas.jsf import SIDE_SCAN
 from deltat_schemas.meaning import QUANTITIES
 
 from ..arrays import Array
-from ..errors import require, warn
+from ..errors import require
+from ..remarks import Remarks
 from ..survey.jobs import Input, Job, subsystem_pings, subsystems_of
 from ..survey.positions import has_projected_positions, places
 from ..survey.sidescan import Pair, SideScan, nothing_usable
 from ..threads import overlapped
 from ..times import calendar
-from ..track import Tally
-from .padding import limit_padding
+from .padding import limit_padding, shown_as_zeros
 
 _IEEE_FLOAT, _METRES, _DEGREES = 5, 0, 3
 _ALIGNMENT = 64
@@ -68,15 +68,14 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
                 cause="with the window offset of each ping filled with zeros, as XTF needs",
                 advice="A .nc keeps the offset as a number",
             )
-            for remark in scan.remarks:
-                warn(remark)
-            for packets, kilohertz, tally, count in overlapped(
+            job.remarks.note(*scan.notes)
+            for packets, kilohertz, remarks, count in overlapped(
                 partial(_chunk, pyxtf, scan, is_projected), scan.chunks()
             ):
                 if not file.tell():
                     file.write(_file_header(pyxtf, kilohertz, is_projected, job.history(inputs)))
                 file.writelines(packet.data for packet in packets)
-                job.tally += tally
+                job.remarks.add(remarks, file=source.name)
                 source.advance(count / len(scan))
         if not file.tell():
             raise nothing_usable(inputs)
@@ -107,23 +106,23 @@ def _layout(structure: Any) -> np.dtype[Any]:
     return np.dtype([(name, np.dtype(kind)) for name, kind in declared])
 
 
-def _chunk(pyxtf: Any, scan: SideScan, is_projected: bool, rows: slice) -> tuple[list[Array], float, Tally, int]:
-    pair = scan.read(rows, tally := Tally(), QUANTITIES)
-    pings = _ping_headers(pyxtf, pair, is_projected, tally)
+def _chunk(pyxtf: Any, scan: SideScan, is_projected: bool, rows: slice) -> tuple[list[Array], float, Remarks, int]:
+    pair = scan.read(rows, remarks := Remarks(), QUANTITIES)
+    pings = _ping_headers(pyxtf, pair, is_projected, remarks)
     channels = [_channel_headers(pyxtf, pair, number) for number in range(2)]
     shapes = np.stack(
         [*(channel["NumSamples"] for channel in channels), *(_of_side(pair, n, "start_sample") for n in range(2))]
     )
     breaks = [0, *(np.flatnonzero(np.diff(shapes.astype(int)).any(axis=0)) + 1).tolist(), len(pings)]
     packets = [_packets(pair, pings, channels, slice(*ends)) for ends in itertools.pairwise(breaks)]
-    return packets, float(_kilohertz(pair.column)[0]), tally, len(pings)
+    return packets, float(_kilohertz(pair.column)[0]), remarks, len(pings)
 
 
 def _kilohertz(column: Callable[[str], Array]) -> Array:
     return np.nan_to_num(column("start_frequency") + column("end_frequency")) / 2000
 
 
-def _ping_headers(pyxtf: Any, pair: Pair, is_projected: bool, tally: Tally) -> Array:
+def _ping_headers(pyxtf: Any, pair: Pair, is_projected: bool, remarks: Remarks) -> Array:
     poses, pings = pair.poses, _blank(pyxtf.XTFPingHeader, len(pair.has[0]))
     moments = calendar(poses["utc"])
     for field, values in zip(("Year", "Month", "Day", "JulianDay", "Hour", "Minute", "Second"), moments, strict=False):
@@ -146,7 +145,7 @@ def _ping_headers(pyxtf: Any, pair: Pair, is_projected: bool, tally: Tally) -> A
     pings["NumChansToFollow"] = 2
     lacking = {"port side": ~pair.has[0], "starboard side": ~pair.has[1], "position": is_unplaced}
     for what, rows in (lacking | {"time": np.isnan(poses["seconds"]), "heading": np.isnan(poses["heading"])}).items():
-        tally.add(("zeros", what), rows)
+        remarks.count(shown_as_zeros(what), rows)
     return pings
 
 

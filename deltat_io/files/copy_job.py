@@ -16,12 +16,13 @@ from construct import ConstructError
 
 from deltat_schemas.catalog import suffixes
 
-from ..errors import EXPECTED, OptionError, explain, warn
+from ..errors import EXPECTED, DataWarning, OptionError, explain, warn
 from ..options import as_assignments, as_duration, as_list, as_size, changed, declared, flag_of, lists_options, resolved
 from ..output import CONVERTED_SUFFIXES, NAME, Writable, claim, one_each
+from ..remarks import PINGS, Remarks
 from ..stream import FloatOrders, Readable, Source, sources_of
 from ..tables import as_datetime64
-from ..track import Navigation, Tally, TrackOptions, report_track
+from ..track import Navigation, TrackOptions, report_track
 from .copy_loop import Copier
 from .edits import Edit, SetFields
 from .merge import MergeNavigation
@@ -82,11 +83,11 @@ def copy(
     protected = [source.path for source in (*sources, *logs.sources) if source.path]
     if isinstance(output, str | os.PathLike) and NAME not in os.fspath(output) and not splitter:
         claim(Path(output), force or overwrite, protected)  # Before a long log is read.
-    track, total, tally = logs.track(sources), Copied(), Tally()
+    track, total, remarks = logs.track(sources), Copied(), Remarks()
 
     def write(some: list[Source], target: Writable) -> None:
         edits: list[Edit] = deepcopy(conversion)
-        edits += [MergeNavigation(track, tally)] if track else []
+        edits += [MergeNavigation(track, remarks)] if track else []
         edits += [SetFields(values)] if values else []
         copier = Copier(choice, edits, keep_damage, deepcopy(splitter))
         total.written += copier.run(some, target, lambda path: claim(path, force or overwrite, protected))
@@ -103,8 +104,8 @@ def copy(
             if len(outputs) == 1:
                 raise
             total.failed[some[0].name] = explain(error)
-    if track and tally.counts:
-        report_track(track, tally, "the output")
+    if track and remarks.total(PINGS):
+        report_track(track, remarks, "the output")
     warn_of_failures(total, "copied")
     return total
 
@@ -121,7 +122,8 @@ def _navigation(given: TrackOptions) -> Navigation:
 
 def warn_of_failures(outcome: Outcome, done: str) -> None:
     for name, reason in outcome.failed.items():
-        warn(f"not {done}: {reason if name in reason else f'{name}: {reason}'}")
+        located = reason if name in reason else f"{name}: {reason}"
+        warn(DataWarning(f"not {done}: {located}", is_urgent=True))
 
 
 def _time(moment: Any, option: str) -> np.datetime64 | None:

@@ -12,36 +12,37 @@ from deltat_schemas.fields import Scaled, Together, When
 from deltat_schemas.meaning import Role
 
 from ..arrays import Array
+from ..remarks import Remarks
 from ..tables import Table
 from ..times import as_seconds
-from ..track import Tally, Track, require_values
+from ..track import Missed, NoPlace, Taken, Track, require_values
 from .edits import Edit
 
 
 class MergeNavigation(Edit):
-    """A ping off the track keeps its values. `tally` counts them, for whoever reports on the whole job."""
+    """A ping off the track keeps its values. `remarks` counts them, for whoever reports on the whole job."""
 
-    def __init__(self, track: Track, tally: Tally) -> None:
-        self._track, self._total, self._tally = track, tally, Tally()
+    def __init__(self, track: Track, remarks: Remarks) -> None:
+        self._track, self._total, self._remarks = track, remarks, Remarks()
 
     def apply(self, table: Table) -> Table | None:
         meaning = table.meaning
         if meaning.role is not Role.PING or not table.has_time or not meaning.quantities:
             return None
         seconds = as_seconds(meaning.instants(table))
-        self._tally.add_pings(seconds)
+        self._remarks.count_pings(seconds)
         values = {name: self._track.values(name, seconds) for name in self._track.chosen if name in meaning.quantities}
         for name in self._track.chosen.keys() - values.keys():
-            self._tally.add(("no place", (table.stored.what, name)), len(table))
+            self._remarks.count(NoPlace(name, records=table.stored.what), len(table))
         for name in values:
             is_written = _write(table, name, values)
-            self._tally.add(("taken", name), is_written)
-            self._tally.add(("missed", name), ~is_written)
+            self._remarks.count(Taken(name), is_written)
+            self._remarks.count(Missed(name), ~is_written)
         return table
 
     def finish(self) -> None:
-        require_values(self._track, self._tally, "the output")
-        self._total += self._tally
+        require_values(self._track, self._remarks, "the output")
+        self._total.add(self._remarks)
 
 
 def _write(table: Table, name: str, every: Mapping[str, Array]) -> NDArray[np.bool_]:

@@ -16,7 +16,7 @@ from deltat_schemas.meaning import Echoes, Role, is_position
 from deltat_schemas.sensors import sentence_of
 
 from ..stream import Batch, FloatOrders, Readable, Source, scan
-from ..tables import Table, channel_numbers, groups
+from ..tables import Table, channel_in, channel_numbers, groups, subsystem_in
 from ..times import as_times, time_text
 from ..track import Collector, FileReadings, Series, group_of
 
@@ -117,7 +117,9 @@ class _Summary:
         elif table.meaning.echoes:
             channels = channel_numbers(table)
             for channel in np.unique(channels).tolist():
-                self.pings[(*divmod(channel, 256), table.stored.message_type)].add(table, channels == channel)
+                self.pings[(subsystem_in(channel), channel_in(channel), table.stored.message_type)].add(
+                    table, channels == channel
+                )
         if table.has_time:
             self.spans["time" if is_ping else "other_time"].add(table["time"])
             self.is_utc = getattr(table.fields["time"][1], "utc", False)

@@ -67,8 +67,8 @@ def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collec
         file = inspected(rereadable(readable, stack))
         job = Job.of(request, [file.source])
         yield Subject(file, job)
+        job.require_track("the picture")
         job.report([file.name], "the picture")
-        job.report_track("the picture")
 
 
 def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:

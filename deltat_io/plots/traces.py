@@ -17,6 +17,7 @@ from ..survey.jobs import Input, subsystem_pings, subsystems_of
 from ..survey.maps import as_crs
 from ..survey.options import GainOptions, GroundRangeOption, InputOptions, MosaicOptions
 from ..survey.sidescan import Channel, Side, SideScan, altitudes, check_mosaic, in_chunks, resampled, usual_strength
+from ..tables import channel_in
 from ..times import time_text
 from ..track import TrackOptions
 from .common import Subject, contrast, figure, opened, picture_with, thinned
@@ -61,7 +62,7 @@ def waterfall(
     """Side scan with port on the left and the latest ping at the top. By default, of the lowest frequency."""
     with opened(source, {**options, "subsystem": subsystem}, WATERFALL) as (file, job):
         scan = SideScan(file, job, "a waterfall")
-        job.tally.counts.update(("remark", remark) for remark in scan.remarks)
+        job.remarks.note(*scan.notes)
         rows, is_ground = thinned(len(scan), _MOST_PINGS), job.options["ground_range"]
         seconds = max((channel.lengths * channel["sample_interval"]).max(initial=0) for channel in scan.channels)
         sides, labels, edges = (
@@ -70,9 +71,9 @@ def waterfall(
             _edges(0, seconds, file),
         )
         for part in in_chunks(np.full(len(rows), max(channel.lengths.max(initial=0) for channel in scan.channels))):
-            pair = scan.read(rows[part], job.tally, ("sound_velocity", *["altitude"] * is_ground))
+            pair = scan.read(rows[part], job.remarks, ("sound_velocity", *["altitude"] * is_ground))
             edges = edges * pair.poses["sound_velocity"].max() / 2 if part.start == 0 else edges
-            altitude = altitudes(pair, job.tally) if is_ground else None
+            altitude = altitudes(pair, job.remarks) if is_ground else None
             for image, has, side in zip(sides, pair.has, pair.sides, strict=True):
                 image[part][has] = resampled(side, edges, None if altitude is None else altitude[has])
             labels[:, part] = pair.poses["seconds"], pair.column("ping_number")
@@ -109,11 +110,11 @@ def mosaic(source: Readable | Subject, /, **options: Unpack[MosaicPictureOptions
 def section(source: Readable | Subject, subsystem: int | None = None, channel: int | None = None) -> Figure:
     """A sub-bottom section: the envelope against two-way time."""
     with opened(source, {"subsystem": subsystem, "channel": channel}, SECTION) as (file, job):
-        pings, remarks = subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "a section")
+        pings, notes = subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "a section")
         own = Channel(
-            pings, int((pings["channel"] % 256).min()) if job.options["channel"] is None else job.options["channel"]
+            pings, int(channel_in(pings["channel"]).min()) if job.options["channel"] is None else job.options["channel"]
         )
-        job.tally.counts.update(("remark", remark) for remark in (*remarks, *own.remarks(file.name)))
+        job.remarks.note(*notes, *own.notes(file.name))
         rows, steps = thinned(len(own), _MOST_PINGS), own["sample_interval"] * 1000
         edges = _edges(
             ((own["start_sample"] - 0.5) * steps).min(initial=np.inf),

@@ -6,7 +6,7 @@ these together for the user, and `loading` and `index` fill one from files.
 
 from .base import BaseTable
 from .cf_attributes import axis_attributes
-from .channels import channel_name, channel_numbers
+from .channels import channel_in, channel_name, channel_numbers, subsystem_in
 from .editing import edited, materialised
 from .index import Index, as_datetime64, read_again
 from .loading import load, load_chunks, save
@@ -28,6 +28,7 @@ __all__ = [
     "as_datetime64",
     "axis_attributes",
     "axis_sizes",
+    "channel_in",
     "channel_name",
     "channel_numbers",
     "edited",
@@ -38,6 +39,7 @@ __all__ = [
     "materialised",
     "read_again",
     "save",
+    "subsystem_in",
     "variables",
     "widest",
 ]

@@ -1,8 +1,9 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
+from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
 from .jumps import Jumps
 from .options import LogOptions, TrackOptions
-from .poses import Poses, PoseSources, Tally, report_track, require_values
+from .poses import Poses, PoseSources
 from .reading import Navigation, read_track, readings_of
 from .recorded import Collector
 from .sensor_log import seconds_of_day
@@ -20,11 +21,13 @@ __all__ = [
     "FileReadings",
     "Jumps",
     "LogOptions",
+    "Missed",
     "Navigation",
+    "NoPlace",
     "PoseSources",
     "Poses",
     "Series",
-    "Tally",
+    "Taken",
     "Track",
     "TrackOptions",
     "between_fixes",
@@ -36,4 +39,5 @@ __all__ = [
     "require_values",
     "seconds_of_day",
     "slowness",
+    "was_asked",
 ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import median_of
 from ...geodesy import KNOT
-from ...track import Tally
+from ...remarks import Remarks
 from ..jobs import Input, Job
 from ..maps import SAMPLED, Extent, Grid, Plan
 from ..positions import ping_step, placed_pings
@@ -19,8 +19,8 @@ def soundings_extent(file: Input, job: Job) -> Extent:
     multibeam = MultibeamLine.of(job, file)
     rows = placed_pings(multibeam.route, SAMPLED)
     table = multibeam.pings.take(rows).read()
-    swath = multibeam.swath(table, rows, Tally())
-    piece = swath.piece(slice(None), Tally())
+    swath = multibeam.swath(table, rows, Remarks())
+    piece = swath.piece(slice(None), Remarks())
     if "ping_interval" in table:
         step = median_of(np.nan_to_num(swath.poses["speed_knots"]) * table["ping_interval"]) * KNOT
     else:
@@ -36,7 +36,7 @@ def soundings_extent(file: Input, job: Job) -> Extent:
 
 
 def depth_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
-    def of_chunk(chunk: Iterator[Points], tally: Tally) -> Grid:
+    def of_chunk(chunk: Iterator[Points], remarks: Remarks) -> Grid:
         grid = Grid(plan.cell)
         for points in chunk:
             grid.add(points.x, points.y, points.piece.depth)

@@ -12,16 +12,18 @@ import numpy as np
 from deltat_schemas.meaning import Echoes
 
 from ...arrays import Array
-from ...errors import FormatError
-from ...tables import Table
+from ...remarks import Fact, Remarks
+from ...tables import Table, subsystem_in
 from ...threads import overlapped
-from ...track import FileReadings, Tally
-from ..jobs import CHUNK_BYTES, Input, Job, Pings, choose_subsystem, others_remark
+from ...track import FileReadings
+from ..jobs import CHUNK_BYTES, Input, Job, Pings, choose_subsystem, other_subsystems, unapplied_notes
 from ..maps import Frame
 from ..positions import PingPositions, require_positions
-from .swath import SOUNDING_QUANTITIES, Piece, Swath
+from .swath import SOUNDING_QUANTITIES, Gated, Piece, Swath
 
 R = TypeVar("R")
+
+_SOUNDINGS = Fact("soundings were placed")
 
 
 @dataclass(frozen=True)
@@ -66,13 +68,13 @@ class MultibeamLine:
         pings = file.expect(Echoes.BEAMS, "a sounding")
         if pings.rows.message_type is not None:
             pings = pings.take(
-                pings["channel"] // 256
+                subsystem_in(pings["channel"])
                 == choose_subsystem(file.name, pings, job.options["subsystem"], None, "soundings")
             )
         return cls(job, file.sensors, pings)
 
-    def swath(self, table: Table, rows: Any, tally: Tally) -> Swath:
-        poses, meaning = self.route.poses(table, rows, tally, SOUNDING_QUANTITIES), table.meaning
+    def swath(self, table: Table, rows: Any, remarks: Remarks) -> Swath:
+        poses, meaning = self.route.poses(table, rows, remarks, SOUNDING_QUANTITIES), table.meaning
         if from_heave := self.job.options["depth_from"] is not None:
             poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
             poses["heave"] = np.zeros(len(table))
@@ -82,22 +84,22 @@ class MultibeamLine:
             meaning.beams(table),
             poses,
             self.job.options,
-            tally,
+            remarks,
             casts=self.job.casts,
             tide=self.job.tide,
             is_submerged=is_submerged,
         )
 
-    def points(self, rows: Any, frame: Frame, tally: Tally) -> Iterator[Points]:
+    def points(self, rows: Any, frame: Frame, remarks: Remarks) -> Iterator[Points]:
         table = self.pings.take(rows).read()
-        swath = self.swath(table, rows, tally)
+        swath = self.swath(table, rows, remarks)
         assert table.meaning.intensities is not None
         placer, intensities = swath.placer(frame), cache(partial(table.meaning.intensities, table))
-        for piece in (swath.piece(part, tally) for part in swath.slices()):
+        for piece in (swath.piece(part, remarks) for part in swath.slices()):
             x, y = placer.place(piece.rows, piece.along, piece.across)
             points = Points(table, swath, piece, x, y, intensities)
             if count := np.count_nonzero(points.kept):
-                tally.add("soundings", count)
+                remarks.count(_SOUNDINGS, count)
                 yield points
 
 
@@ -108,26 +110,32 @@ def check_soundings(file: Input, job: Job) -> None:
     job.check_water(multibeam.pings["seconds"])
 
 
-def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Tally], R]) -> Iterator[R]:
+def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Remarks], R]) -> Iterator[R]:
     """What `work` makes of the points of each chunk, in order. It runs on several threads."""
     multibeam = MultibeamLine.of(job, file)
-    job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
+    job.remarks.note(*unapplied_notes(file.unapplied, file.name))
     if len(multibeam.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options["subsystem"] is None:
-        job.tally.counts["remark", others_remark(file.name, every, multibeam.pings, None)] += 1
+        job.remarks.note(*other_subsystems(file.name, every, multibeam.pings, None))
 
-    def chunk(rows: slice) -> tuple[R, Tally, float]:
-        tally = Tally()
-        return work(multibeam.points(rows, frame, tally), tally), tally, (rows.stop - rows.start) / len(multibeam.pings)
+    def chunk(rows: slice) -> tuple[R, Remarks, float]:
+        remarks = Remarks()
+        return (
+            work(multibeam.points(rows, frame, remarks), remarks),
+            remarks,
+            (rows.stop - rows.start) / len(multibeam.pings),
+        )
 
-    for result, tally, share in overlapped(chunk, multibeam.pings.rows.in_pieces(CHUNK_BYTES)):
-        job.tally += tally
+    for result, remarks, share in overlapped(chunk, multibeam.pings.rows.in_pieces(CHUNK_BYTES)):
+        job.remarks.add(remarks, file=file.name)
         file.advance(share)
         yield result
 
 
 def require_soundings(inputs: Sequence[Input], job: Job) -> None:
-    if not job.tally.counts["soundings"]:
-        job.report(names := [file.name for file in inputs], "a sounding")
-        is_gated = job.tally.counts["beyond_angle"] or job.tally.counts["beyond_depth"]
-        why = "the gates let nothing through" if is_gated else "no ping has a detection, a position and a heading"
-        raise FormatError(f"{', '.join(names)}: {why}, so there is no sounding")
+    if job.remarks.total(_SOUNDINGS):
+        return
+    if job.remarks.totals(Gated):
+        why = "the gates let nothing through"
+    else:
+        why = "no ping has a detection, a position and a heading"
+    raise job.nothing_left(inputs, "a sounding", f"{why}, so there is no sounding")

@@ -13,10 +13,11 @@ from deltat_schemas.meaning import Echoes
 
 from ...arrays import Array
 from ...options import declared, lists_options
+from ...remarks import Remarks
 from ...stream import Source
 from ...tables import Table
-from ...track import FileReadings, Tally
-from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame
+from ...track import FileReadings
+from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame, unapplied_notes
 from ..maps import Frame
 from ..options import Request, SoundingsOptions
 from .points import MultibeamLine
@@ -74,35 +75,36 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     files = [Source(origin.thing, label=origin.name, is_quiet=True) for origin in table.stored.origins if origin.thing]
     job, pings = Job.of(request, files), Pings(table.stored, ping_columns(table))
     sensors = FileReadings(table.stored.name)
-    job.tally.counts.update({("unapplied", name): count for name, count in count_unapplied(table).items()})
+    unapplied = count_unapplied(table)
     for file in map(inspected, files if table.stored.schema.bodies else ()):  # Its navigation is in other messages.
         sensors.series += [series.on(series.stamps) for series in file.sensors.series if series.stamps is not None]
-        job.tally.counts.update({("unapplied", name): count for name, count in file.unapplied.items()})
+        unapplied.update(file.unapplied)
+    job.remarks.note(*unapplied_notes(unapplied, table.stored.name))
     job.check_water(pings["seconds"])
     found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), job.options["crs"])
+    job.require_track("a sounding")
     job.report([table.stored.name], "a sounding")
-    job.report_track("a sounding")
     return found
 
 
 def as_arrays(multibeam: MultibeamLine, table: Table, rows: Any, crs: Any = None) -> Soundings:
     """Of the table of those rows of the multibeam's pings."""
-    swath = multibeam.swath(table, rows, multibeam.job.tally)
+    swath = multibeam.swath(table, rows, multibeam.job.remarks)
     asked = point_frame(multibeam.job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
     placers = [swath.placer(frame) for frame in dict.fromkeys([Frame(), asked])]
     metres: list[Array] = [np.empty(swath.shape, np.float32) for _ in range(3)]
     places: list[Array] = [np.empty(swath.shape) for _ in range(2 * len(placers))]
 
-    def fill(part: slice) -> Tally:
-        piece = swath.piece(part, tally := Tally())
+    def fill(part: slice) -> Remarks:
+        piece = swath.piece(part, remarks := Remarks())
         coordinates = [axis for placer in placers for axis in placer.place(part, piece.along, piece.across)]
         found = [piece.across, piece.along, piece.depth, *coordinates]
         for target, values in zip(metres + places, found, strict=True):
             target[part] = values
-        return tally
+        return remarks
 
-    for tally in in_pieces(fill, len(table), 16 * swath.shape[1]):
-        multibeam.job.tally += tally
+    for remarks in in_pieces(fill, len(table), 16 * swath.shape[1]):
+        multibeam.job.remarks.add(remarks)
     across, along, depth = metres
     masks = (getattr(swath, name) for name in _MASKS)
     return Soundings(across, along, depth, places[1], places[0], places[-2], places[-1], swath.times, *masks)

@@ -8,8 +8,7 @@ from typing import Any
 
 from deltat_schemas.meaning import Echoes
 
-from ...errors import FormatError
-from ...track import Tally
+from ...remarks import Remarks
 from ..bathymetry import MultibeamLine, depth_parts, require_soundings, soundings_extent
 from ..jobs import Input, Job, Positions, subsystems_of
 from ..maps import Extent, Frame, Grid, Plan
@@ -38,11 +37,11 @@ def extent_of(file: Input, job: Job, as_mosaic: bool) -> Extent:
     return (mosaic_extent if as_mosaic else soundings_extent)(file, job)
 
 
-def line_grid(file: Input, job: Job, plan: Plan) -> tuple[Grid, Tally]:
+def line_grid(file: Input, job: Job, plan: Plan) -> tuple[Grid, Remarks]:
     job, grid = job.afresh(), Grid(plan.cell)
     for part in (mosaic_parts if plan.is_mosaic else depth_parts)(file, job, plan):
         grid.absorb(part)
-    return grid, job.tally
+    return grid, job.remarks
 
 
 def one_by_one(work: Callable[..., Any], inputs: Iterable[Any], *shared: Any) -> Iterator[Any]:
@@ -66,16 +65,13 @@ def gridded(
     chosen = plan(list(each(extent_of, inputs, job, as_mosaic)), job, as_mosaic, most_across)
     if check_frame:
         check_frame(chosen.frame)
-    total, tally = Grid(chosen.cell), Tally()
+    total = Grid(chosen.cell)
     for grid, counted in each(line_grid, inputs, job, chosen):
         total.absorb(grid)
-        tally += counted
-    job.tally += tally
+        job.remarks.add(counted)
     if not chosen.is_mosaic:
         require_soundings(inputs, job)
     elif not total.tiles:
-        job.report(names := [file.name for file in inputs], "a mosaic")
-        raise FormatError(
-            f"{', '.join(names)}: no ping has a position, a direction and a bottom, so there is no mosaic"
-        )
+        reason = "no ping has a position, a direction and a bottom, so there is no mosaic"
+        raise job.nothing_left(inputs, "a mosaic", reason)
     return total, chosen

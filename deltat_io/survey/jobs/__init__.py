@@ -2,9 +2,9 @@
 
 from .cluster import cluster
 from .frames import Positions, map_frame, operation_for, point_frame
-from .inputs import CHUNK_BYTES, Input, Pings, count_unapplied, holders_of, inspected, ping_columns
+from .inputs import CHUNK_BYTES, Input, Pings, count_unapplied, holders_of, inspected, ping_columns, unapplied_notes
 from .job import Job
-from .subsystems import choose_subsystem, others_remark, subsystem_pings, subsystems_of
+from .subsystems import choose_subsystem, other_subsystems, subsystem_pings, subsystems_of
 
 __all__ = [
     "CHUNK_BYTES",
@@ -19,9 +19,10 @@ __all__ = [
     "inspected",
     "map_frame",
     "operation_for",
-    "others_remark",
+    "other_subsystems",
     "ping_columns",
     "point_frame",
     "subsystem_pings",
     "subsystems_of",
+    "unapplied_notes",
 ]

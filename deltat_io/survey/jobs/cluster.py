@@ -18,7 +18,7 @@ from typing import Any, TypeAlias
 from deltat_schemas.catalog import Registrations
 
 from ... import version
-from ...errors import DeltaTError, require, warn
+from ...errors import DataWarning, DeltaTError, require, warn
 from .local_workers import LocalWorker, local_scheduler, local_worker
 from .remote_task import INSTALL_HINT, run_task, wrong_version
 
@@ -122,7 +122,8 @@ class _Connection:
                 raise DeltaTError(f"every worker has died: {self._causes_of_death()}")
         elif waited > _QUIET_SECONDS and not self._has_said_no_worker and self._has_no_worker():
             self._has_said_no_worker = True
-            warn(f"the scheduler at {self._address} has no worker: waiting for one to join. Ctrl-C stops")
+            text = f"the scheduler at {self._address} has no worker: waiting for one to join. Ctrl-C stops"
+            warn(DataWarning(text, is_urgent=True))
 
     def _has_no_worker(self) -> bool:
         try:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...arrays import Array
-from ...errors import warn
+from ...errors import Cost, warn
 from ..maps import Frame, Operation, as_crs, choose_operation, utm_zone
 from .job import Job
 
@@ -31,12 +31,14 @@ def operation_for(crs: Any, lines: Iterable[Positions]) -> Operation | None:
     if operation.is_ballpark and not _names_only_our_ellipsoid(found):
         warn(
             f"PROJ knows no datum shift from WGS 84 to the CRS {found.name} at these positions. Its ballpark operation"
-            f" was used, which leaves the shift out and can be hundreds of metres off. {advice}"
+            f" was used, which leaves the shift out and can be hundreds of metres off. {advice}",
+            Cost.METRES,
         )
     elif outside := operation.count_outside(latitude, longitude):
         warn(
             f"{outside} of {len(latitude)} positions lie outside the area of the operation {operation.name}. It was"
-            f" used for them too, so that the map has no step, but its accuracy there is unknown. {advice}"
+            f" used for them too, so that the map has no step, but its accuracy there is unknown. {advice}",
+            Cost.METRES,
         )
     return operation
 

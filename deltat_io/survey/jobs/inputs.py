@@ -13,8 +13,9 @@ from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import POSITION, Echoes, Meaning, Role
 
 from ...arrays import Array
-from ...errors import FormatError
+from ...errors import Cost, FormatError
 from ...files import summarise
+from ...remarks import Note
 from ...stream import Source, reported
 from ...tables import Rows, Table, channel_numbers, listed, load_chunks, read_again
 from ...times import as_seconds
@@ -127,6 +128,15 @@ def holders_of(echoes: Echoes) -> str:
 
 def count_unapplied(table: Table) -> Counter[str]:
     return +Counter({name: int(np.count_nonzero(np.nan_to_num(table[name]))) for name in table.meaning.unapplied})
+
+
+def unapplied_notes(counts: Mapping[str, int], file: str) -> list[Note]:
+    """From `count_unapplied`."""
+    notes = []
+    for field, count in counts.items():
+        text = f"records have a {field.replace('_', ' ')}, whose use is undocumented: it is not applied"
+        notes.append(Note(text, Cost.METRES, file, count))
+    return notes
 
 
 def inspected(source: Source) -> Input:

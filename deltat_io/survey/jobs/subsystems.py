@@ -8,12 +8,14 @@ import numpy as np
 
 from deltat_schemas.meaning import Echoes
 
-from ...errors import FormatError
+from ...errors import Cost, FormatError
+from ...remarks import Note
+from ...tables import subsystem_in
 from .inputs import Input, Pings
 
 
 def subsystems_of(pings: Pings) -> list[int]:
-    return np.unique(pings["channel"] // 256).tolist()
+    return np.unique(subsystem_in(pings["channel"])).tolist()
 
 
 def choose_subsystem(name: str, pings: Pings, asked: int | None, usual: Collection[int] | None, what: str) -> int:
@@ -24,25 +26,31 @@ def choose_subsystem(name: str, pings: Pings, asked: int | None, usual: Collecti
     return fitting[0]
 
 
-def others_remark(name: str, every: Pings, chosen: Pings, usual: Collection[int] | None) -> str:
+def other_subsystems(name: str, every: Pings, chosen: Pings, usual: Collection[int] | None) -> list[Note]:
+    """A note, if another subsystem could have been chosen."""
     taken = subsystems_of(chosen)[0]
     others = [str(n) for n in subsystems_of(every) if n != taken and (usual is None or n in usual)]
-    return f"{name}: this is subsystem {taken}; choose {' or '.join(others)} with --subsystem" * bool(others)
+    if not others:
+        return []
+    return [Note(f"this is subsystem {taken}; choose {' or '.join(others)} with --subsystem", Cost.DATA, name)]
 
 
 def subsystem_pings(
     file: Input, asked: int | None, usual: Collection[int], what: str, output: str
-) -> tuple[Pings, list[str]]:
-    """The traces of one subsystem, in the message type that most of them have; and remarks on the others."""
+) -> tuple[Pings, list[Note]]:
+    """The traces of one subsystem, in the message type that most of them have; and notes on the others."""
     file.expect(Echoes.TRACE, output)
     types = file.with_echoes(Echoes.TRACE)
     every = Pings(types[0].rows, {"channel": np.concatenate([pings["channel"] for pings in types])})
     subsystem = choose_subsystem(file.name, every, asked, usual, what)
-    chosen, *rest = sorted((pings.take(pings["channel"] // 256 == subsystem) for pings in types), key=len, reverse=True)
-    remarks = [others_remark(file.name, every, chosen, usual) if asked is None else ""]
+    chosen, *rest = sorted(
+        (pings.take(subsystem_in(pings["channel"]) == subsystem) for pings in types), key=len, reverse=True
+    )
+    notes = other_subsystems(file.name, every, chosen, usual) if asked is None else []
     for other in filter(len, rest):
-        reason = (
-            f"were left out for those of type {chosen.rows.message_type}. deltat copy --to 80 makes them all one type"
+        text = (
+            f"messages of type {other.rows.message_type} were left out for those of type {chosen.rows.message_type}."
+            " deltat copy --to 80 makes them all one type"
         )
-        remarks.append(f"{file.name}: {len(other)} messages of type {other.rows.message_type} {reason}")
-    return chosen, list(filter(None, remarks))
+        notes.append(Note(text, Cost.DATA, file.name, count=len(other)))
+    return chosen, notes

@@ -1,6 +1,22 @@
 """Where the pings of a file were: between fixes, and behind the ship."""
 
-from .ping_positions import PingPositions, ping_step, placed_pings, require_positions
+from .ping_positions import (
+    HEADING_FROM_COURSE,
+    NO_SOUND_VELOCITY,
+    PingPositions,
+    ping_step,
+    placed_pings,
+    require_positions,
+)
 from .projected import has_projected_positions, places
 
-__all__ = ["PingPositions", "has_projected_positions", "ping_step", "placed_pings", "places", "require_positions"]
+__all__ = [
+    "HEADING_FROM_COURSE",
+    "NO_SOUND_VELOCITY",
+    "PingPositions",
+    "has_projected_positions",
+    "ping_step",
+    "placed_pings",
+    "places",
+    "require_positions",
+]

@@ -12,13 +12,21 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import POSITION
 
 from ...arrays import Array, median_of
-from ...errors import FormatError
+from ...errors import Cost, FormatError
 from ...geodesy import distances, moved
+from ...remarks import PingRemark, Remarks
 from ...tables import Table
-from ...track import FileReadings, Poses, Tally, between_fixes, require_values
+from ...track import FileReadings, Poses, between_fixes, require_values
 from ..jobs import Input, Job, Pings
 from ..options import FROM_FILE
 from .layback import Wake
+
+HEADING_FROM_COURSE = PingRemark("have no heading: the course over ground stood in for it", Cost.METRES)
+NO_SOUND_VELOCITY = PingRemark(
+    "have no sound velocity, and 1500 m/s was assumed. --nav or copy --set can give one", Cost.METRES
+)
+"""Soundings and side scan both fill these gaps in their poses."""
+_NO_LAYBACK = PingRemark("give no layback, and were left at the logged position. --layback gives one", Cost.METRES)
 
 
 class PingPositions:
@@ -45,21 +53,21 @@ class PingPositions:
     def positions(self) -> tuple[Array, Array]:
         """Of the ship at every ping, without reading the file again."""
         stated = dict(zip(POSITION, self._fixes, strict=True))
-        poses = self.pose_sources.filled(self._pings["seconds"], stated, Tally(), POSITION)
+        poses = self.pose_sources.filled(self._pings["seconds"], stated, Remarks(), POSITION)
         return poses["latitude"], poses["longitude"]
 
     def poses(
-        self, table: Table, rows: Any, tally: Tally, names: Sequence[str], *, needs_course: bool = False
+        self, table: Table, rows: Any, remarks: Remarks, names: Sequence[str], *, needs_course: bool = False
     ) -> Poses:
         """For the table of those rows of the pings. With `needs_course`, the path gives one where nothing else does.
 
         Beside the `seconds` of the pings' clock, they have those of `utc`.
         """
         fixes = (self._fixes[0][rows], self._fixes[1][rows]) if self._is_for_a_map else None
-        poses = self.pose_sources.poses(table, tally, names, fixes)
+        poses = self.pose_sources.poses(table, remarks, names, fixes)
         poses["utc"] = poses["seconds"] - self._clock_offset
         lacks_course = needs_course and np.isnan(poses["heading"]).any()
-        aft, starboard = self._offsets(table, poses, tally)
+        aft, starboard = self._offsets(table, poses, remarks)
         if aft.any() or starboard.any() or lacks_course:
             latitude, longitude, course = self._wake.behind(poses, aft)
             turn = np.radians(course)
@@ -69,24 +77,24 @@ class PingPositions:
             poses["course"] = np.where(np.isnan(poses["course"]) | (aft != 0), course, poses["course"])
         return poses
 
-    def _offsets(self, table: Table, poses: Poses, tally: Tally) -> tuple[Array, Array]:
+    def _offsets(self, table: Table, poses: Poses, remarks: Remarks) -> tuple[Array, Array]:
         none, towed = np.zeros(len(table)), table.meaning.towed
         if self._layback != FROM_FILE:
             return none + float(self._layback or 0), none
         if not towed:
-            tally.add("without_layback", len(table))
+            remarks.count(_NO_LAYBACK, len(table))
             return none, none
         is_ships = (table[towed.applied] != 1) | poses["from_log"]
         aft = np.sum([np.nan_to_num(table[name]) for name in towed.aft], axis=0)
-        tally.add("without_layback", is_ships & (aft == 0))
+        remarks.count(_NO_LAYBACK, is_ships & (aft == 0))
         return aft * is_ships, np.nan_to_num(table[towed.starboard]) * is_ships
 
 
 def require_positions(file: Input, job: Job, route: PingPositions, pings: Pings) -> NoReturn:
     """Say why no ping has one."""
     if job.track and "latitude" in job.track.chosen:
-        route.pose_sources.filled(pings["seconds"], {}, tally := Tally(), POSITION)
-        require_values(job.track, tally, "a map")
+        route.pose_sources.filled(pings["seconds"], {}, remarks := Remarks(), POSITION)
+        require_values(job.track, remarks, "a map")
     raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
 
 

@@ -12,13 +12,14 @@ import numpy as np
 from deltat_schemas.meaning import POSITION
 
 from ...arrays import Array, median_of
-from ...errors import FormatError
+from ...errors import Cost, FormatError
+from ...remarks import PingRemark, Remarks
 from ...threads import overlapped
-from ...track import Curve, Tally
+from ...track import Curve
 from ..jobs import Input, Job
 from ..maps import SAMPLED, Extent, Grid, Placer, Plan
 from ..options import FROM_FILE
-from ..positions import has_projected_positions, ping_step, placed_pings, require_positions
+from ..positions import HEADING_FROM_COURSE, has_projected_positions, ping_step, placed_pings, require_positions
 from .painting import STEP, paint
 from .pairs import Pair, SideScan
 from .samples import first_echo, resampled, usual_strength
@@ -30,6 +31,11 @@ _NEXT_PASS = 30
 _MOSAIC_QUANTITIES = (*POSITION, "heading", "course", "altitude", "sound_velocity")
 _SHARPEST_TURN = 45
 """Degrees from one ping to the next. Beyond that, or across a gap in time, nothing is filled in."""
+
+
+_UNPLACED = PingRemark("have no position or no direction, and were left out. --nav can give them", Cost.DATA)
+_BOTTOM_FOUND = PingRemark("have no altitude, and took that of their first strong echo", Cost.METRES)
+_NO_BOTTOM = PingRemark("have no altitude and no clear first echo, and were left out", Cost.DATA)
 
 
 def check_mosaic(file: Input, job: Job) -> str:
@@ -53,7 +59,7 @@ def _side_scan(file: Input, job: Job) -> SideScan:
 def _sample(scan: SideScan) -> Pair:
     longest = max(1, *(channel.lengths.max(initial=0) for channel in scan.channels))
     rows = np.unique(np.linspace(0, len(scan) - 1, min(SAMPLED, 1 + (1 << 22) // longest)).astype(int))
-    return scan.read(rows, Tally(), _MOSAIC_QUANTITIES)
+    return scan.read(rows, Remarks(), _MOSAIC_QUANTITIES)
 
 
 def mosaic_extent(file: Input, job: Job) -> Extent:
@@ -64,7 +70,7 @@ def mosaic_extent(file: Input, job: Job) -> Extent:
     return Extent(cell, 2 * reach, *(axis[placed_pings(scan.route, 4096)] for axis in scan.route.positions))
 
 
-def altitudes(pair: Pair, tally: Tally) -> Array:
+def altitudes(pair: Pair, remarks: Remarks) -> Array:
     """Those of the headers or the track, or else the nearer of the two sides' first echoes."""
     altitude = np.where(pair.poses["altitude"] > 0, pair.poses["altitude"], np.nan)
     if (is_absent := np.isnan(altitude)).any():
@@ -72,15 +78,15 @@ def altitudes(pair: Pair, tally: Tally) -> Array:
         for has, side in zip(pair.has, pair.sides, strict=True):
             found[has] = np.fmin(found[has], first_echo(side)) if has.any() else []
         altitude = np.where(is_absent, found, altitude)
-        tally.add("bottom_found", is_absent & ~np.isnan(found))
-        tally.add("without_bottom", np.isnan(altitude))
+        remarks.count(_BOTTOM_FOUND, is_absent & ~np.isnan(found))
+        remarks.count(_NO_BOTTOM, np.isnan(altitude))
     return altitude
 
 
 def _gains(scan: SideScan) -> list[tuple[Array, Array]]:
     """For each side: ground ranges, and the usual strength at each."""
     pair, gains = _sample(scan), []
-    altitude = altitudes(pair, Tally())
+    altitude = altitudes(pair, Remarks())
     for has, side in zip(pair.has, pair.sides, strict=True):
         edges = np.linspace(0, max(side.reach.max(initial=0), 1), _GAIN_STEPS + 1)
         gains.append(((edges[1:] + edges[:-1]) / 2, usual_strength(resampled(side, edges, altitude[has]))))
@@ -89,17 +95,17 @@ def _gains(scan: SideScan) -> list[tuple[Array, Array]]:
 
 def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     scan = _side_scan(file, job)
-    job.tally.counts.update(("remark", remark) for remark in scan.remarks)
+    job.remarks.note(*scan.notes)
     gains = _gains(scan) if job.options["even_gain"] is not False else None
     pings = Curve.of("pings", *[max(scan.channels, key=len)["seconds"]] * 2)
     longest = min(pings.longest_gap(job.navigation.max_gap), max(10 * pings.interval, 1))
 
-    def painted(rows: slice) -> tuple[Grid, Tally, float]:
-        grid, tally = Grid(plan.cell), Tally(rows=rows.stop - rows.start)
+    def painted(rows: slice) -> tuple[Grid, Remarks, float]:
+        grid, remarks = Grid(plan.cell), Remarks(own_rows=rows.stop - rows.start)
         pair = scan.read(
-            slice(rows.start, rows.stop + 1), tally, _MOSAIC_QUANTITIES
+            slice(rows.start, rows.stop + 1), remarks, _MOSAIC_QUANTITIES
         )  # With the next, to fill up to it.
-        for n, strip in enumerate(_strips(pair, plan, tally)):
+        for n, strip in enumerate(_strips(pair, plan, remarks)):
             x, y, values = strip.x, strip.y, strip.values / (np.interp(strip.ranges, *gains[n]) if gains else 1)
             if rows.stop == len(scan) or not pair.has[n][-1]:  # Its last ping has no next.
                 x, y, values = (np.concatenate([array, array[-1:]]) for array in (x, y, values))
@@ -108,12 +114,12 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
             if len(values):
                 paint(grid, x, y, values, is_joined[: len(values) - 1])
         grid.weigh_alike()  # Or the number of points that chance put in a cell would show where passes overlap.
-        return grid, tally, (rows.stop - rows.start) / len(scan)
+        return grid, remarks, (rows.stop - rows.start) / len(scan)
 
     pauses = np.flatnonzero(np.diff(np.fmax(*scan.by_side("seconds", np.nan))) > _NEXT_PASS) + 1
     bounds = sorted({*pauses.tolist(), *(rows.start for rows in scan.chunks()), len(scan)})
-    for grid, tally, share in overlapped(painted, [slice(*ends) for ends in pairwise(bounds)]):
-        job.tally += tally
+    for grid, remarks, share in overlapped(painted, [slice(*ends) for ends in pairwise(bounds)]):
+        job.remarks.add(remarks, file=file.name)
         file.advance(share)
         yield grid
 
@@ -129,11 +135,11 @@ class _Strip(NamedTuple):
     heading: Array
 
 
-def _strips(pair: Pair, plan: Plan, tally: Tally) -> Iterator[_Strip]:
-    poses, altitude = pair.poses, altitudes(pair, tally)
+def _strips(pair: Pair, plan: Plan, remarks: Remarks) -> Iterator[_Strip]:
+    poses, altitude = pair.poses, altitudes(pair, remarks)
     heading = np.where(np.isnan(poses["heading"]), poses["course"], poses["heading"])
-    tally.add("heading_from_course", np.isnan(poses["heading"]) & ~np.isnan(heading))
-    tally.add("unplaced", np.isnan(poses["latitude"] + heading))
+    remarks.count(HEADING_FROM_COURSE, np.isnan(poses["heading"]) & ~np.isnan(heading))
+    remarks.count(_UNPLACED, np.isnan(poses["latitude"] + heading))
     for sign, has, side in zip((-1, 1), pair.has, pair.sides, strict=True):
         placer = Placer(plan.frame, poses["latitude"][has], poses["longitude"][has], heading[has], side.reach)
         step = STEP * plan.cell / placer.units_a_metre

@@ -13,10 +13,11 @@ from deltat_schemas.jsf import PORT_SIDE, SIDE_SCAN, STARBOARD_SIDE
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY
 
 from ...arrays import Array
+from ...remarks import Remarks
 from ...tables import Table
-from ...track import Poses, Tally
+from ...track import Poses
 from ..jobs import Input, Job, subsystem_pings, subsystems_of
-from ..positions import PingPositions
+from ..positions import NO_SOUND_VELOCITY, PingPositions
 from .samples import Side
 from .traces import Channel, Traces, in_chunks
 
@@ -46,10 +47,10 @@ class SideScan:
     def __init__(
         self, file: Input, job: Job, output: str, *, for_a_map: bool = False, layback: float | str | None = None
     ) -> None:
-        self.pings, self.remarks = subsystem_pings(file, job.options["subsystem"], SIDE_SCAN, "side scan", output)
+        self.pings, self.notes = subsystem_pings(file, job.options["subsystem"], SIDE_SCAN, "side scan", output)
         self.subsystem = subsystems_of(self.pings)[0]
         self.channels = [Channel(self.pings, number) for number in (PORT_SIDE, STARBOARD_SIDE)]
-        self.remarks += [remark for channel in self.channels for remark in channel.remarks(file.name)]
+        self.notes += [note for channel in self.channels for note in channel.notes(file.name)]
         self.pairs = _paired(*self.channels)
         """For each ping and side, its place in that channel, or -1."""
         self.route, self._is_for_a_map = (
@@ -68,7 +69,7 @@ class SideScan:
         lengths = [np.append(channel.lengths, 0)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
         return in_chunks(np.maximum(*lengths))
 
-    def read(self, rows: Any, tally: Tally, names: Sequence[str]) -> Pair:
+    def read(self, rows: Any, remarks: Remarks, names: Sequence[str]) -> Pair:
         pairs = self.pairs[rows]
         has = [pairs[:, n] >= 0 for n in range(2)]
         traces = [channel.read(pairs[has[n], n]) for n, channel in enumerate(self.channels)]
@@ -76,12 +77,15 @@ class SideScan:
         for n, leads in enumerate((has[0], ~has[0])):
             if leads.any():
                 table = traces[n].table if leads.sum() == has[n].sum() else _headers_of(traces[n].table, leads[has[n]])
-                counted, firsts = Tally(rows=int(leads[: tally.rows].sum())), self.channels[n].firsts[pairs[leads, n]]
+                counted, firsts = (
+                    Remarks(own_rows=int(leads[: remarks.own_rows].sum())),
+                    self.channels[n].firsts[pairs[leads, n]],
+                )
                 own = self.route.poses(table, firsts, counted, names, needs_course=self._is_for_a_map)
-                tally += counted
+                remarks.add(counted)
                 for name, values in own.items():
                     poses.setdefault(name, np.zeros(len(pairs), values.dtype))[leads] = values
-        tally.add("nominal_velocity", np.isnan(poses["sound_velocity"]))
+        remarks.count(NO_SOUND_VELOCITY, np.isnan(poses["sound_velocity"]))
         poses["sound_velocity"] = np.nan_to_num(poses["sound_velocity"], nan=NOMINAL_SOUND_VELOCITY)
         sides = [
             Side(

@@ -12,8 +12,9 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.jsf import SAMPLE_TYPES
 
 from ...arrays import Array
-from ...errors import FormatError
-from ...tables import Table
+from ...errors import Cost, FormatError
+from ...remarks import Note
+from ...tables import Table, channel_in
 from ..jobs import Input, Pings
 
 LONGEST_TRACE = 1 << 22
@@ -38,7 +39,7 @@ class Channel:
 
     def __init__(self, pings: Pings, number: int) -> None:
         self._pings, self.number = pings, number
-        rows = np.flatnonzero(pings["channel"] % 256 == number)
+        rows = np.flatnonzero(channel_in(pings["channel"]) == number)
         packet, ping, form = (pings[name][rows] for name in ("packet_number", "ping_number", "data_format"))
         goes_on = np.append(
             False, (np.diff(ping) == 0) & (np.diff(form) == 0) & (np.diff(packet) == 1) & (packet[:-1] > 0)
@@ -68,9 +69,11 @@ class Channel:
     def __getitem__(self, name: str) -> Array:
         return self._pings[name][self.firsts]
 
-    def remarks(self, name: str) -> list[str]:
+    def notes(self, name: str) -> list[Note]:
+        if not self.left_out:
+            return []
         reason = "are in a proprietary format or lack their first packet, and were left out"
-        return [f"{name}: {self.left_out} messages of channel {self.number} {reason}"] * bool(self.left_out)
+        return [Note(f"messages of channel {self.number} {reason}", Cost.DATA, name, count=self.left_out)]
 
     def read(self, chosen: Offsets) -> Traces:
         """Those pings, with their packets joined."""
