@@ -1,11 +1,14 @@
 import json
+import shutil
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import pytest
 from vendor_tables import EXAMPLES, IMAGENEX, JSF, differing, patched
 
 from deltat_io import read
+from deltat_io.demo import BAY, FILES
 from deltat_schemas import ProfilePing
 
 PING = IMAGENEX["83P 1.10"].data
@@ -16,7 +19,11 @@ def pings(*changes):
     return b"".join(ProfilePing.build({**ProfilePing.parse(PING), **change}) for change in changes)
 
 
-def test_demo(deltat, tmp_path):
+def test_demo(deltat, demo, bay, monkeypatch):
+    # The fixtures have run these same functions already, and they take seconds.
+    for makers, folder in ((FILES, demo["83P"].parent), (BAY, bay)):
+        for name in makers:
+            monkeypatch.setitem(makers, name, partial(shutil.copy, folder / name))
     assert deltat("demo", "survey").stdout.count("built back to identical bytes") == 5
     assert deltat("check", "survey").stdout.count("no damage, no doubtful values") == 4
     assert "add --force" in deltat("demo", "survey", status=1).stderr

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import islice
 
 import pytest
 
@@ -33,7 +34,7 @@ SPLIT = "copy in.83P -o out.83P --split-size 50kB"
 def inputs(demo, tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     for suffix in ("83P", "83B", "jsf"):
-        write(folder / f"in.{suffix}", list(read(demo[suffix]))[:100])
+        write(folder / f"in.{suffix}", islice(read(demo[suffix]), 100))
     dump(folder / "in.83P", folder / "in.jsonl")
     return folder
 
@@ -48,13 +49,24 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
+@pytest.fixture(scope="module")
+def caches_written(inputs, tmp_path_factory):
+    """Run each command once with room to spare. On a small disk, Python and Matplotlib cannot write their caches."""
+    folder = shutil.copytree(inputs, tmp_path_factory.mktemp("room") / "inputs")
+    code = """if True:
+        import sys
+        from deltat_io.cli import app
+        for command in sys.argv[1:]:
+            assert not app([*command.split(), "--force"], standalone_mode=False), command
+    """
+    subprocess.run([sys.executable, "-c", code, *COMMANDS, *WRITERS, SPLIT], cwd=folder, check=True)
+
+
 def on_a_small_disk(command, folder, *, killed=False):
     """No file can pass 1,000 bytes. The write that tries fails, or with `killed` ends the process on the spot."""
     code = f"""if True:
         import resource, signal, sys
         from deltat_io.cli import main
-        if "plot" in sys.argv:
-            import matplotlib.font_manager  # It writes a cache the first time.
         sys.dont_write_bytecode = True
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
@@ -66,7 +78,7 @@ def on_a_small_disk(command, folder, *, killed=False):
 
 @linux
 @pytest.mark.parametrize("command", [*COMMANDS, *WRITERS, SPLIT])
-def test_a_full_disk_leaves_the_old_output_and_nothing_else(folder, command):
+def test_a_full_disk_leaves_the_old_output_and_nothing_else(caches_written, folder, command):
     name = command.split()[3]
     (folder / name).write_bytes(b"old")
     before = contents(folder)
@@ -78,7 +90,7 @@ def test_a_full_disk_leaves_the_old_output_and_nothing_else(folder, command):
 
 @linux
 @pytest.mark.parametrize("command", [*COMMANDS, SPLIT, "demo ."])
-def test_a_killed_command_leaves_only_a_hidden_partial_file(folder, command):
+def test_a_killed_command_leaves_only_a_hidden_partial_file(caches_written, folder, command):
     before = contents(folder)
     assert on_a_small_disk(command, folder, killed=True).returncode == -signal.SIGXFSZ
     after = contents(folder)
