@@ -8,12 +8,13 @@ from .ping_positions import (
     placed_pings,
     require_positions,
 )
-from .projected import has_projected_positions, places
+from .projected import Places, has_projected_positions, places
 
 __all__ = [
     "HEADING_FROM_COURSE",
     "NO_SOUND_VELOCITY",
     "PingPositions",
+    "Places",
     "has_projected_positions",
     "ping_step",
     "placed_pings",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,19 @@ def has_projected_positions(file: Input, job: Job) -> bool:
     return "projected_box" in file.summary and not file.summary["bounding_box"] and not is_logged
 
 
-def places(poses: Poses, column: Callable[[str], Array], is_projected: bool) -> tuple[Array, Array, Array]:
-    """East and north, with 0 for none; and which pings have none. With no validity bits, a true 0 reads as absent."""
-    east, north = (
-        np.nan_to_num(v) for v in (map(column, "xy") if is_projected else (poses["longitude"], poses["latitude"]))
-    )
-    return east, north, (east == 0) & (north == 0)
+class Places(NamedTuple):
+    """For a format that has no way to say that a position is missing, and shows it as 0, 0."""
+
+    east: Array
+    north: Array
+
+    @property
+    def is_unplaced(self) -> Array:
+        return (self.east == 0) & (self.north == 0)
+
+
+def places(poses: Poses, column: Callable[[str], Array], is_projected: bool) -> Places:
+    """The metres in the pings' headers, which `column` gives by name, or else the degrees in their poses."""
+    if is_projected:
+        return Places(east=np.nan_to_num(column("x")), north=np.nan_to_num(column("y")))
+    return Places(east=np.nan_to_num(poses["longitude"]), north=np.nan_to_num(poses["latitude"]))

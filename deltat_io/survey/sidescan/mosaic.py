@@ -116,7 +116,7 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
         grid.weigh_alike()  # Or the number of points that chance put in a cell would show where passes overlap.
         return grid, remarks, (rows.stop - rows.start) / len(scan)
 
-    pauses = np.flatnonzero(np.diff(np.fmax(*scan.by_side("seconds", np.nan))) > _NEXT_PASS) + 1
+    pauses = np.flatnonzero(np.diff(scan.seconds) > _NEXT_PASS) + 1
     bounds = sorted({*pauses.tolist(), *(rows.start for rows in scan.chunks()), len(scan)})
     for grid, remarks, share in overlapped(painted, [slice(*ends) for ends in pairwise(bounds)]):
         job.remarks.add(remarks, file=file.name)

@@ -1,10 +1,10 @@
-"""The whole pings of a sonar's channels, and side-scan pings in pairs."""
+"""The pings of a side scan, each with its port and its starboard trace."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,14 @@ from ..positions import NO_SOUND_VELOCITY, PingPositions
 from .samples import Side
 from .traces import Channel, Traces, in_chunks
 
+PORT = 0
+STARBOARD = 1
+SIDES = (PORT, STARBOARD)
+"""Whatever there is one of for each side is listed in this order."""
+
 _SAME_PING = 1.0
 """Seconds. Ping numbers restart, so the two sides of a ping must agree in time too."""
+_MISSING = -1
 
 
 class Pair(NamedTuple):
@@ -33,12 +39,21 @@ class Pair(NamedTuple):
     traces: list[Traces]
     sides: list[Side]
 
-    def column(self, name: str) -> Array:
-        """Of the port header, or else the starboard one."""
-        values = np.full(len(self.has[0]), np.nan)
-        for has, traces in reversed(list(zip(self.has, self.traces, strict=True))):
-            values[has] = traces.column(name)
-        return values
+    @property
+    def ping_count(self) -> int:
+        return len(self.has[PORT])
+
+    def column(self, name: str, side: int = PORT) -> Array:
+        """Of that side's header, or else the other one's."""
+        return self.of_side([traces.column(name) for traces in self.traces], side)
+
+    def of_side(self, values: Sequence[Array], side: int) -> Array:
+        """From values for the rows of each side, one for each ping. Where that side is missing, it is the other's."""
+        merged = np.full(self.ping_count, np.nan)
+        other = STARBOARD if side == PORT else PORT
+        merged[self.has[other]] = values[other]
+        merged[self.has[side]] = values[side]
+        return merged
 
 
 class SideScan:
@@ -49,73 +64,110 @@ class SideScan:
     ) -> None:
         self.pings, self.notes = subsystem_pings(file, job.options["subsystem"], SIDE_SCAN, "side scan", output)
         self.subsystem = subsystems_of(self.pings)[0]
-        self.channels = [Channel(self.pings, number) for number in (PORT_SIDE, STARBOARD_SIDE)]
-        self.notes += [note for channel in self.channels for note in channel.notes(file.name)]
-        self.pairs = _paired(*self.channels)
-        """For each ping and side, its place in that channel, or -1."""
-        self.route, self._is_for_a_map = (
-            PingPositions(job, file.sensors, self.pings, for_a_map=for_a_map, layback=layback),
-            for_a_map,
-        )
+        self.channels = [Channel(self.pings, PORT_SIDE), Channel(self.pings, STARBOARD_SIDE)]
+        for channel in self.channels:
+            self.notes += channel.notes(file.name)
+        self._places = _paired(*self.channels)
+        """For each ping and side, its place in that channel, or `_MISSING`."""
+        self.route = PingPositions(job, file.sensors, self.pings, for_a_map=for_a_map, layback=layback)
+        self._is_for_a_map = for_a_map
 
     def __len__(self) -> int:
-        return len(self.pairs)
+        return len(self._places)
 
-    def by_side(self, name: str, absent: float) -> list[Array]:
-        """One of the pings' columns, for each ping."""
-        return [np.append(channel[name], absent)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
+    @property
+    def seconds(self) -> Array:
+        """The time of each ping."""
+        return self._greater([channel["seconds"] for channel in self.channels])
+
+    @property
+    def lengths(self) -> Array:
+        """The samples in the longer side of each ping."""
+        return self._greater([channel.lengths for channel in self.channels]).astype(np.int64)
+
+    def _greater(self, values: Sequence[Array]) -> Array:
+        """From values for each channel, one for each ping."""
+        greater = np.full(len(self), np.nan)
+        for own, places in zip(values, self._places.T, strict=True):
+            has = places != _MISSING
+            greater[has] = np.fmax(greater[has], own[places[has]])
+        return greater
 
     def chunks(self) -> list[slice]:
-        lengths = [np.append(channel.lengths, 0)[self.pairs[:, n]] for n, channel in enumerate(self.channels)]
-        return in_chunks(np.maximum(*lengths))
+        return in_chunks(self.lengths)
 
-    def read(self, rows: Any, remarks: Remarks, names: Sequence[str]) -> Pair:
-        pairs = self.pairs[rows]
-        has = [pairs[:, n] >= 0 for n in range(2)]
-        traces = [channel.read(pairs[has[n], n]) for n, channel in enumerate(self.channels)]
+    def read(self, rows: slice | Offsets, remarks: Remarks, names: Sequence[str]) -> Pair:
+        """Those pings, with those quantities in their poses. The sound velocity must be one of them."""
+        places = self._places[rows]
+        has = [places[:, side] != _MISSING for side in SIDES]
+        chosen = [places[has[side], side] for side in SIDES]
+        traces = [self.channels[side].read(chosen[side]) for side in SIDES]
+
         poses: Poses = {}
-        for n, leads in enumerate((has[0], ~has[0])):
-            if leads.any():
-                table = traces[n].table if leads.sum() == has[n].sum() else _headers_of(traces[n].table, leads[has[n]])
-                counted, firsts = (
-                    Remarks(own_rows=int(leads[: remarks.own_rows].sum())),
-                    self.channels[n].firsts[pairs[leads, n]],
-                )
-                own = self.route.poses(table, firsts, counted, names, needs_course=self._is_for_a_map)
-                remarks.add(counted)
-                for name, values in own.items():
-                    poses.setdefault(name, np.zeros(len(pairs), values.dtype))[leads] = values
+        # A ping's pose comes from its port header, if it has one.
+        for side, gives_pose in ((PORT, has[PORT]), (STARBOARD, ~has[PORT])):
+            if not gives_pose.any():
+                continue
+            counted = Remarks(own_rows=int(gives_pose[: remarks.own_rows].sum()))
+            headers = _headers_of(traces[side].table, gives_pose[has[side]])
+            firsts = self.channels[side].firsts[places[gives_pose, side]]
+            own_poses = self.route.poses(headers, firsts, counted, names, needs_course=self._is_for_a_map)
+            remarks.add(counted)
+            for name, values in own_poses.items():
+                column = poses.setdefault(name, np.zeros(len(places), values.dtype))
+                column[gives_pose] = values
         remarks.count(NO_SOUND_VELOCITY, np.isnan(poses["sound_velocity"]))
         poses["sound_velocity"] = np.nan_to_num(poses["sound_velocity"], nan=NOMINAL_SOUND_VELOCITY)
-        sides = [
-            Side(
-                np.abs(samples),
-                table["start_sample"],
-                table["sample_interval"] * poses["sound_velocity"][rows] / 2,
-                channel.counts[pairs[rows, n]],
-            )
-            for n, (rows, (table, samples), channel) in enumerate(zip(has, traces, self.channels, strict=True))
-        ]
+
+        sides = []
+        for side in SIDES:
+            table, samples = traces[side]
+            metres = table["sample_interval"] * poses["sound_velocity"][has[side]] / 2
+            counts = self.channels[side].counts[chosen[side]]
+            sides.append(Side(amplitudes=np.abs(samples), starts=table["start_sample"], metres=metres, counts=counts))
         return Pair(poses, has, traces, sides)
 
 
-def _headers_of(table: Table, rows: Array) -> Table:
-    return Table(table.stored.take(rows))
+def _headers_of(table: Table, is_wanted: Array) -> Table:
+    if is_wanted.all():
+        return table
+    return Table(table.stored.take(is_wanted))
 
 
 def _paired(port: Channel, starboard: Channel) -> Offsets:
-    sides = [
-        list(zip(side["seconds"].tolist(), side["ping_number"].tolist(), strict=True)) for side in (port, starboard)
-    ]
-    pairs, a, b = [], 0, 0
-    while a < len(port) or b < len(starboard):
-        lead = 1 if a == len(port) else -1 if b == len(starboard) else _lead(sides[0][a], sides[1][b])
-        pairs.append((a if lead <= 0 else -1, b if lead >= 0 else -1))
-        a, b = a + (lead <= 0), b + (lead >= 0)
-    return np.array(pairs, np.int64).reshape(-1, 2)
+    """Walk along both channels as in a merge: the earlier trace goes first, and two of one ping go together."""
+    port_pings = _times_and_numbers(port)
+    starboard_pings = _times_and_numbers(starboard)
+    pairs = []
+    next_port = 0
+    next_starboard = 0
+    while next_port < len(port_pings) and next_starboard < len(starboard_pings):
+        order = _order(port_pings[next_port], starboard_pings[next_starboard])
+        if order < 0:
+            pairs.append((next_port, _MISSING))
+            next_port += 1
+        elif order > 0:
+            pairs.append((_MISSING, next_starboard))
+            next_starboard += 1
+        else:
+            pairs.append((next_port, next_starboard))
+            next_port += 1
+            next_starboard += 1
+    pairs += [(place, _MISSING) for place in range(next_port, len(port))]
+    pairs += [(_MISSING, place) for place in range(next_starboard, len(starboard))]
+    return np.array(pairs, np.int64).reshape(-1, len(SIDES))
 
 
-def _lead(port: tuple[float, int], starboard: tuple[float, int]) -> float:
+def _times_and_numbers(channel: Channel) -> list[tuple[float, int]]:
+    return list(zip(channel["seconds"].tolist(), channel["ping_number"].tolist(), strict=True))
+
+
+def _order(port: tuple[float, int], starboard: tuple[float, int]) -> float:
     """Negative if the port trace is of an earlier ping, and 0 if it is of the same."""
-    seconds = 0 if math.isnan(port[0] - starboard[0]) else port[0] - starboard[0]
-    return 0 if port[1] == starboard[1] and abs(seconds) <= _SAME_PING else seconds or port[1] - starboard[1]
+    seconds = port[0] - starboard[0]
+    numbers = port[1] - starboard[1]
+    if math.isnan(seconds) or seconds == 0:
+        return numbers
+    if numbers == 0 and abs(seconds) <= _SAME_PING:
+        return 0
+    return seconds
