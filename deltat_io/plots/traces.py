@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
+from deltat_schemas.engine import Offsets
 from deltat_schemas.jsf import SUB_BOTTOM
 
 from ..arrays import Array
@@ -23,10 +24,17 @@ from ..track import TrackOptions
 from .common import Subject, contrast, figure, opened, picture_with, thinned
 
 if TYPE_CHECKING:
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
-_MOST_PINGS, _CELLS, _MOST_PIXELS = 1600, 1000, 1500
-_AMPLITUDE, _EVENED = "Amplitude, weighted", "Amplitude, relative to the usual at its range"
+_MOST_PINGS = 1600
+_CELLS = 1000
+"""Along each trace."""
+_MOST_PIXELS = 1500
+"""Along a side of a mosaic. These three are a little more than a picture has."""
+_TICKS = 7
+_AMPLITUDE = "Amplitude, weighted"
+_EVENED = "Amplitude, relative to the usual at its range"
 
 
 class WaterfallOptions(InputOptions, TrackOptions, GainOptions, GroundRangeOption, total=False):
@@ -47,12 +55,16 @@ def _edges(first: float, last: float, file: Input) -> Array:
     return np.linspace(first, last, _CELLS + 1)
 
 
-def _label_rows(axis: Any, seconds: Array, numbers: Array) -> None:
+def _label_rows(axis: Axis, seconds: Array, numbers: Array) -> None:
     """Rows are evenly spaced pings. Their labels are times, or ping numbers where a time is missing."""
-    is_timed = not np.isnan(seconds).any()
-    ticks = np.unique(np.linspace(0, len(seconds) - 1, 7).round().astype(int)).tolist()
-    axis.set_ticks(ticks, [time_text(seconds[n], False) if is_timed else f"{numbers[n]:.0f}" for n in ticks])
-    axis.set_label_text(f"Time (UTC) from {time_text(seconds[0])[:10]}" if is_timed else "Ping number")
+    rows = np.unique(np.linspace(0, len(seconds) - 1, _TICKS).round().astype(int))
+    if np.isnan(seconds).any():
+        axis.set_ticks(rows, [f"{number:.0f}" for number in numbers[rows]])
+        axis.set_label_text("Ping number")
+        return
+    axis.set_ticks(rows, [time_text(time, False) for time in seconds[rows]])
+    date = time_text(seconds[0])[: len("2024-05-17")]
+    axis.set_label_text(f"Time (UTC) from {date}")
 
 
 @picture_with(WaterfallOptions)
@@ -96,9 +108,12 @@ def mosaic(source: Readable | Subject, /, **options: Unpack[MosaicPictureOptions
         check_mosaic(file, job)
         grid, plan = gridded([file], job, as_mosaic=True, most_across=_MOST_PIXELS)
     image = grid.window(grid.south, grid.west, *grid.shape)
-    picture, crs = figure(file, "side-scan mosaic", (7.5, 7.5)), as_crs(plan.frame.wkt)
-    axes, extent = picture.add_subplot(), np.array([grid.west, grid.east + 1, grid.south, grid.north + 1]) * grid.cell
-    shown = axes.imshow(image, cmap="copper", extent=tuple(extent), **contrast(image, 0.5, 99.8))
+    crs = as_crs(plan.frame.wkt)
+    picture = figure(file, "side-scan mosaic", (7.5, 7.5))
+    axes = picture.add_subplot()
+    edges = (grid.west, grid.east + 1, grid.south, grid.north + 1)
+    west, east, south, north = (edge * grid.cell for edge in edges)
+    shown = axes.imshow(image, cmap="copper", extent=(west, east, south, north), **contrast(image, 0.5, 99.8))
     unit = crs.axis_info[0].unit_name
     axes.set(xlabel=f"East ({unit}), {crs.name}", ylabel=f"North ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
@@ -111,25 +126,37 @@ def section(source: Readable | Subject, subsystem: int | None = None, channel: i
     """A sub-bottom section: the envelope against two-way time."""
     with opened(source, {"subsystem": subsystem, "channel": channel}, SECTION) as (file, job):
         pings, notes = subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "a section")
-        own = Channel(
-            pings, int(channel_in(pings["channel"]).min()) if job.options["channel"] is None else job.options["channel"]
-        )
+        number = job.options["channel"]
+        if number is None:
+            number = int(channel_in(pings["channel"]).min())
+        own = Channel(pings, number)
         job.remarks.note(*notes, *own.notes(file.name))
-        rows, steps = thinned(len(own), _MOST_PINGS), own["sample_interval"] * 1000
-        edges = _edges(
-            ((own["start_sample"] - 0.5) * steps).min(initial=np.inf),
-            ((own.lengths - 0.5) * steps).max(initial=0),
-            file,
-        )
-        sides = (
-            Side(np.abs(own.read(some).samples), own["start_sample"][some], steps[some], own.counts[some])
-            for some in (rows[part] for part in in_chunks(own.counts[rows]))
-        )
-        image = np.concatenate([resampled(side, edges) for side in sides]).T
+        rows = thinned(len(own), _MOST_PINGS)
+        image, edges = _envelopes(own, rows, file)
+
     picture = figure(file, f"sub-bottom, subsystem {subsystems_of(pings)[0]}", (9, 5))
-    axes, extent = picture.add_subplot(), (-0.5, len(rows) - 0.5, edges[-1], edges[0])
-    shown = axes.imshow(image, cmap="gray_r", aspect="auto", extent=extent, **contrast(image, 1, 99.3))
+    axes = picture.add_subplot()
+    extent = (-0.5, len(rows) - 0.5, edges[-1], edges[0])
+    shown = axes.imshow(image.T, cmap="gray_r", aspect="auto", extent=extent, **contrast(image, 1, 99.3))
     axes.set_ylabel("Two-way time (ms)")
     _label_rows(axes.xaxis, own["seconds"][rows], own["ping_number"][rows])
     picture.colorbar(shown, label=_AMPLITUDE)
     return picture
+
+
+def _envelopes(channel: Channel, rows: Offsets, file: Input) -> tuple[Array, Array]:
+    """Those pings by cells of two-way time, and the edges of the cells in milliseconds."""
+    starts = channel["start_sample"]
+    milliseconds = channel["sample_interval"] * 1000
+    earliest = ((starts - 0.5) * milliseconds).min(initial=np.inf)
+    latest = ((channel.lengths - 0.5) * milliseconds).max(initial=0)
+    edges = _edges(earliest, latest, file)
+
+    parts = []
+    for chunk in in_chunks(channel.counts[rows]):
+        pings = rows[chunk]
+        amplitudes = np.abs(channel.read(pings).samples)
+        # Resampling holds for any measure of range, so milliseconds stand in for metres.
+        side = Side(amplitudes, starts=starts[pings], metres=milliseconds[pings], counts=channel.counts[pings])
+        parts.append(resampled(side, edges))
+    return np.concatenate(parts), edges
