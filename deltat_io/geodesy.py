@@ -6,25 +6,51 @@ import numpy as np
 
 from .arrays import Array
 
-KNOT, METRES_A_DEGREE = 1852 / 3600, 111_195
+KNOT = 1852 / 3600
+"""In metres a second."""
+METRES_A_DEGREE = 111_195
+"""Along a great circle of a sphere with the Earth's mean radius, 6371 km. On the ellipsoid it differs by up to 0.6%."""
+
+# The ellipsoid of WGS 84.
+_SEMI_MAJOR_AXIS = 6_378_137.0
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+
+
+def shortest_turn(degrees: Array) -> Array:
+    """The same angles, from -180 to 180. The step from 359 to 1 is 2 degrees."""
+    return (degrees + 180) % 360 - 180
+
+
+def metres_of_step(north: Array, east: Array, latitude: Array) -> Array:
+    """The length of short steps at that latitude, which are given in degrees of latitude and of longitude."""
+    east = shortest_turn(east) * np.cos(np.radians(latitude))
+    return np.hypot(east, north) * METRES_A_DEGREE
 
 
 def distances(latitude: Array, longitude: Array) -> Array:
     """Metres from each position to the next, which is near."""
-    east = ((np.diff(longitude) + 180) % 360 - 180) * np.cos(np.radians(latitude[1:]))
-    return np.hypot(east, np.diff(latitude)) * METRES_A_DEGREE
-
-
-_SEMI_MAJOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
+    return metres_of_step(np.diff(latitude), np.diff(longitude), latitude[1:])
 
 
 def moved(latitude: Array, longitude: Array, north: Array, east: Array) -> tuple[Array, Array]:
-    """Latitude and longitude on WGS 84 after level steps in metres. It holds at the poles too."""
-    sine, cosine = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
-    normal = _SEMI_MAJOR / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
-    outward, up = normal * cosine - north * sine, normal * (1 - _ECCENTRICITY_SQUARED) * sine + north * cosine
+    """Latitude and longitude on WGS 84 after level steps in metres.
+
+    The step is made in space and not in degrees, so it holds at the poles too. A point is given by how far it lies out
+    from the Earth's axis in the plane of the starting meridian, how far above the equator, and how far east of that
+    plane.
+    """
+    sine = np.sin(np.radians(latitude))
+    cosine = np.cos(np.radians(latitude))
+    radius = _SEMI_MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)  # Of curvature, from east to west.
+    outward = radius * cosine - north * sine
+    up = radius * (1 - _ECCENTRICITY_SQUARED) * sine + north * cosine
+
     # A level step leaves the ellipsoid, and must come straight back down to it.
-    rise = (north**2 + east**2) / (2 * normal)
-    outward, up = outward - rise * cosine, up - rise * sine
-    turned = np.degrees(np.arctan2(east, outward))
-    return np.degrees(np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * np.sqrt(outward**2 + east**2))), longitude + turned
+    rise = (north**2 + east**2) / (2 * radius)
+    outward = outward - rise * cosine
+    up = up - rise * sine
+
+    from_the_axis = np.sqrt(outward**2 + east**2)
+    new_latitude = np.degrees(np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * from_the_axis))
+    new_longitude = longitude + np.degrees(np.arctan2(east, outward))
+    return new_latitude, new_longitude

@@ -1,15 +1,17 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
+from .clocks import WRONG_CLOCK
 from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
+from .curve import Curve, slowness
 from .jumps import Jumps
 from .options import LogOptions, TrackOptions
 from .poses import Poses, PoseSources
 from .reading import Navigation, read_track, readings_of
 from .recorded import Collector
-from .sensor_log import seconds_of_day
-from .series import GROUPS, Curve, FileReadings, Series, between_fixes, group_of, slowness
+from .repeated_fixes import between_fixes
+from .sentence_lines import seconds_of_day
+from .series import GROUPS, FileReadings, Series, group_of
 from .source_choice import NONE, coarseness
-from .timing import WRONG_CLOCK
 from .track import Track
 
 __all__ = [

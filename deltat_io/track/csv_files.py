@@ -1,229 +1,240 @@
-"""The source in a CSV file: one that people made, or one of ours."""
+"""The source in a CSV file: one that people made, or one that `deltat convert` wrote."""
 
 from __future__ import annotations
 
 import math
-import re
 from array import array
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, Meaning, Role
+from deltat_schemas.structs import NamedStruct
 
 from ..arrays import Array
-from ..errors import FormatError, warn
-from ..sheets import Header, Sheet, check_zone, name_and_unit, spellings, squeezed
+from ..errors import FormatError
+from ..sheets import Header, Sheet, name_and_unit, spellings, squeezed
 from ..times import as_seconds, as_times
+from .csv_columns import UNITS, Column, columns_by_role, is_header
+from .days import with_counted_days
 from .series import FileReadings, Series
-from .timing import with_dates
 
 LARGEST_CSV = 1 << 28
-_NAMES = {
-    "time": "time timestamp datetime utc timeutc utctime datetimeutc utcdatetime timestamputc unixtime epoch timeofday",
-    "date": "date dateutc utcdate day",
-    "latitude": "latitude lat gpslat gpslatitude",
-    "longitude": "longitude lon long lng gpslon gpslong gpslongitude",
-    "heading": "heading hdg hdt trueheading gyro",
-    "course": "course cog",
-    "speed_knots": "speed sog speedknots speedkn",
-    "pitch": "pitch",
-    "roll": "roll",
-    "heave": "heave",
-    "depth": "depth vehicledepth sensordepth",
-    "altitude": "altitude",
-    "sound_velocity": "soundvelocity soundspeed sv speedofsound",
-    "status": "status quality fix fixquality valid",
-    "north_south": "ns",
-    "east_west": "ew",
+"""Bytes. The whole text is held in memory."""
+
+_LARGEST = {
+    "latitude": 90,
+    "longitude": 360,
+    "heading": 360,
+    "course": 360,
+    "speed_knots": 500,
+    "pitch": 90,
+    "roll": 180,
+    "heave": 100,
+    "depth": 12_000,
+    "altitude": 12_000,
+    "sound_velocity": 2000,
 }
-_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
-_DEGREES = dict.fromkeys(["", "deg", "degree", "degrees", "degt", "degreestrue", "degreetrue", "dd", "wgs84"], 1.0)
-_DEGREES |= dict.fromkeys(["rad", "radians"], 57.29577951308232)
-_UNITS = {
-    "latitude": _DEGREES | dict.fromkeys(["n", "degn", "degreesnorth", "degreenorth"], 1.0),
-    "longitude": _DEGREES | dict.fromkeys(["e", "dege", "degreeseast", "degreeeast"], 1.0),
-    **dict.fromkeys(["heading", "course", "pitch", "roll"], _DEGREES),
-    "speed_knots": dict.fromkeys(["", "kn", "kt", "kts", "knot", "knots"], 1.0)
-    | {"ms": 3600 / 1852, "ms1": 3600 / 1852, "kmh": 1 / 1.852},
-    **dict.fromkeys(["heave", "depth", "altitude"], spellings.LENGTHS),
-    "sound_velocity": spellings.VELOCITIES,
-}
-_LARGEST = {"latitude": 90, "pitch": 90, "roll": 180, "heave": 100, "speed_knots": 500, "sound_velocity": 2000}
-_LARGEST |= {"longitude": 360, "heading": 360, "course": 360, "depth": 12_000, "altitude": 12_000}
-_POSITION = {"latitude": ("ns", "north_south"), "longitude": ("ew", "east_west")}
-_LOOKS_LIKE_A_POSITION = re.compile(r"lat(?!ency)|lon(?!ger)|easting|northing", re.IGNORECASE)
-_VOID = ("v", "n", "no", "0", "0.0", "0,0", "void", "invalid", "no fix", "nofix", "false")
+"""A value beyond this is in another unit than its title says."""
+_HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
+_HEMISPHERE_COLUMNS = {"latitude": "north_south", "longitude": "east_west"}
+_NO_FIX = ("v", "n", "no", "0", "0.0", "0,0", "void", "invalid", "no fix", "nofix", "false")
+_OF_A_FIX = (*POSITION, *OVER_GROUND)
+"""The quantities that are void where the status says that there is no fix."""
 _MEANT_AS = {"depth": "the vehicle's own depth below the surface", "altitude": "the height above the seabed"}
 """Columns whose names often mean something else."""
-_SIGNATURE = 8
-"""Columns with the names of one schema's fields, by which a file is known as ours."""
-
-
-class _Column(NamedTuple):
-    place: int
-    title: str
-    factor: float = 1.0
-
-
-def _role_and_unit(title: str) -> tuple[str | None, str]:
-    """`Heave (cm)`, `heave_cm` and `Heave [cm]` are all heave, in cm."""
-    name, unit = name_and_unit(title)
-    if squeezed(name) not in _ROLES and (parts := re.fullmatch(r"(.*?)[_ ]+([^_ ]+)", name)):
-        role, suffix = _ROLES.get(squeezed(parts[1])), squeezed(parts[2])
-        return (role, suffix) if suffix in _UNITS.get(role or "", ()) else (None, "")
-    return _ROLES.get(squeezed(name)), unit
-
-
-def _is_header(titles: list[str], delimiter: str) -> bool:
-    roles = {_role_and_unit(title)[0] for title in titles}
-    has_time = bool(roles & {"time", "date"}) or "arrival" in titles
-    return has_time and bool(roles & _UNITS.keys()) and not (delimiter == " " and None in roles)
+_TELLING_COLUMNS = 8
+"""So many columns with the names of one schema's fields, quantities apart, show that `convert` wrote a file."""
+_SAMPLED = 1000
+"""How many values of a column are looked at for their number of decimals."""
+_MOST_DECIMALS = 8
+_FLOAT_ERROR = 1e-11
 
 
 def has_track_header(head: str) -> bool:
-    with suppress(FormatError):
-        return Sheet(head, "").first_row(_is_header) is not None
-    return False
-
-
-def _columns(titles: list[str], name: str) -> dict[str, _Column]:
-    columns: dict[str, _Column] = {}
-    for place, title in enumerate(titles):
-        role, unit = _role_and_unit(title)
-        if role in columns:
-            raise FormatError(
-                f"{name}: the columns {columns[role].title!r} and {title!r} both give the {role}: remove one"
-            )
-        if role in ("time", "date"):
-            check_zone(title, unit, name, f"name it {role}, and allow for its zone with --clock-offset")
-        if role == "speed_knots" and squeezed(title) == "speed":
-            warn(f"{name}: {title!r} has no unit, and is not used: name it speed_knots")
-        elif role in _UNITS and unit not in _UNITS[role]:
-            hint = "; south and west need a minus or their letter in each cell" * (role in _POSITION)
-            raise FormatError(
-                f"{name}: the unit of {title!r} is not one of {', '.join(filter(None, _UNITS[role]))}{hint}"
-            )
-        elif role:
-            columns[role] = _Column(place, title, _UNITS[role][unit] if role in _UNITS else 1)
-    if ("latitude" in columns) != ("longitude" in columns):
-        raise FormatError(f"{name} has only one of the columns latitude and longitude")
-    if "latitude" not in columns and (odd := list(filter(_LOOKS_LIKE_A_POSITION.search, titles))):
-        warn(f"{name}: no position is taken from {', '.join(odd)}: that needs degrees, named latitude and longitude")
-    elif unknown := [title for title in titles if title and _role_and_unit(title)[0] is None]:
-        warn(f"{name}: these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(_UNITS)}")
-    return columns
+    try:
+        return Sheet(head, "").first_row(is_header) is not None
+    except FormatError:
+        return False
 
 
 def csv_contents(text: str, name: str, date_order: str | None = None) -> FileReadings:
     sheet = Sheet(text, name)
-    if not (header := sheet.first_row(_is_header)):
+    header = sheet.first_row(is_header)
+    if not header:
         raise FormatError(
             f"{name} is neither a sensor log nor a CSV file with a header that names a time column and one of"
-            f" {', '.join(_UNITS)}. A workbook must be saved as CSV first"
+            f" {', '.join(UNITS)}. A workbook must be saved as CSV first"
         )
     header = sheet.with_units(header)
-    first = dict(zip(header.titles, next(sheet.rows(header), (0, []))[1], strict=False))
-    ours = _our_schema(first)
-    series = _of_ours(sheet, header, ours, date_order) if ours else _of_theirs(sheet, header, date_order)
-    return FileReadings(name, [series] * bool(series.values))
+    _, first_cells = next(sheet.rows(header), (0, []))
+    schema = _schema_that_was_converted(dict(zip(header.titles, first_cells, strict=False)))
+    if schema:
+        series = _of_converted_records(sheet, header, schema, date_order)
+    else:
+        series = _of_a_plain_table(sheet, header, date_order)
+    return FileReadings(name, [series] if series.values else [])
 
 
-def _series(sheet: Sheet, stamps: Mapping[int, str], values: dict[str, Array], date_order: str | None) -> Series:
-    seconds, is_dated = sheet.times(stamps, date_order)
-    seconds = seconds if is_dated else with_dates(seconds, np.full(len(seconds), np.nan))[0]
-    steps = {name: _step(column) for name, column in values.items()}
-    return Series("CSV", (sheet.name,), seconds, values, steps, is_dated)
+def _series(sheet: Sheet, time_texts: Mapping[int, str], values: dict[str, Array], date_order: str | None) -> Series:
+    seconds, is_dated = sheet.times(time_texts, date_order)
+    if not is_dated:
+        seconds = with_counted_days(seconds)
+    steps = {name: resolution_of(column) for name, column in values.items()}
+    return Series(name="CSV", files=(sheet.name,), times=seconds, values=values, steps=steps, is_dated=is_dated)
 
 
-def _step(values: Array) -> float:
-    some = values[np.isfinite(values)][:1000]
-    return next((10.0**-n for n in range(9) if np.allclose(some.round(n), some, rtol=0, atol=1e-11)), 0.0)
+def resolution_of(values: Array) -> float:
+    """The step of the last decimal that the values use; or 0, if they have many."""
+    sample = values[np.isfinite(values)][:_SAMPLED]
+    for decimals in range(_MOST_DECIMALS + 1):
+        if np.allclose(sample.round(decimals), sample, rtol=0, atol=_FLOAT_ERROR):
+            return 10.0**-decimals
+    return 0.0
 
 
-def _of_theirs(sheet: Sheet, header: Header, date_order: str | None) -> Series:
-    columns = _columns(header.titles, sheet.name)
-    when = [columns[role].place for role in ("date", "time") if role in columns]
-    stamps, numbers = {}, {role: array("d") for role in columns if role in _UNITS}
-    for number, cells in sheet.rows(header):
-        stamps[number] = " ".join(cells[place] for place in when)
-        is_void = "status" in columns and cells[columns["status"].place].lower() in _VOID
+# A table that people made
+
+
+def _of_a_plain_table(sheet: Sheet, header: Header, date_order: str | None) -> Series:
+    columns = columns_by_role(header.titles, sheet.name)
+    time_places = [columns[role].place for role in ("date", "time") if role in columns]
+    status = columns.get("status")
+    time_texts = {}
+    numbers = {role: array("d") for role in columns if role in UNITS}
+    for line, cells in sheet.rows(header):
+        time_texts[line] = " ".join(cells[place] for place in time_places)
+        has_no_fix = status is not None and cells[status.place].lower() in _NO_FIX
         for role, column in numbers.items():
-            value = _number(role, cells, columns, f"{sheet.name}: line {number}")
-            column.append(math.nan if is_void and role in (*POSITION, *OVER_GROUND) else value)
+            try:
+                value = _value(role, cells, columns)
+            except ValueError as error:
+                cell = cells[columns[role].place]
+                raise FormatError(f"{sheet.name}: line {line}: {columns[role].title} {cell[:60]!r} {error}") from None
+            if has_no_fix and role in _OF_A_FIX:
+                value = math.nan
+            column.append(value)
+
     values = Meaning(quantities=tuple(numbers)).navigation(lambda role: np.array(numbers[role]))
-    series = _series(sheet, stamps, values, date_order)
-    for role in _MEANT_AS.keys() & series.values.keys():
-        taken = f"the column {columns[role].title!r} is taken as {_MEANT_AS[role]}"
-        if squeezed(name_and_unit(columns[role].title)[0]) == role:
-            series.remarks.append(f"{sheet.name}: {taken}. If it is not, give --source {role}=none")
+    series = _series(sheet, time_texts, values, date_order)
+    series.remarks += _remarks_on_vague_titles(series, columns)
     return series
 
 
-def _number(role: str, cells: list[str], columns: dict[str, _Column], place: str) -> float:
-    column = columns[role]
-    if (cell := cells[column.place]).lower() in spellings.ABSENT:
+def _value(role: str, cells: Sequence[str], columns: Mapping[str, Column]) -> float:
+    """Of one quantity in one row, in the track's unit. A ValueError says what is wrong with the cell."""
+    cell = cells[columns[role].place]
+    if cell.lower() in spellings.ABSENT:
         return math.nan
-    try:
-        if role in _POSITION:
-            hemispheres, beside = _POSITION[role]
-            value = spellings.coordinate(
-                f"{cell} {cells[columns[beside].place] if beside in columns else ''}", hemispheres
+    if role in POSITION:
+        beside = columns.get(_HEMISPHERE_COLUMNS[role])
+        letter = cells[beside.place] if beside else ""
+        value = spellings.coordinate(f"{cell} {letter}", _HEMISPHERES[role])
+    elif role == "sound_velocity":
+        value = spellings.velocity(cell)
+    else:
+        value = spellings.number(cell)
+
+    value *= columns[role].factor
+    if abs(value) <= _LARGEST[role]:
+        return value
+    if role in POSITION:
+        raise ValueError(f"is beyond {_LARGEST[role]}; write degrees and minutes apart, as in 44 33.0 N")
+    raise ValueError(f"is beyond {_LARGEST[role]}")
+
+
+def _remarks_on_vague_titles(series: Series, columns: Mapping[str, Column]) -> list[str]:
+    """A column that is called just `depth` may be an echo sounder's, and one called `altitude` a GPS height."""
+    remarks = []
+    for role, meant_as in _MEANT_AS.items():
+        if role not in series.values:
+            continue
+        title = columns[role].title
+        name, _ = name_and_unit(title)
+        if squeezed(name) == role:
+            remarks.append(
+                f"{series.files[0]}: the column {title!r} is taken as {meant_as}."
+                f" If it is not, give --source {role}=none"
             )
-        else:
-            value = spellings.velocity(cell) if role == "sound_velocity" else spellings.number(cell)
-        if abs(value * column.factor) > _LARGEST[role]:
-            hint = "; write degrees and minutes apart, as in 44 33.0 N" * (role in _POSITION)
-            raise ValueError(f"is beyond {_LARGEST[role]}{hint}")
-    except ValueError as error:
-        raise FormatError(f"{place}: {column.title} {cell[:60]!r} {error}") from None
-    return value * column.factor
+    return remarks
 
 
-def _our_schema(row: Mapping[str, str]) -> Any:
-    """The schema whose fields `deltat convert` wrote here. Each has its own signs."""
+# A table that `deltat convert` wrote. Its columns are a schema's fields, and have that format's signs.
+
+
+def _schema_that_was_converted(first_row: Mapping[str, str]) -> NamedStruct | None:
+    titles = first_row.keys()
     for schema in KINDS.values():
-        bodies = [body for code, body in schema.bodies.items() if str(code) == row.get(schema.selector, "").strip("'")]
-        own = row.keys() & schema.layout.visible.keys()
-        is_whole = row.keys() - {"arrival"} == {key for key, f in schema.layout.visible.items() if f.kind != "samples"}
-        if bodies or (not schema.bodies and (is_whole or len(own - set(QUANTITIES)) >= _SIGNATURE)):
-            return [*bodies, schema][0]
+        if schema.bodies:
+            message_type = first_row.get(schema.selector, "").strip("'")
+            for code, body in schema.bodies.items():
+                if str(code) == message_type:
+                    return body
+            continue
+        fields = schema.layout.visible
+        scalar_fields = {name for name, field in fields.items() if field.kind != "samples"}
+        telling = (titles & fields.keys()) - set(QUANTITIES)
+        if titles - {"arrival"} == scalar_fields or len(telling) >= _TELLING_COLUMNS:
+            return schema
     return None
 
 
-def _of_ours(sheet: Sheet, header: Header, schema: Any, date_order: str | None) -> Series:
-    places = {title: place for place, title in enumerate(header.titles)}
-    when = [places[name] for name in ("time", "time_of_day", "arrival") if name in places][:1]
-    rows = {number: cells for number, cells in sheet.rows(header) if when and cells[when[0]]}
+class _ConvertedColumns:
+    """The columns of such a table by their fields' names, as a `Meaning` asks for them. Rows need a time."""
 
-    def column(name: str) -> Array:
-        cells = (cells[places[name]] if name in places else "" for cells in rows.values())
-        if name == schema.meaning.error_flag:
+    def __init__(self, sheet: Sheet, header: Header, error_flag: str | None) -> None:
+        self._name = sheet.name
+        self._error_flag = error_flag
+        self._places = {title: place for place, title in enumerate(header.titles)}
+        self._rows: list[list[str]] = []
+        self.time_texts: dict[int, str] = {}
+        self.times = np.empty(0, "datetime64[us]")
+        """For the caller to set, once it has read the texts."""
+
+        time_places = [self._places[title] for title in ("time", "time_of_day", "arrival") if title in self._places]
+        for line, cells in sheet.rows(header):
+            if time_places and cells[time_places[0]]:
+                self.time_texts[line] = cells[time_places[0]]
+                self._rows.append(cells)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._places
+
+    def __getitem__(self, name: str) -> Array:
+        if name == "time":
+            return self.times
+        if name not in self._places:
+            return np.full(len(self._rows), np.nan)
+        cells = [row[self._places[name]] for row in self._rows]
+        if name == self._error_flag:
             return np.array([cell.lower() in ("1", "true") for cell in cells])
         try:
             return np.array([spellings.number(cell) if cell else np.nan for cell in cells])
         except ValueError as error:
-            raise FormatError(f"{sheet.name}: a cell of {name} {error}") from None
-
-    values = schema.meaning.navigation(column)
-    if "sound_velocity" in values and schema.layout.fields["sound_velocity"].fallback:  # It stands for no reading.
-        values["sound_velocity"][values["sound_velocity"] == schema.layout.fields["sound_velocity"].fallback] = np.nan
-    series = _series(sheet, {number: cells[when[0]] for number, cells in rows.items()}, values, date_order)
-    if schema.meaning.error_flag and (errors := np.count_nonzero(column(schema.meaning.error_flag))):
-        series.remarks.append(f"{sheet.name}: {errors} readings are flagged as errors, and not used")
-    times = as_times(series.times)
-    instants = schema.meaning.instants(_Lazy(lambda name: times if name == "time" else column(name)))
-    is_of_pings = schema.meaning.role is Role.PING
-    return replace(series, times=as_seconds(instants), is_of_pings=is_of_pings, at_the_head=schema.meaning.at_the_head)
+            raise FormatError(f"{self._name}: a cell of {name} {error}") from None
 
 
-class _Lazy(dict[str, Array]):
-    def __init__(self, column: Callable[[str], Array]) -> None:
-        self._column = column
+def _of_converted_records(sheet: Sheet, header: Header, schema: NamedStruct, date_order: str | None) -> Series:
+    meaning = schema.meaning
+    columns = _ConvertedColumns(sheet, header, meaning.error_flag)
+    values = meaning.navigation(columns.__getitem__)
+    if "sound_velocity" in values:
+        stands_for_no_reading = getattr(schema.layout.fields["sound_velocity"], "fallback", None)
+        velocities = values["sound_velocity"]
+        velocities[velocities == stands_for_no_reading] = np.nan
 
-    def __missing__(self, name: str) -> Array:
-        return self._column(name)
+    series = _series(sheet, columns.time_texts, values, date_order)
+    if meaning.error_flag:
+        error_count = np.count_nonzero(columns[meaning.error_flag] == 1)
+        if error_count:
+            series.remarks.append(f"{sheet.name}: {error_count} readings are flagged as errors, and not used")
+
+    columns.times = as_times(series.times)
+    return replace(
+        series,
+        times=as_seconds(meaning.instants(columns)),
+        is_of_pings=meaning.role is Role.PING,
+        at_the_head=meaning.at_the_head,
+    )

@@ -16,7 +16,7 @@ from ..remarks import Note, PingRemark, Remarks
 from ..tables import BaseTable
 from ..times import as_seconds
 from .coverage import Missed, Taken
-from .series import Curve
+from .curve import Curve
 from .track import Track
 
 Poses = dict[str, Array]

@@ -24,12 +24,12 @@ from ..stream import Readable, RecordWriter, Source, bytes_of, objects, reported
 from ..tables import groups
 from ..text import encoding_of
 from ..times import as_seconds
+from .clocks import correction
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
 from .options import LogOptions, TrackOptions
 from .recorded import Collector
 from .series import FileReadings, Series
 from .source_choice import NONE
-from .timing import correction
 from .track import Track
 
 _HEAD = 1 << 16

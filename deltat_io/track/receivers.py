@@ -8,7 +8,7 @@ of each lie on the path of the others.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,9 @@ import numpy as np
 from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
-from ..geodesy import METRES_A_DEGREE
-from .series import Curve, Series
+from ..geodesy import METRES_A_DEGREE, metres_of_step
+from .curve import TIME_DECIMALS, Curve
+from .series import Series
 
 _NEAREST_ANTENNAS = 0.5
 """Metres. Two antennas are taken to be further apart than this."""
@@ -37,7 +38,8 @@ class _Fixes(NamedTuple):
     @classmethod
     def of(cls, sentence: Series) -> _Fixes:
         assert sentence.fix_times is not None
-        north, east = (Curve.of(name, sentence.fix_times, sentence.values[name]) for name in POSITION)
+        north = Curve.of("latitude", sentence.fix_times, sentence.values["latitude"])
+        east = Curve.of("longitude", sentence.fix_times, sentence.values["longitude"])
         return cls(north.times, north.values, east.values)
 
     def take(self, rows: Array | slice) -> _Fixes:
@@ -47,25 +49,31 @@ class _Fixes(NamedTuple):
         """From this path to each fix of the other, where the path has a position for its time."""
         north = Curve("latitude", self.times, self.latitude).at(other.times) - other.latitude
         east = Curve("longitude", self.times, self.longitude).at(other.times) - other.longitude
-        east = ((east + 180) % 360 - 180) * np.cos(np.radians(other.latitude))
-        metres = np.hypot(north, east) * METRES_A_DEGREE
+        metres = metres_of_step(north, east, other.latitude)
         return metres[np.isfinite(metres)]
 
 
 def pooled_receivers(every: Sequence[Series]) -> Iterator[Series]:
     """A source of positions for each receiver whose fixes are spread over several of these sentences."""
     fixes = {series: _Fixes.of(series) for series in every if _has_timed_fixes(series)}
+    densest_first = sorted(fixes, key=lambda series: len(fixes[series].times), reverse=True)
     receivers: list[list[Series]] = []
-    for sentence in sorted(fixes, key=lambda series: len(fixes[series].times), reverse=True):
-        for sentences in receivers:
-            if all(_is_alike(other, sentence) and _is_on_path(other, sentence, fixes) for other in sentences):
-                sentences.append(sentence)
+    for sentence in densest_first:
+        for receiver in receivers:
+            if _belongs_to(receiver, sentence, fixes):
+                receiver.append(sentence)
                 break
         else:
             receivers.append([sentence])
-    for sentences in receivers:
-        if pool := _pooled(sentences, fixes):
+
+    for receiver in receivers:
+        pool = _pooled(receiver, fixes)
+        if pool:
             yield pool
+
+
+def _belongs_to(receiver: Sequence[Series], sentence: Series, fixes: Mapping[Series, _Fixes]) -> bool:
+    return all(_is_alike(other, sentence) and _is_on_path(other, sentence, fixes) for other in receiver)
 
 
 def _has_timed_fixes(series: Series) -> bool:
@@ -76,6 +84,7 @@ def _has_timed_fixes(series: Series) -> bool:
 
 
 def _is_alike(first: Series, second: Series) -> bool:
+    """Whether they are different sentences of one sender in one log, with the same number of decimals."""
     if (first.instrument, first.sender, first.is_dated) != (second.instrument, second.sender, second.is_dated):
         return False
     if first.name == second.name or set(first.files).isdisjoint(second.files):
@@ -83,53 +92,66 @@ def _is_alike(first: Series, second: Series) -> bool:
     return all(first.steps[name] == second.steps[name] for name in POSITION)
 
 
-def _is_on_path(denser: Series, sparser: Series, fixes: dict[Series, _Fixes]) -> bool:
+def _is_on_path(denser: Series, sparser: Series, fixes: Mapping[Series, _Fixes]) -> bool:
     """Whether the fixes of two sentences can be those of one antenna.
 
-    For one instant, they must be the same. Between two fixes a path is a chord, which even its own antenna misses by
-    noise and in turns. How far shows when every other fix is left out, and is compared with the chords of the rest.
+    Fixes of one instant must be the same, but for rounding. A fix between two others must lie near the straight line
+    that joins them. Even one antenna misses that line, by noise and in turns. How far shows in the denser sentence
+    itself, if its odd fixes are compared with the lines between its even ones.
     """
-    path, other = fixes[denser], fixes[sparser]
+    path = fixes[denser]
+    other = fixes[sparser]
     rounding = _MARGIN * denser.steps["latitude"] * METRES_A_DEGREE
-    is_shared = np.isin(other.times, path.times)
-    if _usual(path.metres_to(other.take(is_shared))) > rounding:
+    is_simultaneous = np.isin(other.times, path.times)
+    if _usual(path.metres_to(other.take(is_simultaneous))) > rounding:
         return False
-    if is_shared.all():
+    if is_simultaneous.all():
         return True
-    scatter = _usual(path.take(slice(0, None, 2)).metres_to(path.take(slice(1, None, 2))))
-    return _usual(path.metres_to(other.take(~is_shared))) <= _NEAREST_ANTENNAS + rounding + _MARGIN * scatter
+
+    even = path.take(slice(0, None, 2))
+    odd = path.take(slice(1, None, 2))
+    scatter = _usual(even.metres_to(odd))
+    off_the_path = _usual(path.metres_to(other.take(~is_simultaneous)))
+    return off_the_path <= _NEAREST_ANTENNAS + rounding + _MARGIN * scatter
 
 
 def _usual(metres: Array) -> float:
     return float(np.median(metres)) if len(metres) else 0.0
 
 
-def _pooled(sentences: Sequence[Series], fixes: dict[Series, _Fixes]) -> Series | None:
+def _pooled(sentences: Sequence[Series], fixes: Mapping[Series, _Fixes]) -> Series | None:
     """All of the first sentence, and of each other what is new. None if the first has every fix."""
     first = sentences[0]
-    rows = {first: np.ones(len(first.times), bool)}
+    taken = {first: np.ones(len(first.times), bool)}
     for sentence in sentences[1:]:
-        is_new = np.logical_and.reduce([_is_new(sentence, fixes[earlier]) for earlier in rows])
+        is_new = np.ones(len(sentence.times), bool)
+        for earlier in taken:
+            is_new &= _is_new(sentence, fixes[earlier])
         if is_new.any():
-            rows[sentence] = is_new
-    if len(rows) == 1:
+            taken[sentence] = is_new
+    if len(taken) == 1:
         return None
-    times = np.concatenate([sentence.times[taken] for sentence, taken in rows.items()])
+
+    times = np.concatenate([sentence.times[rows] for sentence, rows in taken.items()])
     order = times.argsort(kind="stable")
-    values = {
-        name: np.concatenate([sentence.values[name][taken] for sentence, taken in rows.items()])[order]
-        for name in POSITION
-    }
+    values = {}
+    for name in POSITION:
+        column = np.concatenate([sentence.values[name][rows] for sentence, rows in taken.items()])
+        values[name] = column[order]
+
+    names = sorted(sentence.name for sentence in taken)
+    files = [file for sentence in taken for file in sentence.files]
+    remarks = [remark for sentence in taken for remark in sentence.remarks]
     return Series(
-        name="+".join(sorted(sentence.name for sentence in rows)),
-        files=tuple(dict.fromkeys(file for sentence in rows for file in sentence.files)),
+        name="+".join(names),
+        files=tuple(dict.fromkeys(files)),
         times=times[order],
         values=values,
         steps=first.steps,
         is_dated=first.is_dated,
         label=first.label,
         sender=first.sender,
-        remarks=[remark for sentence in rows for remark in sentence.remarks],
+        remarks=remarks,
         parts=tuple(sentences),
     )
 
@@ -137,13 +159,15 @@ def _pooled(sentences: Sequence[Series], fixes: dict[Series, _Fixes]) -> Series 
 def _is_new(sentence: Series, known: _Fixes) -> Array:
     """Which of its lines have a fix that is not among those: by its time, or by its place within the same second."""
     assert sentence.fix_times is not None
-    times = sentence.fix_times.round(6)
-    latitude, longitude = (sentence.values[name] for name in POSITION)
+    times = sentence.fix_times.round(TIME_DECIMALS)
+    latitude = sentence.values["latitude"]
+    longitude = sentence.values["longitude"]
     is_new = np.isfinite(times + latitude)
     after = known.times.searchsorted(times)
     for neighbours in (after - 1, after):
         near = known.take(neighbours.clip(0, len(known.times) - 1))
         is_same_place = (near.latitude == latitude) & (near.longitude == longitude)
         is_same_second = np.abs(near.times - times) < _COARSEST_CLOCK
-        is_new &= (near.times != times) & ~(is_same_place & is_same_second)
+        is_known = (near.times == times) | (is_same_place & is_same_second)
+        is_new &= ~is_known
     return is_new

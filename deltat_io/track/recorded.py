@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,84 +16,152 @@ from ..arrays import Array
 from ..stream import Batch
 from ..tables import Table, channel_name, channel_numbers
 from ..times import as_seconds
+from .clocks import correction
 from .sensor_log import SensorLog
 from .series import FileReadings, Series
-from .timing import correction
+
+
+class _Sensor(NamedTuple):
+    """The records of one kind or message type on one channel."""
+
+    name: str
+    channel: int
+
+
+class _Kind(NamedTuple):
+    """What holds for all the records of one name."""
+
+    meaning: Meaning
+    steps: dict[str, float]
 
 
 class Collector:
     """Is given a file's batches and their tables, in one pass with whatever else needs them."""
 
     def __init__(self, name: str, *, of_pings: Sequence[str] = QUANTITIES, with_places: bool = False) -> None:
-        """`of_pings` names the quantities to take from the headers of pings."""
-        self._log, self._of_pings, self._with_places = SensorLog(name), of_pings, with_places
-        self._parts: defaultdict[tuple[str, int], list[dict[str, Array]]] = defaultdict(list)
-        self._about: dict[str, tuple[dict[str, float], Meaning]] = {}
+        """`of_pings` names the quantities to take from the headers of pings. `with_places` fills `Series.places`."""
+        self._name = name
+        self._of_pings = of_pings
+        self._with_places = with_places
+        self._log = SensorLog(name)
+        self._parts: defaultdict[_Sensor, list[dict[str, Array]]] = defaultdict(list)
+        self._kinds: dict[str, _Kind] = {}
         self._ping_channels: dict[str, int] = {}
 
     def add(self, batch: Batch, tables: Iterable[tuple[Offsets, Table]]) -> None:
+        """Each table comes with the places of its records in the batch."""
         if batch.lines:
             self._log.add_batch(batch)
-        for numbers, table in tables:
+        for places_in_batch, table in tables:
+            record_numbers = batch.first + places_in_batch
             meaning = table.meaning
+            is_wanted = bool(self._of_pings) or meaning.role is not Role.PING
             if meaning.sentence:
-                channels = channel_numbers(table).tolist()
-                labels = {number: channel_name(number) for number in set(channels)}
-                places, stamps = _places(table, batch.first + numbers), as_seconds(table["time"])
-                self._log.add_messages(list(table[meaning.sentence]), stamps, [labels[n] for n in channels], places)
-            elif meaning.quantities and (self._of_pings or meaning.role is not Role.PING):
-                self._add_table(table, batch.first + numbers)
+                self._add_sentences(table, meaning.sentence, record_numbers)
+            elif meaning.quantities and is_wanted:
+                self._add_readings(table, record_numbers)
 
-    def _add_table(self, table: Table, numbers: Offsets) -> None:
-        name, meaning = str(table.stored.message_type or table.kind), table.meaning
-        channels, is_ping = channel_numbers(table), meaning.role is Role.PING
-        meaning = meaning.only(self._of_pings) if is_ping else meaning
-        columns = meaning.navigation(table.stated) | {"seconds": as_seconds(meaning.instants(table))}
-        columns |= {"place": _places(table, numbers)} if self._with_places else {}
+    def _add_sentences(self, table: Table, text_field: str, record_numbers: Offsets) -> None:
+        """The port on which a sentence came in tells its device from others."""
+        channels = channel_numbers(table).tolist()
+        names = {number: channel_name(number) for number in set(channels)}
+        self._log.add_messages(
+            texts=list(table[text_field]),
+            stamps=as_seconds(table["time"]),
+            labels=[names[number] for number in channels],
+            places=_places(table, record_numbers),
+        )
+
+    def _add_readings(self, table: Table, record_numbers: Offsets) -> None:
+        name = str(table.stored.message_type or table.kind)
+        meaning = table.meaning
+        is_ping = meaning.role is Role.PING
+        if is_ping:
+            meaning = meaning.only(self._of_pings)
+        if name not in self._kinds:
+            self._kinds[name] = _Kind(meaning, _steps(table, meaning))
+
+        columns: dict[str, Array] = meaning.navigation(table.stated)
+        columns["seconds"] = as_seconds(meaning.instants(table))
+        if self._with_places:
+            columns["place"] = _places(table, record_numbers)
         if meaning.error_flag:
             columns["is_error"] = table[meaning.error_flag] == 1
-        if name not in self._about:
-            fields = {key: table.fields[meaning.preferred.get(key, key)][1] for key in meaning.quantities}
-            self._about[name] = {key: _step(field) for key, field in fields.items()}, meaning
-        # The channels of a sonar all repeat the same navigation, and one is enough.
-        wanted = [self._ping_channels.setdefault(name, int(channels[0]))] if is_ping else np.unique(channels).tolist()
+
+        channels = channel_numbers(table)
+        wanted = np.unique(channels).tolist()
+        if is_ping:  # The channels of a sonar all repeat the same navigation, and the first is enough.
+            wanted = [self._ping_channels.setdefault(name, int(channels[0]))]
         for channel in wanted:
-            self._parts[name, channel].append({key: values[channels == channel] for key, values in columns.items()})
+            is_on_channel = channels == channel
+            part = {key: column[is_on_channel] for key, column in columns.items()}
+            self._parts[_Sensor(name, channel)].append(part)
 
     def take_pings(self) -> list[Series]:
         """Hand over what the headers of pings have said since the last time, by their own clock, and forget it."""
-        return [self._take(*key) for key in self._ping_channels.items() if key in self._parts]
+        sensors = [_Sensor(name, channel) for name, channel in self._ping_channels.items()]
+        return [self._take(sensor) for sensor in sensors if sensor in self._parts]
 
     def contents(self, date_order: str | None = None) -> FileReadings:
-        found = self._log.contents(date_order)
-        names = Counter(name for name, _ in self._parts)
-        for name, channel in list(self._parts):
-            series = self._take(name, channel, correction(found.clock_error))
-            series.label = channel_name(channel) if names[name] > 1 else ""
+        """All that the file holds, once the last batch has been added."""
+        file = self._log.readings(date_order)
+        channel_counts = Counter(sensor.name for sensor in self._parts)
+        for sensor in list(self._parts):
+            series = self._take(sensor, clock_error=correction(file.clock_error))
+            if channel_counts[sensor.name] > 1:
+                series.label = channel_name(sensor.channel)
             if series.values:
-                found.series.append(series)
+                file.series.append(series)
             elif series.remarks:
-                found.unused[f"readings of {name} that are flagged as errors"] += len(series.times)
-        return found
+                file.unused[f"readings of {sensor.name} that are flagged as errors"] += len(series.times)
+        return file
 
-    def _take(self, name: str, channel: int, ahead: float = 0) -> Series:
-        parts, (steps, meaning) = self._parts.pop((name, channel)), self._about[name]
-        columns = {key: np.concatenate([part.pop(key) for part in parts]) for key in list(parts[0])}
-        stamps, places = columns.pop("seconds"), columns.pop("place", None)
-        errors = np.count_nonzero(columns.pop("is_error", False))
-        series = Series(name, (self._log.name,), stamps - ahead, columns, steps)
-        series.stamps, series.places = stamps, places
-        series.is_of_pings = meaning.role is Role.PING
-        series.at_the_head = meaning.at_the_head
-        if errors:
-            series.remarks.append(f"{self._log.name}: {errors} readings of {name} are flagged as errors, and not used")
+    def _take(self, sensor: _Sensor, clock_error: float = 0) -> Series:
+        parts = self._parts.pop(sensor)
+        columns = {}
+        for key in list(parts[0]):  # One at a time, so that no column is held twice for long.
+            columns[key] = np.concatenate([part.pop(key) for part in parts])
+        stamps = columns.pop("seconds")
+        places = columns.pop("place", None)
+        error_count = np.count_nonzero(columns.pop("is_error", False))
+
+        kind = self._kinds[sensor.name]
+        series = Series(
+            name=sensor.name,
+            files=(self._name,),
+            times=stamps - clock_error,
+            values=columns,
+            steps=kind.steps,
+            is_of_pings=kind.meaning.role is Role.PING,
+            at_the_head=kind.meaning.at_the_head,
+            stamps=stamps,
+            places=places,
+        )
+        if error_count:
+            series.remarks.append(
+                f"{self._name}: {error_count} readings of {sensor.name} are flagged as errors, and not used"
+            )
         return series
 
 
-def _places(table: Table, numbers: Offsets) -> Array:
-    return np.stack([table.stored.offsets, table.stored.sizes, numbers], axis=1)
+def _places(table: Table, record_numbers: Offsets) -> Array:
+    return np.stack([table.stored.offsets, table.stored.sizes, record_numbers], axis=1)
 
 
-def _step(field: Field) -> float:
-    scale = field.details().get("scale") if isinstance(field, Scaled) else None
-    return abs(min(scale.values()) if isinstance(scale, dict) else scale or 0)
+def _steps(table: Table, meaning: Meaning) -> dict[str, float]:
+    """The resolution of each quantity, in the best field that holds it."""
+    steps = {}
+    for name in meaning.quantities:
+        _, field = table.fields[meaning.preferred.get(name, name)]
+        steps[name] = _resolution(field)
+    return steps
+
+
+def _resolution(field: Field) -> float:
+    """0 for a float. Where another field chooses among several scales, the finest counts."""
+    if not isinstance(field, Scaled):
+        return 0.0
+    scale = field.details().get("scale") or 0
+    if isinstance(scale, dict):
+        scale = min(scale.values())
+    return float(abs(scale))

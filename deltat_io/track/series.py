@@ -1,10 +1,9 @@
-"""What one sensor said, against time."""
+"""What every reader of navigation returns: a `Series` for each sensor, in the `FileReadings` of its file."""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,8 @@ import numpy as np
 from deltat_schemas.meaning import ATTITUDE, POSITION
 
 from ..arrays import Array
-from ..times import TIME_SLACK
+from .curve import TIME_DECIMALS, Curve
+from .repeated_fixes import between_fixes
 
 GROUPS = {
     "position": POSITION,
@@ -26,104 +26,59 @@ GROUPS = {
     "sound_velocity": ("sound_velocity",),
 }
 """The quantities as `--source` names them, and the arrays of each."""
-_TURNING = {"longitude": -180, "heading": 0, "course": 0}
-"""Angles that wrap, with the least value of each."""
-_SHORTEST_LONG_GAP, _LONGEST_SHORT_GAP, _INTERVALS_IN_A_GAP = 5.0, 30.0, 5
-_SLOW = {"sound_velocity": 10}
-"""Probes report seldom and water changes slowly, so their readings last this many times as long."""
-
-
-def slowness(name: str) -> int:
-    return _SLOW.get(name, 1)
 
 
 def group_of(name: str) -> str:
     return next(group for group, names in GROUPS.items() if name in names)
 
 
-@dataclass(frozen=True)
-class Curve:
-    """One quantity at rising times, in seconds."""
-
-    name: str
-    times: Array
-    values: Array
-
-    @classmethod
-    def of(cls, name: str, times: Array, values: Array) -> Curve:
-        """From readings in any order. Of two values for one moment, the first counts."""
-        rows = np.flatnonzero(np.isfinite(values) & np.isfinite(times))
-        rising, firsts = np.unique(times[rows].round(6), return_index=True)
-        return cls(name, rising, values[rows[firsts]])
-
-    @cached_property
-    def interval(self) -> float:
-        """The usual one."""
-        return float(np.median(np.diff(self.times))) if len(self.times) > 1 else 0.0
-
-    def longest_gap(self, max_gap: float | None = None) -> float:
-        """By default five usual intervals, but 5 to 30 seconds."""
-        usual = max(_INTERVALS_IN_A_GAP * self.interval, _SHORTEST_LONG_GAP)
-        return min(usual, _LONGEST_SHORT_GAP * slowness(self.name)) if max_gap is None else max_gap
-
-    def gaps(self, max_gap: float | None = None) -> Array:
-        """The place of the reading before each."""
-        return np.flatnonzero(np.diff(self.times) > self.longest_gap(max_gap) + TIME_SLACK)
-
-    def at(self, seconds: Array, max_gap: float | None = None, reach: float = 0) -> Array:
-        """NaN within a gap, and more than `reach` seconds beyond the ends."""
-        times, values = self.times, self.values
-        if reach:
-            is_near = (seconds >= times[0] - reach) & (seconds <= times[-1] + reach)
-            seconds = np.where(is_near, seconds.clip(times[0], times[-1]), np.nan)
-        before, after = times.searchsorted(seconds + TIME_SLACK, "right") - 1, times.searchsorted(seconds - TIME_SLACK)
-        is_inside = (before >= 0) & (after < len(times))
-        before, after = before.clip(0, len(times) - 1), after.clip(0, len(times) - 1)
-        gap, change = times[after] - times[before], values[after] - values[before]
-        change = (change + 180) % 360 - 180 if self.name in _TURNING else change
-        result = values[before] + change * (seconds - times[before]) / np.where(gap > 0, gap, np.inf)
-        if self.name in _TURNING:
-            result = (result - _TURNING[self.name]) % 360 + _TURNING[self.name]
-        return np.where(is_inside & (gap <= self.longest_gap(max_gap) + TIME_SLACK), result, np.nan)
-
-
 @dataclass(eq=False)
 class Series:
     """The readings of one source, such as a sentence or a JSF message, in the order of its file.
 
-    `values` has arrays under the names and in the signs of `QUANTITIES`, with NaN where the sensor gave none.
+    A reader must give the first four fields. Each array has one row for each reading.
     """
 
     name: str
+    """What `--source` calls it, such as `GPGGA` or `2020`."""
     files: tuple[str, ...]
     times: Array
     """Seconds since 1970 in UTC; or, without `is_dated`, since the midnight before the file began."""
     values: dict[str, Array]
+    """Under the names and in the signs of `QUANTITIES`, with NaN where the sensor gave none."""
     steps: dict[str, float] = field(default_factory=dict)
-    """The resolution of each quantity."""
+    """The resolution of each quantity. Of two sources, the finer is preferred."""
     is_dated: bool = True
+    remarks: list[str] = field(default_factory=list)
+    """What was assumed or dropped. It is said if the source is used."""
+
+    # Which device it is.
     label: str = ""
     """What tells it from another source of the same name."""
     sender: str = ""
-    """Sources with the same file, label and sender are one device."""
-    stamps: Array | None = None
-    """In a sonar's file: the times by the sonar's own clock."""
-    is_of_pings: bool = False
-    has_borrowed_times: bool = False
-    remarks: list[str] = field(default_factory=list)
-    """What was assumed or dropped. It is said if the source is used."""
-    places: Array | None = None
-    """Of positions: the offset, length and number of each one's record."""
-    fix_times: Array | None = None
-    """Of a receiver's sentence: the time that each fix itself states, or NaN, whatever clock `times` is on."""
+    """The talker of a sentence, such as `GP`. Sources with the same file, label and sender are one device."""
     instrument: str = ""
     """What its logger calls it, or its port in a sonar's file, even where no label is needed."""
     parts: tuple[Series, ...] = ()
-    """Of a receiver that takes turns between sentences: those sentences."""
+    """If this is the pool of a receiver that takes turns between sentences: those sentences."""
+    is_of_pings: bool = False
+    """Whether it is the headers of pings, which only repeat what some sensor said."""
     at_the_head: tuple[str, ...] = ()
     """The quantities that the sonar measured at its own head."""
 
+    # Where its times come from.
+    stamps: Array | None = None
+    """In a sonar's file: the times by the sonar's own clock."""
+    fix_times: Array | None = None
+    """Of a receiver's sentence: the time that each fix itself states, or NaN, whatever clock `times` is on."""
+    has_borrowed_times: bool = False
+    """Whether most of its lines have no time, and took that of another line."""
+
+    places: Array | None = None
+    """Of positions, for `check`: the offset, length and number of each one's record."""
+
     def __post_init__(self) -> None:
+        """A quantity is dropped if it has no reading that comes with a time."""
         is_timed = np.isfinite(self.times)
         self.values = {name: values for name, values in self.values.items() if np.isfinite(values[is_timed]).any()}
         self._curves: dict[str, Curve] = {}
@@ -134,63 +89,44 @@ class Series:
 
     def is_called(self, title: str) -> bool:
         """Whether `--source` means this one by that: a sentence with or without its talker, a label, or a file."""
-        files = [spelling for file in self.files for spelling in (file, Path(file).name, Path(file).stem)]
         names = [self.name, self.title, self.name.removeprefix(self.sender), self.label]
-        names += files + [f"{file}:{self.name}" for file in files]
+        for file in self.files:
+            for spelling in (file, Path(file).name, Path(file).stem):
+                names += [spelling, f"{spelling}:{self.name}"]
         return title.strip().lower() in {name.lower() for name in names}
 
     @property
     def span(self) -> tuple[float, float]:
-        curves = list(map(self.curve, self.values))
-        return min(curve.times[0] for curve in curves), max(curve.times[-1] for curve in curves)
+        """The times of its first and its last reading."""
+        curves = [self.curve(name) for name in self.values]
+        first = min(curve.times[0] for curve in curves)
+        last = max(curve.times[-1] for curve in curves)
+        return first, last
 
     def curve(self, name: str) -> Curve:
         if name not in self._curves:
-            values = self.values[name]
-            if name in POSITION and self.is_of_pings:
-                values = between_fixes(self.times, *(self.values[axis] for axis in POSITION))[POSITION.index(name)]
-            self._curves[name] = Curve.of(name, self.times, values)
+            self._curves[name] = Curve.of(name, self.times, self._values_to_interpolate(name))
         return self._curves[name]
+
+    def _values_to_interpolate(self, name: str) -> Array:
+        if name not in POSITION or not self.is_of_pings:
+            return self.values[name]
+        latitude, longitude = between_fixes(self.times, self.values["latitude"], self.values["longitude"])
+        return latitude if name == "latitude" else longitude
 
     def conflicts(self, name: str) -> int:
         """How many readings lose to another value for the same moment."""
-        curve, rows = self.curve(name), np.isfinite(self.values[name]) & np.isfinite(self.times)
-        if self.is_of_pings or rows.sum() == len(curve.times):
+        curve = self.curve(name)
+        is_reading = np.isfinite(self.values[name]) & np.isfinite(self.times)
+        if self.is_of_pings or np.count_nonzero(is_reading) == len(curve.times):
             return 0
-        return int((curve.values[curve.times.searchsorted(self.times[rows].round(6))] != self.values[name][rows]).sum())
+        moments = self.times[is_reading].round(TIME_DECIMALS)
+        winners = curve.values[curve.times.searchsorted(moments)]
+        return int(np.count_nonzero(winners != self.values[name][is_reading]))
 
     def on(self, times: Array) -> Series:
+        """The same readings at other times."""
         return replace(self, times=times)
-
-
-def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Array, Array]:
-    """The positions of consecutive pings, with those that merely repeat the last fix moved on towards the next.
-
-    A fix that stands for longer than a gap is a boat at rest, and stays.
-    """
-    rows = np.flatnonzero(np.isfinite(seconds + latitude))
-    times, north, east = seconds[rows], latitude[rows], np.unwrap(longitude[rows], period=360)
-    is_new = np.append(True, (np.diff(north) != 0) | (np.diff(east) != 0))[: len(rows)]
-    firsts = np.flatnonzero(is_new)
-    if len(firsts) in (1, len(rows)):
-        return latitude, longitude
-    starts = times[firsts]
-    longest, lengths = Curve("latitude", starts, starts).longest_gap(), np.diff(starts)
-    moves = [np.diff(axis[firsts]) for axis in (north, east)]
-    goes_on = False
-    if len(firsts) > 2:  # The first fix came before the file began, and the boat went on after the last.
-        usual = np.median(lengths[1:])
-        if firsts[1] > 1 and 0 < lengths[0] < usual:
-            starts[0], lengths[0] = starts[1] - usual, usual
-        goes_on = times[-1] - starts[-1] < usual
-    lengths = np.append(lengths, lengths[-1] if goes_on else np.inf)
-    run = np.cumsum(is_new) - 1
-    share = (times - starts[run]) / np.where((lengths > 0) & (lengths <= longest), lengths, np.inf)[run]
-    share[(share < 0) | (share >= 1)] = 0
-    moved = latitude.copy(), longitude.copy()
-    for axis, move in zip(moved, moves, strict=True):
-        axis[rows] += share * np.append(move, move[-1])[run]
-    return moved
 
 
 @dataclass
@@ -200,14 +136,17 @@ class FileReadings:
     name: str
     series: list[Series] = field(default_factory=list)
     unused: Counter[str] = field(default_factory=Counter)
+    """What else it holds, such as `cut lines`, and how many of each."""
+    span: tuple[float, float] | None = None
+    """The times of a log's first and last line, if they have a date."""
+    has_times: bool = True
+    """If not, the times of its series are only the order of its lines."""
+    needs_date_order: bool = False
+    """Whether its dates could have the day or the month first, and were therefore not read."""
+
     clock_error: float | None = None
     """Seconds by which the recording clock is ahead of the file's GPS sentences, if it has both."""
     clock_place: tuple[int, int, int] = (0, 0, 0)
     """The offset, length and number of the first record that shows it."""
-    span: tuple[float, float] | None = None
-    """Of a log's lines, if they have a date."""
     stamp_span: tuple[float, float] | None = None
-    """Of a log whose stamps nothing in it confirms."""
-    needs_date_order: bool = False
-    has_times: bool = True
-    """If not, the times of its series are only the order of its lines."""
+    """The first and the last stamp of a log that has no GPS sentence to check them by."""
