@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Unpack
+from typing import NamedTuple, Unpack
 
 from ..errors import EXPECTED, Cost, FormatError, MissingExtraError, collected_warnings, explain
 from ..files import Outcome, warn_of_failures
@@ -17,8 +17,8 @@ from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
 from ..remarks import Note, Remarks
 from ..stream import Readable, Source, rereadable, sources_of
-from ..survey.gridding import is_mosaic, one_by_one, positions_of
-from ..survey.jobs import Input, Job, Positions, cluster, inspected, operation_for
+from ..survey.gridding import is_mosaic, positions_of
+from ..survey.jobs import Each, Input, Job, Positions, cluster, inspected, one_by_one, operation_for
 from ..survey.maps import has_another_datum
 from ..survey.options import ConvertOptions, Request
 from ..text import printable
@@ -43,28 +43,23 @@ def convert(
     """
     pattern = os.fspath(output)
     request = Request.of(options).for_output(options_for(Path(pattern)))
-    jobs = request.options["jobs"]
-    scheduler = request.options["scheduler"]
-    sources = sources_of(inputs, float_order=request.options["float_order"], columns=request.options["columns"])
-    can_be_shared = suffix_of(Path(pattern)) == _GRIDS or NAME in pattern
-    asks_for_workers = options.get("jobs") not in (None, 1) or options.get("scheduler")
-    if asks_for_workers and not can_be_shared:
-        raise ValueError(
-            f"only a {_GRIDS} is made by several processes: for other work in parallel, put {NAME} in its name"
-        )
-    is_parallel = can_be_shared and ((jobs > 1 and len(sources) > 1) or scheduler is not None)
-    if is_parallel and any(source.path is None for source in sources):
-        raise ValueError("work in parallel takes paths, not streams")
-    paths = one_each([source.name for source in sources], pattern) if NAME in pattern else [Path(pattern)]
+    chosen = request.options
+    sources = sources_of(inputs, float_order=chosen["float_order"], columns=chosen["columns"])
+    is_parallel = _is_parallel(request, pattern, sources)
+    if NAME in pattern:
+        paths = one_each([source.name for source in sources], pattern)
+    else:
+        paths = [Path(pattern)]
     input_paths = [source.path for source in sources if source.path] + request.paths
     for path in paths:
-        claim(path, force=overwrite or request.options["force"], inputs=input_paths)
+        claim(path, force=overwrite or chosen["force"], inputs=input_paths)
 
     with ExitStack() as stack:
         sources = [rereadable(source, stack) for source in sources]
-        batch = _Batch(Job.of(request, sources), sources, raises=len(sources) == 1)
+        batch = _Batch(Job.of(request, sources), sources)
         if is_parallel:
-            batch.each = stack.enter_context(cluster(min(jobs, len(sources)), scheduler))
+            workers = cluster(min(chosen["jobs"], len(sources)), chosen["scheduler"])
+            batch.each = stack.enter_context(workers)
         if NAME in pattern:
             batch.to_one_each(paths)
         else:
@@ -75,15 +70,48 @@ def convert(
     return batch.outcome
 
 
-class _Batch:
-    """Runs a job, and keeps its outcome. An input's error is raised if `raises`, and else only noted."""
+def _is_parallel(request: Request, pattern: str, sources: Sequence[Source]) -> bool:
+    """Workers can share the lines of one grid, or inputs that each have an output of their own."""
+    if suffix_of(Path(pattern)) != _GRIDS and NAME not in pattern:
+        if request.asks_for_workers():
+            raise ValueError(
+                f"only a {_GRIDS} is made by several processes: for other work in parallel, put {NAME} in its name"
+            )
+        return False
+    has_work_to_share = request.options["jobs"] > 1 and len(sources) > 1
+    if not has_work_to_share and request.options["scheduler"] is None:
+        return False
+    if any(source.path is None for source in sources):
+        raise ValueError("work in parallel takes paths, not streams")
+    return True
 
-    def __init__(self, job: Job, sources: Sequence[Source], raises: bool) -> None:
+
+class _Checked(NamedTuple):
+    file: Input
+    contents: object
+    """What it would put in the output. Inputs can share one only if this is the same for them."""
+
+
+class _Task(NamedTuple):
+    """One input that has an output of its own."""
+
+    source: Source
+    partial: Path
+    """Where the output is written, until it is whole."""
+    output: Path
+
+
+class _Batch:
+    """Runs a job, and keeps its outcome.
+
+    The work on one input returns its error and does not raise it, so that the others go on, here or on workers.
+    """
+
+    def __init__(self, job: Job, sources: Sequence[Source]) -> None:
         self.job = job
         self.outcome = Outcome()
+        self.each: Each = one_by_one
         self._sources = sources
-        self._raises = raises
-        self.each: Callable[..., Iterator[Any]] = one_by_one
 
     @property
     def _is_remote(self) -> bool:
@@ -100,15 +128,16 @@ class _Batch:
             sent.append(named)
         return sent
 
-    def _is_good(self, source: Source, result: Any) -> bool:
-        """Note an input's failure, or move the progress bar for a worker that has read it."""
-        if isinstance(result, Exception):
-            if self._raises or isinstance(result, MissingExtraError):
-                raise result
-            self.outcome.failed[source.name] = explain(result)
-        elif self._is_remote and source.progress and source.path:
+    def _fail(self, source: Source, error: Exception) -> None:
+        """Note it. The error of a sole input is raised, and so is one that every input would have."""
+        if len(self._sources) == 1 or isinstance(error, MissingExtraError):
+            raise error
+        self.outcome.failed[source.name] = explain(error)
+
+    def _show_progress(self, source: Source) -> None:
+        """For a worker that has read it, and has no progress bar."""
+        if self._is_remote and source.progress and source.path:
             source.progress(source.path.stat().st_size)
-        return not isinstance(result, Exception)
 
     def _choose_operation(self, lines: Iterable[list[Positions]]) -> None:
         """One for all inputs and outputs, so that they fit each other. `lines` is read only if there is a choice."""
@@ -120,52 +149,68 @@ class _Batch:
         yield from self.each(_positions_in_source, self._sent, self.job, output)
 
     def to_one(self, output: Path) -> None:
-        inputs: list[Input] = []
-        shared = None
-        for source, result in zip(self._sources, self.each(_checked, self._sent, self.job, output), strict=True):
-            if inputs and not isinstance(result, Exception) and result[1] != shared:
-                result = FormatError(f"{source.name} has {result[1]}, which cannot share a file with {shared}")
-            if self._is_good(source, result):
-                inputs.append(result[0])
-                shared = result[1]
-        if inputs:
-            workers = [self.each] if self._is_remote else []  # Only the writer of grids takes them.
-            self._choose_operation(_positions_to_project(file, self.job, output) for file in inputs)
-            with whole_path(output) as partial:
-                _write(inputs, partial, output, self.job, *workers)
-            self.outcome.written.append(output)
+        inputs = self._usable_inputs(output)
+        if not inputs:
+            return
+        self._choose_operation(_positions_to_project(file, self.job, output) for file in inputs)
+        with whole_path(output) as partial:
+            _write(inputs, partial, output, self.job, self.each)
+        self.outcome.written.append(output)
+
+    def _usable_inputs(self, output: Path) -> list[Input]:
+        """The first good one decides what the output holds."""
+        usable: list[_Checked] = []
+        results = self.each(_checked, self._sent, self.job, output)
+        for source, result in zip(self._sources, results, strict=True):
+            if isinstance(result, Exception):
+                self._fail(source, result)
+            elif usable and result.contents != usable[0].contents:
+                clash = f"{source.name} has {result.contents}, which cannot share a file with {usable[0].contents}"
+                self._fail(source, FormatError(clash))
+            else:
+                self._show_progress(source)
+                usable.append(result)
+        return [checked.file for checked in usable]
 
     def to_one_each(self, outputs: Sequence[Path]) -> None:
-        """This process owns every unfinished file, so that none outlasts it."""
+        """This process owns every unfinished file, even where a worker writes it, so that none outlasts the job.
+
+        Each output has a guard. Leaving the guard puts the file in its place, or with an error removes it.
+        """
         if outputs:
             self._choose_operation(self._positions_of_all(outputs[0]))
         with ExitStack() as unfinished:
             guards = [unfinished.enter_context(ExitStack()) for _ in outputs]
-            partials = (
-                guard.enter_context(whole_path(path, is_shared=self._is_remote))
-                for guard, path in zip(guards, outputs, strict=True)
-            )
-            tasks = zip(self._sent, partials, outputs, strict=True)
-            results = self.each(_alone, list(tasks) if self._is_remote else tasks, self.job.afresh())
+            tasks: Iterable[_Task] = self._tasks(outputs, guards)
+            if self._is_remote:
+                tasks = list(tasks)
+            results = self.each(_alone, tasks, self.job.afresh())
             for source, guard, output, result in zip(self._sources, guards, outputs, results, strict=True):
                 try:
                     with guard:
                         if isinstance(result, Exception):
                             raise result
                 except EXPECTED as error:
-                    result = error
-                if self._is_good(source, result):
-                    self.job.remarks.add(result, file=source.name)
-                    self.outcome.written.append(output)
+                    self._fail(source, error)
+                    continue
+                self._show_progress(source)
+                self.job.remarks.add(result, file=source.name)
+                self.outcome.written.append(output)
+
+    def _tasks(self, outputs: Sequence[Path], guards: Sequence[ExitStack]) -> Iterator[_Task]:
+        """An unfinished file is made only when its task is taken."""
+        for source, output, guard in zip(self._sent, outputs, guards, strict=True):
+            partial = guard.enter_context(whole_path(output, is_shared=self._is_remote))
+            yield _Task(source, partial, output)
 
 
-def _checked(source: Source, job: Job, output: Path) -> tuple[Input, object] | Exception:
-    """An input, and what it would put in the output."""
+def _checked(source: Source, job: Job, output: Path) -> _Checked | Exception:
     try:
         file = inspected(source)
-        return file, writer_for(output, file, job.options).check(file, job) or "soundings"
+        contents = writer_for(output, file, job.options).check(file, job)
     except EXPECTED as error:
         return error
+    return _Checked(file, contents or "soundings")
 
 
 def _positions_to_project(file: Input, job: Job, output: Path) -> list[Positions]:
@@ -184,22 +229,26 @@ def _positions_in_source(source: Source, job: Job, output: Path) -> list[Positio
         return []
 
 
-def _alone(task: tuple[Source, Path, Path], job: Job) -> Remarks | Exception:
+def _alone(task: _Task, job: Job) -> Remarks | Exception:
     """Write one input's own output, and return what was counted on the way."""
-    source, partial, output = task
     job = job.afresh()
-    if isinstance(checked := _checked(source, job, output), Exception):
+    checked = _checked(task.source, job, task.output)
+    if isinstance(checked, Exception):
         return checked
     try:
-        _write([checked[0]], partial, output, job)
+        _write([checked.file], task.partial, task.output, job, one_by_one)
     except EXPECTED as error:
         return error
     return job.remarks
 
 
-def _write(inputs: Sequence[Input], partial: Path, output: Path, job: Job, *each: Callable[..., Any]) -> None:
+def _write(inputs: Sequence[Input], partial: Path, output: Path, job: Job, each: Each) -> None:
     writer = writer_for(output, inputs[0], job.options)
-    if unused := [name for name in job.request.given_directly() if name not in writer.takes]:
+    unused = [name for name in job.request.given_directly() if name not in writer.takes]
+    if unused:
         job.remarks.note(Note(f"this output has no use for {', '.join(unused)}", Cost.DATA, str(output)))
-    writer.write(inputs, partial, job, *each)
+    if suffix_of(output) == _GRIDS:  # Only the lines of a grid can be shared out.
+        writer.write(inputs, partial, job, each)
+    else:
+        writer.write(inputs, partial, job)
     job.require_track(str(output))

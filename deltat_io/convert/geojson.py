@@ -15,7 +15,7 @@ from deltat_schemas.meaning import POSITION
 from ..arrays import Array
 from ..errors import Cost, FormatError
 from ..remarks import Note
-from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings
+from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings, history_of
 from ..survey.options import TRACKING, Options
 from ..survey.positions import PingPositions
 from ..tables import channel_in, subsystem_in
@@ -104,7 +104,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
                 moment = datetime.fromisoformat(about[key]) - timedelta(seconds=job.clock_offset)
                 about[key] = moment.replace(tzinfo=UTC).isoformat()
             if job.track or job.options["layback"] is not None:
-                about |= job.history([source], (*TRACKING, "layback"))
+                about |= history_of(job, [source], (*TRACKING, "layback"))
             for line in _lines(positions(source, job)):
                 geometry = (
                     {"type": "LineString", "coordinates": line}

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import io
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import require
 from ..survey.bathymetry import check_soundings
-from ..survey.gridding import gridded, is_mosaic, one_by_one
-from ..survey.jobs import Input, Job
+from ..survey.gridding import gridded, is_mosaic
+from ..survey.jobs import Each, Input, Job, history_of, one_by_one
 from ..survey.maps import TILE, Frame, Grid, as_crs
 from ..survey.options import MOSAIC, SOUNDING
 from ..survey.sidescan import check_mosaic
@@ -31,7 +31,7 @@ Blocks = Iterator[tuple[tuple[int, int], Array]]
 """The row and column of each block that has a value, in the order of the file, and its pixels."""
 
 
-def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Iterable[Any]] = one_by_one) -> None:
+def write(inputs: Sequence[Input], path: Path, job: Job, each: Each = one_by_one) -> None:
     """GDAL describes the map. It does not write it, since its overviews take time by the bounding box."""
     tifffile = require("tifffile", "geotiff")
     require("rasterio", "geotiff")
@@ -41,7 +41,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Callable[..., Ite
         band = "amplitude" + ", relative to the usual at its range" * (job.options["even_gain"] is not False), ""
     else:
         band = "elevation, up is positive" if is_height else "depth, down is positive", "m"
-    history = job.history(inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size")) | plan.frame.history()
+    history = history_of(job, inputs, MOSAIC if plan.is_mosaic else (*SOUNDING, "cell_size")) | plan.frame.history()
     with tifffile.TiffFile(io.BytesIO(_one_pixel(grid, plan.frame.wkt, band, history))) as described:
         found = [tag.astuple() for tag in described.pages[0].tags if tag.code in _GEO_TAGS]
     # The writer ends each text with a NUL of its own.

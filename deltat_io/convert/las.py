@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..errors import Cost, FormatError, require, write_failure
 from ..remarks import PingRemark, Remarks
 from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
-from ..survey.jobs import Input, Job, map_frame
+from ..survey.jobs import Input, Job, history_of, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
 from ..version import VERSION
@@ -107,7 +107,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, compress: bool = False)
     positions = MultibeamLine.of(job, inputs[0]).route.positions
     frame = map_frame(job, *positions)
     header = _header(laspy, frame, *positions)
-    history = json.dumps(job.history(inputs, SOUNDING) | frame.history()).encode()
+    history = json.dumps(history_of(job, inputs, SOUNDING) | frame.history()).encode()
     record = laspy.VLR("deltat-toolkit", 1, "What was applied, as JSON", history)
     header.vlrs.extend([record] * (len(history) < 65536))
     with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:

@@ -16,7 +16,7 @@ from deltat_schemas.meaning import POSITION
 from ..arrays import Array
 from ..errors import Cost, FormatError, warn
 from ..remarks import Note, PingRemark, Remarks
-from ..survey.jobs import Input, Job, Pings, subsystem_pings, subsystems_of
+from ..survey.jobs import Input, Job, Pings, history_of, subsystem_pings, subsystems_of
 from ..survey.options import TRACKING
 from ..survey.positions import PingPositions, Places, has_projected_positions, places
 from ..survey.sidescan import Channel, in_chunks, nothing_usable
@@ -106,7 +106,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
         raise FormatError(f"{inputs[0].name}: its positions are in metres, and a layback needs degrees")
 
     with path.open("wb") as file:
-        file.write(_text_header(shape, job.options["real"], job.history(inputs, (*TRACKING, "layback"))))
+        file.write(_text_header(shape, job.options["real"], history_of(job, inputs, (*TRACKING, "layback"))))
         file.write(_binary_header(shape, channels))
         written = 0
         for line in lines:

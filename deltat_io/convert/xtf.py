@@ -21,7 +21,7 @@ from deltat_schemas.meaning import QUANTITIES
 from ..arrays import Array
 from ..errors import require
 from ..remarks import Remarks
-from ..survey.jobs import Input, Job, subsystem_pings, subsystems_of
+from ..survey.jobs import Input, Job, history_of, subsystem_pings, subsystems_of
 from ..survey.positions import has_projected_positions, places
 from ..survey.sidescan import PORT, SIDES, STARBOARD, Pair, SideScan, nothing_usable
 from ..threads import overlapped
@@ -89,7 +89,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
             job.remarks.note(*scan.notes)
             for chunk in overlapped(partial(_chunk, scan, is_projected), scan.chunks()):
                 if not file.tell():
-                    file.write(_file_header(chunk.kilohertz, is_projected, job.history(inputs)))
+                    file.write(_file_header(chunk.kilohertz, is_projected, history_of(job, inputs)))
                 file.writelines(packets.data for packets in chunk.packets)
                 job.remarks.add(chunk.remarks, file=source.name)
                 source.advance(chunk.ping_count / len(scan))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,12 +61,26 @@ class Pings:
 
 
 def ping_columns(table: Table) -> dict[str, Array]:
+    """The `columns` of `Pings`, from a table of them."""
     meaning = table.meaning
-    columns = {name: table[name] for name in _PING_FIELDS if name in table and meaning.echoes}
-    columns["seconds"] = as_seconds(meaning.instants(table)) if table.has_time else np.full(len(table), np.nan)
+    columns = {}
+    if meaning.echoes:
+        columns = {name: table[name] for name in _PING_FIELDS if name in table}
+    if table.has_time:
+        columns["seconds"] = as_seconds(meaning.instants(table))
+    else:
+        columns["seconds"] = np.full(len(table), np.nan)
     position = meaning.only(POSITION).navigation(table.stated)
-    columns |= {name: position.get(name, np.full(len(table), np.nan)) for name in POSITION}
-    return columns | {"channel": channel_numbers(table)}
+    for name in POSITION:
+        columns[name] = position.get(name, np.full(len(table), np.nan))
+    columns["channel"] = channel_numbers(table)
+    return columns
+
+
+def _joined(parts: Sequence[Pings]) -> Pings:
+    rows = listed([part.rows for part in parts])
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].columns}
+    return Pings(rows, columns)
 
 
 @dataclass
@@ -90,22 +104,26 @@ class Input:
 
     def with_echoes(self, echoes: Echoes) -> list[Pings]:
         """The most numerous first."""
-        return sorted((pings for pings in self.pings if pings.meaning.echoes is echoes), key=len, reverse=True)
+        found = [pings for pings in self.pings if pings.meaning.echoes is echoes]
+        return sorted(found, key=len, reverse=True)
 
     def expect(self, echoes: Echoes, output: str) -> Pings:
-        if not (found := self.with_echoes(echoes)):
-            raise FormatError(
-                f"{self.name} holds {self.format or 'no record'}, but {output} is made from {holders_of(echoes)}"
-            )
+        """The most numerous pings with such echoes. A file without any is refused for that `output`."""
+        found = self.with_echoes(echoes)
+        if not found:
+            held = self.format or "no record"
+            raise FormatError(f"{self.name} holds {held}, but {output} is made from {holders_of(echoes)}")
         return found[0]
 
     def selectors(self, options: Options) -> dict[str, Any]:
         """For `load`. Where there are several types of ping, the lowest is the usual one."""
-        types = sorted(int(pings.rows.message_type) for pings in self.pings if pings.rows.message_type)
-        chosen = {"subsystem": options["subsystem"], "channel": options["channel"], "kind": options["kind"]}
-        return chosen | (
-            {"message_type": options["message_type"] or types[0]} if options["message_type"] or types else {}
-        )
+        selectors = {"subsystem": options["subsystem"], "channel": options["channel"], "kind": options["kind"]}
+        types = [int(pings.rows.message_type) for pings in self.pings if pings.rows.message_type]
+        if options["message_type"]:
+            selectors["message_type"] = options["message_type"]
+        elif types:
+            selectors["message_type"] = min(types)
+        return selectors
 
     def tables(self, *, quiet: bool = False, **selectors: Any) -> Iterator[Table]:
         """With `quiet`, the progress bar does not move."""
@@ -113,6 +131,7 @@ class Input:
         return load_chunks(source, chunk_bytes=CHUNK_BYTES, **selectors)
 
     def advance(self, share: float) -> None:
+        """Move the progress bar by that share of the file."""
         if self.source.progress:
             self.source.progress(round(share * self.summary["bytes"]))
 
@@ -127,7 +146,12 @@ def holders_of(echoes: Echoes) -> str:
 
 
 def count_unapplied(table: Table) -> Counter[str]:
-    return +Counter({name: int(np.count_nonzero(np.nan_to_num(table[name]))) for name in table.meaning.unapplied})
+    """For each field that would move soundings if we knew how: the number of records in which it is set."""
+    counts: Counter[str] = Counter()
+    for name in table.meaning.unapplied:
+        if count := int(np.count_nonzero(np.nan_to_num(table[name]))):
+            counts[name] = count
+    return counts
 
 
 def unapplied_notes(counts: Mapping[str, int], file: str) -> list[Note]:
@@ -140,20 +164,17 @@ def unapplied_notes(counts: Mapping[str, int], file: str) -> list[Note]:
 
 
 def inspected(source: Source) -> Input:
-    parts: defaultdict[str, list[tuple[Rows, dict[str, Array]]]] = defaultdict(list)
+    """Read a file once, and keep where its pings are. Their samples are read again when they are needed."""
+    parts_by_kind: defaultdict[str, list[Pings]] = defaultdict(list)
     unapplied: Counter[str] = Counter()
 
     def watch(table: Table) -> None:
         unapplied.update(count_unapplied(table))
         if table.meaning.role is Role.PING:
-            parts[table.stored.what].append((listed([table.stored]), ping_columns(table)))
+            places_only = listed([table.stored])
+            parts_by_kind[table.stored.what].append(Pings(places_only, ping_columns(table)))
 
-    summary, sensors = summarise(source, reported(replace(source, progress=None)), watch)
-    pings = [
-        Pings(
-            listed([rows for rows, _ in part]),
-            {key: np.concatenate([notes[key] for _, notes in part]) for key in part[0][1]},
-        )
-        for part in parts.values()
-    ]
-    return Input(source, summary, sensors, pings, unapplied)
+    batches = reported(replace(source, progress=None))
+    summary, sensors = summarise(source, batches, watch)
+    pings = [_joined(parts) for parts in parts_by_kind.values()]
+    return Input(source=source, summary=summary, sensors=sensors, pings=pings, unapplied=unapplied)

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from ...arrays import Array
 from ...errors import FormatError
-from ...options import as_list, declared
+from ...options import as_list
 from ...remarks import PINGS, Remarks
 from ...stream import Source
 from ...tables import Rows
-from ...text import printable
 from ...track import GROUPS, NONE, FileReadings, Navigation, PoseSources, Track, report_track, require_values, was_asked
-from ...version import VERSION
 from ..maps import Operation
-from ..options import Options, Request, VesselOptions
+from ..options import Options, Request
 from ..water import Cast, Tide, read_casts, read_tide, require_casts
 from .inputs import Input
-
-
-def _file_names(paths: str) -> str:
-    return ", ".join(Path(path).name for path in paths.split(", "))
 
 
 @dataclass
@@ -65,15 +58,26 @@ class Job:
     def pose_sources(self, sensors: FileReadings, pings: Rows) -> PoseSources:
         """For pings of a file with those sensors."""
         named = self.navigation.source
-        unwanted = {
-            name for key, title in named.items() if str(title).lower() == NONE for name in GROUPS.get(key, (key,))
-        }
-        own = [s.on(s.stamps) for s in sensors.series if s.stamps is not None and s.name != str(pings.message_type)]
-        headers = str(pings.message_type or pings.kind).lower()
-        named = {key: title for key, title in named.items() if not self.track and str(title).lower() != headers}
-        return PoseSources(self.track, Track(own, named, max_gap=self.navigation.max_gap), unwanted)
+        unwanted: set[str] = set()
+        for group, title in named.items():
+            if str(title).lower() == NONE:
+                unwanted.update(GROUPS.get(group, (group,)))
+        return PoseSources(self.track, self._track_of_the_file(sensors, pings), unwanted)
+
+    def _track_of_the_file(self, sensors: FileReadings, pings: Rows) -> Track:
+        """From the sensor messages beside the pings, on the clock that both share. The pings' headers are not in it."""
+        own = []
+        for series in sensors.series:
+            if series.stamps is not None and series.name != str(pings.message_type):
+                own.append(series.on(series.stamps))
+        named = {}
+        if not self.track:  # With logs, --source chooses among those.
+            headers = str(pings.message_type or pings.kind).lower()
+            named = {group: title for group, title in self.navigation.source.items() if str(title).lower() != headers}
+        return Track(own, named, max_gap=self.navigation.max_gap)
 
     def check_water(self, seconds: Array) -> None:
+        """Refuse a tide or casts that are for another day than pings with those times."""
         if self.tide:
             self.tide.require(seconds - self.clock_offset)
         if self.casts and not self.options["any_day"]:
@@ -102,20 +106,3 @@ class Job:
         self.require_track(output)
         self.remarks.report(names)
         return FormatError(f"{', '.join(names)}: {reason}")
-
-    def history(self, inputs: Sequence[Input], takes: Collection[str] = ()) -> dict[str, str]:
-        """What was applied, for an output that has room for it."""
-        about = {"software": f"deltat-toolkit {VERSION}", "inputs": ", ".join(Path(file.name).name for file in inputs)}
-        if self.track:
-            about["nav"] = _file_names(self.track.name)
-        sources = [f"{quantity}={name}" for quantity, name in self.track.sources.items()] if self.track else []
-        own = [self.pose_sources(file.sensors, pings.rows).own for file in inputs for pings in file.pings]
-        fillers = dict.fromkeys(f"{q}={name}" for track in own if track for q, name in track.sources.items())
-        about["sources"] = "; then ".join(filter(None, [", ".join(sources), "the pings' headers", ", ".join(fillers)]))
-        if "svp" in takes:
-            about["svp"] = ", ".join(Path(cast.name).name for cast in self.casts) or "none: straight rays"
-            about["tide"] = _file_names(self.tide.name) if self.tide else "none"
-            about |= {name: str(value) for name, value in self.options.items() if name in declared(VesselOptions)}
-        files = ("nav", "svp", "tide", "source", "crs")
-        about |= {name: str(v) for name, v in self.request.changed().items() if name in takes and name not in files}
-        return {name: printable(text) for name, text in about.items()}

@@ -49,6 +49,10 @@ class Request:
         """The names of those that the caller itself changed."""
         return [name for name in self.changed() if name in self._direct]
 
+    def asks_for_workers(self) -> bool:
+        """Whether the caller itself did. A settings file may name them for other outputs."""
+        return self._direct.get("jobs", 1) != 1 or "scheduler" in self._direct
+
     @property
     def paths(self) -> list[Path]:
         """Of the logs, casts, tide and settings. They are inputs too, and no output may replace them."""
