@@ -33,7 +33,9 @@ def test_every_call_still_works(released, today):
         new = today["callables"][name]
         by_position = [parameter for parameter in old if parameter.startswith("p:")]
         assert new[: len(by_position)] == by_position, name
-        assert {parameter[2:] for parameter in old if parameter[0] == "k"} <= {p[2:] for p in new}, name
+        keywords = {parameter[2:] for parameter in new}
+        keywords |= {keyword.partition("=")[0] for keyword in keywords}  # One that was required may gain a default.
+        assert {parameter[2:] for parameter in old if parameter[0] == "k"} <= keywords, name
         assert any(p[0] == "v" for p in new) or not any(p[0] == "v" for p in old), name
         assert all("=" in parameter or parameter[0] == "v" for parameter in set(new) - set(old)), name
 

@@ -41,7 +41,7 @@ class Number(Option):
             raise ValueError(f"takes {self.least:,} at least, not {float(value):g}")
         if value > self.most:
             raise ValueError(f"takes {self.most:,} at most, not {float(value):g}")
-        return float(value)
+        return value if isinstance(value, int) else float(value)
 
 
 def _is_finite(number: Any) -> bool:
@@ -56,7 +56,7 @@ class Integer(Number):
     typed_as: ClassVar[Any] = int
 
     def read(self, value: Any) -> int:
-        if not super().read(value).is_integer():
+        if super().read(value) % 1:
             raise ValueError(f"takes a whole number, not {value!r}")
         return int(value)
 

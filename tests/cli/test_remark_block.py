@@ -17,7 +17,7 @@ WHOLE = {
     "roll": 0,
     "sound_velocity": 1500,
     "start_angle": 0,
-    "angle_increment": 60,
+    "angle_increment": 2,
     "range_resolution": 0.01,
     "range_samples": [1000, 2000],
 }
@@ -36,7 +36,7 @@ def lines(tmp_path):
 
 @pytest.mark.parametrize("output", ["all.xyz", "{name}.xyz"])
 def test_a_batch_prints_one_block_with_what_can_cost_metres_first(deltat, lines, output):
-    said = deltat("convert", lines, "-o", output, "--max-angle", "45").stderr.replace("\\", "/").splitlines()
+    said = deltat("convert", lines, "-o", output, "--max-angle", "1").stderr.replace("\\", "/").splitlines()
     block = [line for line in said if not line.startswith("wrote") and "--tide" not in line]
     assert block[0].startswith("warning: ")
     assert block[1:] == [

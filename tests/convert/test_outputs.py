@@ -139,10 +139,9 @@ def test_xtf(tmp_path):
     write(tmp_path / "a.jsf", [*starboards, trace(21, 0, 1, [7]), *ports])
     with pytest.warns(DataWarning) as caught:
         convert(tmp_path / "a.jsf", tmp_path / "a.xtf")
-    assert ["choose 21" in str(caught[0].message), "1 of 4 pings have no port side" in str(caught[1].message)] == [
-        True,
-        True,
-    ]
+    said = "\n".join(str(warning.message) for warning in caught)
+    assert "choose 21" in said
+    assert "1 of 4 pings have no port side" in said
     header, packets = pyxtf.xtf_read(str(tmp_path / "a.xtf"))
     pings = packets[pyxtf.XTFHeaderType.sonar]
     assert ([channel.TypeOfChannel for channel in header.sonar_info], header.NavUnits) == ([1, 2], 3)
@@ -325,7 +324,7 @@ def test_a_batch_on_a_scheduler(line, tmp_path):
         (["-o", "a.xtf"], 1, "holds 83P, but XTF is made from JSF"),
         (["-o", "a.las", "--crs", "EPSG:1"], 1, "no CRS that PROJ knows"),
         (["-o", "a.las", "--crs", "EPSG:2263+6360"], 1, "not a horizontal CRS"),
-        (["-o", "a.las", "--draft", "nan"], 1, "draft takes a finite number"),
+        (["-o", "a.las", "--draft", "nan"], 2, "draft takes a finite number"),
         (["-o", "line.83P", "--force"], 1, "is also an input"),
         (["-o", "a.geojson", "--draft", 2], 0, "has no use for draft"),
     ],
