@@ -5,6 +5,7 @@ from .engine import Record
 
 # isort: split
 from .catalog import register_format
+from .companions import FileHeader, TextLine
 from .derived import beam_angles, center_ping_time, scaled_samples, slant_ranges
 from .errors import FieldError, RecordError
 from .framed import Framed
@@ -19,6 +20,7 @@ __all__ = [
     "Comment",
     "ExternalControl",
     "FieldError",
+    "FileHeader",
     "Framed",
     "HeadReply",
     "IdleMessage",
@@ -32,6 +34,7 @@ __all__ = [
     "Schema",
     "SoundVelocity",
     "SwitchCommand",
+    "TextLine",
     "Tss1",
     "beam_angles",
     "center_ping_time",

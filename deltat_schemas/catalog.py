@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .companions import TextLine
 from .engine import Field
 from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
@@ -37,11 +38,14 @@ DAMAGE_KIND = "damage"
 def register_format(*schemas: Framed[Any]) -> None:
     """Name the `Framed` records that can share a file. From then on, every function and command takes such files.
 
+    Where two of them take the same bytes, the first has them. So one that tests no id can come last, for unknown ids.
     A record with a `ping_number` counts as a ping, and one with nothing but text as a note between the others.
     Registering the same kinds again replaces them.
     """
     if not schemas or not all(isinstance(schema, Framed) for schema in schemas):
         raise TypeError("register_format takes one or more Framed schemas")
+    if isinstance(schemas[0], TextLine):
+        raise TypeError("a TextLine stands between other records: name those first")
     kinds = {schema.kind for schema in schemas}
     kept_formats = []
     replaced: list[Framed[Any]] = []
@@ -85,7 +89,7 @@ def _check_declaration(schema: Framed[Any], others: Sequence[RecordStruct]) -> N
     if not title.isascii() or not title[:1].isalpha() or title in taken_titles:
         raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
 
-    if schema.frame_valid is False or not schema.frame_length:
+    if schema.frame_valid is False:
         raise ValueError(f"{title} has {schema.layout.fixed_size} bytes of fields, which is more than its size")
 
 
@@ -93,7 +97,7 @@ def _check_magic(schema: Framed[Any], other_formats: Sequence[Format]) -> None:
     for group in other_formats:
         for other in group:
             are_alike = schema.magic.startswith(other.magic) or other.magic.startswith(schema.magic)
-            if are_alike and schema.magic_offset == other.magic_offset:
+            if are_alike and schema.magic and other.magic and schema.magic_offset == other.magic_offset:
                 raise ValueError(f"{schema.title} starts as {other.title} does, so their files could not be told apart")
 
 

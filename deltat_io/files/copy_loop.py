@@ -20,6 +20,7 @@ from ..output import Joiner, Writable, whole_file, whole_path
 from ..stream import Batch, Origin, Source, evidence, reported, runs
 from ..tables import Table, edited, groups
 from .edits import Edit
+from .file_headers import FileHeaders
 from .parts import Splitter, part_path
 from .record_filter import Choice
 
@@ -35,6 +36,7 @@ class Copier:
     splitter: Splitter = field(default_factory=Splitter)
     read: int = 0
     kept: int = 0
+    _headers: FileHeaders = field(default_factory=FileHeaders)
     _untimed: int = 0
     _chosen: int = 0
     _orders: dict[str, tuple[str, bool]] = field(default_factory=dict)
@@ -55,6 +57,9 @@ class Copier:
                     paths.append(part_path(Path(target), len(paths) + 1))  # type: ignore[arg-type]
                     claim(paths[-1])
                     file = open_part.enter_context(all_parts.enter_context(whole_path(paths[-1])).open("wb"))
+                    if len(paths) > 1:
+                        file.write(self._headers.header)
+                        self.splitter.starts_part(len(self._headers.header), np.nan, continues=True)
                 file.write(data)
         return paths
 
@@ -93,7 +98,7 @@ class Copier:
 
     def _of_batch(self, batch: Batch, origin: Origin) -> Iterator[_Piece]:
         name = origin.name
-        keep = self.choice.by_header(batch, name)
+        keep = self.choice.by_header(batch, name) & ~self._headers.repeated_in(batch, name)
         times, continues = np.full(len(batch), np.nan), np.zeros(len(batch), bool)
         replaced: dict[int, Any] = {}
         needs_values = self.choice.ranges or self.edits or self.splitter.seconds

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deltat_schemas import Framed, RecordError
-from deltat_schemas.engine import Buffer, Columns, Offsets, in_pieces
+from deltat_schemas.engine import Buffer, Columns, Mask, Offsets, in_pieces
 
 _PREFIX = 2
 """Bytes of a magic that the first pass looks for. NumPy compares two at once, as a 16-bit word."""
@@ -40,7 +40,7 @@ def find_prefixes(data: Buffer, schemas: Sequence[Framed[Any]], at_least: int) -
 
     Beyond `at_least` bytes, the search stops where those are so dense that their places would take much memory.
     """
-    prefixes = sorted({schema.magic[:_PREFIX] for schema in schemas})
+    prefixes = sorted({schema.magic[:_PREFIX] for schema in schemas if schema.magic})
 
     def search_block(block: slice) -> dict[bytes, Offsets] | None:
         """None if the block is too dense."""
@@ -82,22 +82,29 @@ def _places_of(prefix: bytes, data: Buffer) -> Offsets:
 
 def find_candidates(data: Buffer, schemas: Sequence[Framed[Any]], prefixes: Mapping[bytes, Offsets]) -> Candidates:
     """The valid headers among the places that `find_prefixes` gave."""
-    found = np.empty((3, 0), np.int64)
+    by_schema = []
     for kind, schema in enumerate(schemas):
+        if not schema.magic:  # Lines of text are not searched for.
+            continue
         suspects = prefixes[schema.magic[:_PREFIX]]
         starts, ends = _valid_headers(data, schema, suspects)
-        if len(starts) and found.size:
-            # Where two schemas take the same bytes, the first has them. So a last one can be for all other ids.
-            is_taken = np.isin(starts, found[0]) & np.isin(ends, found[1])
-            starts = starts[~is_taken]
-            ends = ends[~is_taken]
-        if schema.layout.checksums:
-            starts, ends = _without_wrong_checksums(data, schema, starts, ends)
+        if schema.layout.checksums and not schema.layout.interpreted:
+            starts, ends = _with_their_fields(data, schema, starts, ends)
         kinds = np.full(len(starts), kind)
-        found = np.concatenate([found, np.stack([starts, ends, kinds])], axis=1)
+        by_schema.append(np.stack([starts, ends, kinds]))
+    found = np.concatenate(by_schema, axis=1)
     by_start = np.argsort(found[0], kind="stable")
-    starts, ends, kinds = found.take(by_start, axis=1)
-    horizon = min(_horizon(data, schema) for schema in schemas)
+    found = found.take(by_start, axis=1)
+    if any(schema.layout.checksums for schema in schemas):
+        found = found[:, _pass_their_checksums(data, schemas, *found)]
+
+    # Where two schemas take the same bytes, the first has them. So a last one can be for all unknown ids.
+    twins = np.flatnonzero(found[0, 1:] == found[0, :-1]) + 1
+    twins = twins[found[1, twins] == found[1, twins - 1]]
+    if len(twins):
+        found = np.delete(found, twins, axis=1)
+    starts, ends, kinds = found
+    horizon = min(_horizon(data, schema) for schema in schemas if schema.magic)
     return Candidates(starts, ends, kinds, horizon)
 
 
@@ -133,22 +140,42 @@ def _end_by_parsing(data: Buffer, schema: Framed[Any], start: int) -> int:
         try:
             return start + schema.measure(head)
         except RecordError as error:
-            if error.needed <= len(head):
+            if not error.needed:
                 break
             if len(head) < size:
                 return len(data) + 1
     return start
 
 
-def _without_wrong_checksums(
-    data: Buffer, schema: Framed[Any], starts: Offsets, ends: Offsets
-) -> tuple[Offsets, Offsets]:
-    """Those that the buffer cuts short cannot be checked yet, and stay."""
+def _with_their_fields(data: Buffer, schema: Framed[Any], starts: Offsets, ends: Offsets) -> tuple[Offsets, Offsets]:
+    """A quick test for all at once, which spares most of the checksums. Those that the buffer cuts short stay."""
     is_whole = ends <= len(data)
     stays = ~is_whole
     if is_whole.any():
-        stays[is_whole] = Columns(schema.layout, data, starts[is_whole], ends[is_whole]).is_complete()
+        stays[is_whole] = Columns(schema.layout, data, starts[is_whole], ends[is_whole]).has_its_fields()
     return starts[stays], ends[stays]
+
+
+def _pass_their_checksums(
+    data: Buffer, schemas: Sequence[Framed[Any]], starts: Offsets, ends: Offsets, kinds: Offsets
+) -> Mask:
+    """False where a checksum is wrong. One that the buffer cuts short cannot be checked yet, and passes.
+
+    Samples can be full of chance headers that claim many bytes, and checking them all would take quadratic time. So
+    nothing passes inside a record whose checksum is right and that another follows.
+    """
+    passes = np.zeros(len(starts), bool)
+    is_followed = np.isin(ends, starts) | (ends == len(data))
+    n = 0
+    while n < len(starts):
+        schema = schemas[kinds[n]]
+        can_be_checked = bool(schema.layout.checksums) and ends[n] <= len(data)
+        passes[n] = not can_be_checked or schema.layout.parses(data[starts[n] : ends[n]].tobytes(), {})
+        if can_be_checked and passes[n] and is_followed[n]:
+            n = int(starts.searchsorted(ends[n]))
+        else:
+            n += 1
+    return passes
 
 
 def _horizon(data: Buffer, schema: Framed[Any]) -> int:

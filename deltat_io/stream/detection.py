@@ -16,6 +16,7 @@ import numpy as np
 from deltat_schemas import Framed
 from deltat_schemas.catalog import FORMATS, LINES, format_of
 from deltat_schemas.sensors import text_codec
+from deltat_schemas.structs import is_shipped
 
 from ..errors import FormatError
 from . import foreign
@@ -38,7 +39,8 @@ def starts_with_a_record(head: bytes) -> bool:
 
 
 def _binary_schemas() -> list[Framed[Any]]:
-    return list(itertools.chain.from_iterable(FORMATS))
+    """Those that can tell a file's format. Lines of text between records cannot."""
+    return [schema for schema in itertools.chain.from_iterable(FORMATS) if schema.magic]
 
 
 def framed(source: Source, chunks: Chunks) -> Generator[Batch, None, None]:
@@ -50,12 +52,20 @@ def framed(source: Source, chunks: Chunks) -> Generator[Batch, None, None]:
         yield from _binary_batches(source, chunks, has_magic=True)
         return
     foreign_format = foreign.recognise(head)
-    if foreign_format:
+    if foreign_format and not _is_registered(foreign_format, head):
         raise _wrong_format(source, f"it is {foreign_format}")
     if _is_log(head):
         yield from _log_batches(source, chunks, text_codec(head))
     else:
         yield from _binary_batches(source, chunks, has_magic=False)
+
+
+def _is_registered(foreign_format: str, head: bytes) -> bool:
+    """Whether a user has declared its packets, if not its file header. What an archive holds does not count."""
+    own_schemas = [schema for schema in _binary_schemas() if not is_shipped(schema)]
+    if foreign_format not in foreign.RECORDINGS or not own_schemas:
+        return False
+    return len(Framer(own_schemas).feed(head, final=True)) > 0
 
 
 def _wrong_format(source: Source, reason: str) -> FormatError:
@@ -136,6 +146,7 @@ def _binary_batches(source: Source, chunks: Chunks, has_magic: bool) -> Iterator
 
 def _in_the_format_of(first: Batch, chunks: Chunks) -> Iterator[Batch]:
     """The chunks start where the batch with the first record did."""
-    framer = Framer(format_of(first.first_schema), first.offset, in_step=first.starts[0] == 0)
+    in_step = first.offset == 0 or first.starts[0] == 0
+    framer = Framer(format_of(first.first_schema), first.offset, in_step=in_step)
     for chunk, is_last in chunks:
         yield framer.feed(chunk, final=is_last)

@@ -12,6 +12,8 @@ _STARTS = {
     b'{"kind"': "a JSON Lines dump: deltat build turns it back into a recording",
     b"\x7b\x01": "an XTF file",
 }
+RECORDINGS = ("an XTF file", "a SEG-Y file", "a LAS point cloud")
+"""Those that are a header and then records, which a user can declare."""
 _SEGY_SAMPLE_FORMATS = range(1, 17)
 
 

@@ -10,6 +10,7 @@ chance, or if it is followed by one that looks right or is followed too.
 - One that is followed but looks wrong, as one with bytes beyond its fields does, must have no trusted one inside.
 - One that is not followed is a record if it is complete, does not look wrong, and has no trusted one inside.
 - After damage, only a trusted candidate starts a record.
+- In a format with a `TextLine`, a line where a record is expected is one, and counts as a follower.
 
 Each verdict waits for the bytes that it depends on, so how the stream is split into chunks never matters.
 """
@@ -23,6 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deltat_schemas import Framed
+from deltat_schemas.companions import LINE, LONGEST_LINE, TextLine
 from deltat_schemas.engine import Buffer, Columns, Offsets
 from deltat_schemas.framed import COULD_BE_CHANCE
 
@@ -33,6 +35,8 @@ _RATED_BYTES = 1024
 """How much of a candidate its schema is shown, to rate its header."""
 _LARGEST_UNPROVEN = 1 << 20
 """A header that could be chance is not trusted if it claims more than this, or junk would make us wait for 256 MiB."""
+_SHORTEST_TELLING_LINE = 8
+"""A shorter line, such as a lone line feed, turns up by chance too often to count as a follower."""
 _NONE = -1
 """In place of a byte's offset or a candidate's number."""
 
@@ -84,6 +88,10 @@ class Judge:
         """Where a header may start that the end of the buffer cuts off; or else that end."""
         self.horizon = len(data) if final else found.horizon
         """From here on, more bytes may bring more candidates."""
+        text_kinds = [kind for kind, schema in enumerate(schemas) if isinstance(schema, TextLine)]
+        self._text_kind = text_kinds[0] if text_kinds else None
+        self._lines: list[tuple[int, int, int]] = []
+        """The start, the end and the kind of each line of text so far."""
 
     def run(self, in_step: bool) -> Verdicts:
         """Walk from record to record. `in_step` says that one is expected at the first byte."""
@@ -92,32 +100,72 @@ class Judge:
         before_horizon = int(self.starts.searchsorted(self.horizon))
         boundary = 0 if in_step else _NONE  # Where the last record ended.
         n = 0
-        try:
-            while n < before_horizon:
-                is_after_damage = self.starts[n] != boundary
-                if is_after_damage and not self._is_trusted(n):
-                    n = _first_from(n + 1, self._promising)
-                    continue
+        tried_for_text = _NONE
+        while True:
+            if self._text_kind is not None and boundary != tried_for_text:
+                boundary, needed = self._take_lines(boundary, self._text_kind)
+                if needed:
+                    return self._verdicts(is_record, decided=boundary, needed=needed)
+                tried_for_text = boundary
+                n = max(n, int(self.starts.searchsorted(boundary)))
+            if n >= before_horizon:
+                return self._verdicts(is_record, decided=max(self.horizon, boundary), needed=0)
+            try:
+                n, boundary = self._step(n, boundary, irregular, is_record)
+            except _NeedsMoreBytes as waiting:
+                return self._verdicts(is_record, decided=int(self.starts[n]), needed=waiting.needed)
 
-                next_irregular = _first_from(n, irregular)
-                if next_irregular > n:
-                    is_record[n:next_irregular] = True
-                    n = next_irregular
-                    boundary = int(self.starts[n])
-                    continue
+    def _step(self, n: int, boundary: int, irregular: Offsets, is_record: Mask) -> tuple[int, int]:
+        """Judge candidate `n`, and the regular ones after it. Returns the next to judge, and the new boundary."""
+        is_after_damage = self.starts[n] != boundary
+        if is_after_damage and not self._is_trusted(n):
+            return _first_from(n + 1, self._promising), boundary
 
-                resume = self._resume_if_damaged(n)
-                if resume is None:
-                    is_record[n] = True
-                    boundary = int(self.ends[n])
-                    resume = int(self.starts.searchsorted(boundary))
-                n = resume
-        except _NeedsMoreBytes as waiting:
-            return self._verdicts(is_record, decided=int(self.starts[n]), needed=waiting.needed)
-        return self._verdicts(is_record, decided=max(self.horizon, boundary), needed=0)
+        next_irregular = _first_from(n, irregular)
+        if next_irregular > n:
+            is_record[n:next_irregular] = True
+            return next_irregular, int(self.starts[next_irregular])
+
+        resume = self._resume_if_damaged(n)
+        if resume is not None:
+            return resume, boundary
+        is_record[n] = True
+        end = int(self.ends[n])
+        return int(self.starts.searchsorted(end)), end
 
     def _verdicts(self, is_record: Mask, decided: int, needed: int) -> Verdicts:
-        return Verdicts(self.starts[is_record], self.ends[is_record], self.kinds[is_record], decided, needed)
+        records = [self.starts[is_record], self.ends[is_record], self.kinds[is_record]]
+        if self._lines:
+            with_lines = np.concatenate([records, np.transpose(self._lines)], axis=1)
+            records = list(with_lines[:, np.argsort(with_lines[0])])
+        starts, ends, kinds = records
+        return Verdicts(starts, ends, kinds, decided, needed)
+
+    def _take_lines(self, start: int, kind: int) -> tuple[int, int]:
+        """Note the lines from there on. Returns their end, and how long the buffer must be to go on, or else 0."""
+        try:
+            while end := self._line_end(start):
+                first, stop = self.starts.searchsorted([start, end])
+                starts_a_record = first < stop and self.starts[first] == start
+                if starts_a_record or any(map(self._is_trusted, range(first, stop))):
+                    break
+                self._lines.append((start, end, kind))
+                start = end
+        except _NeedsMoreBytes as waiting:
+            return start, waiting.needed
+        return start, 0
+
+    def _line_end(self, start: int) -> int | None:
+        """Where the line of text that starts there ends, if one does."""
+        text = self.data[start : start + LONGEST_LINE].tobytes()
+        line = LINE.match(text)
+        if line:
+            is_unsettled = start + line.end() > self.horizon and not self.paused  # A header may start in it.
+        else:
+            is_unsettled = 0 < len(text) < LONGEST_LINE and bool(LINE.fullmatch(text + b"\n"))
+        if is_unsettled and not self.final:
+            raise _NeedsMoreBytes(len(self.data) + 1)
+        return start + line.end() if line else None
 
     def _irregular(self) -> Offsets:
         """The candidates that need a closer look. Most do not, since they end where the very next one starts."""
@@ -162,7 +210,7 @@ class Judge:
         if not self._is_small_and_followed(n):
             return False
         follower = self._follower(n)
-        if follower is None:  # What follows it is the end of the data.
+        if follower is None:  # What follows it is the end of the data, or text.
             return True
         return not self._looks_wrong(follower) or self._is_small_and_followed(follower)
 
@@ -176,7 +224,10 @@ class Judge:
             return True
         if end >= self.horizon and not self.final:
             raise _NeedsMoreBytes(max(end, len(self.data) + 1))
-        return end == self.cut_header_at or self._follower(n) is not None
+        if end == self.cut_header_at or self._follower(n) is not None:
+            return True
+        line_end = None if self._text_kind is None else self._line_end(end)
+        return line_end is not None and line_end - end >= _SHORTEST_TELLING_LINE
 
     def _follower(self, n: int) -> int | None:
         """The candidate that starts where this one ends."""
@@ -221,8 +272,12 @@ class Judge:
         The list ends with `count`, so that a search in it always finds something.
         """
         may_be_followed = np.isin(self.ends, self.starts) | (self.ends >= self.cut_header_at)
+        if self._text_kind is not None:
+            may_be_followed[:] = True
         is_promising = may_be_followed & (self.ends - self.starts <= _LARGEST_UNPROVEN)
         for kind, schema in enumerate(self.schemas):
+            if kind == self._text_kind:
+                continue
             is_of_kind = self.kinds == kind
             header_size = schema.layout.segments[0].size
             has_whole_header = self.starts + header_size <= len(self.data)

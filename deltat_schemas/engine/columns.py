@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from construct import Container
 
-from ..errors import RecordError
 from .arrays import Buffer, Column, Mask, Offsets, for_arithmetic
 from .column_editor import Changes, edit_columns
 from .decoder import CompiledLayout
@@ -220,22 +219,19 @@ class Columns:
         """Which records would parse: they are as long as their counts require, with right constants and checksums."""
         if self.layout.interpreted:
             return self._parses()
-        is_complete = self._has_its_fields()
+        is_complete = self.has_its_fields()
         if self.layout.checksums:
             is_complete[is_complete] = self.take(is_complete)._parses()  # noqa: SLF001
         return is_complete
 
     def _parses(self) -> Mask:
-        parses = np.ones(len(self), bool)
-        for row, (data, outer) in enumerate(self._each()):
-            try:
-                self.layout.decode(data, outer, {})
-            except RecordError:
-                parses[row] = False
-        return parses
+        return np.array([self.layout.parses(data, outer) for data, outer in self._each()], bool)
 
-    def _has_its_fields(self) -> Mask:
-        """Records are weeded out segment by segment, since a count can be read only where its segment fits."""
+    def has_its_fields(self) -> Mask:
+        """The same without the checksums, for a layout that is all compiled.
+
+        Records are weeded out segment by segment, since a count can be read only where its segment fits.
+        """
         rows = np.arange(len(self))
         remaining = self
         for number in range(len(self.layout.segments)):

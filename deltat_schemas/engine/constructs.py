@@ -9,6 +9,8 @@ import construct
 from construct import Adapter, Construct, FormatField, GreedyBytes
 from construct.expr import ExprMixin
 
+from .field import Field
+
 Keys: TypeAlias = tuple[str, ...]
 """The names that lead to a value inside nested Structs. Places in lists are left out."""
 
@@ -28,7 +30,9 @@ _WITH_OWN_CONTEXT = (construct.Struct, construct.Sequence, construct.FocusedSeq)
 
 
 def children(declared: Construct) -> Iterator[Construct]:
-    """The constructs that it is made of."""
+    """The constructs that it is made of. Our own field types and schemas look after theirs."""
+    if isinstance(declared, Field) or "layout" in vars(declared):
+        return
     for attribute in vars(declared).values():
         if isinstance(attribute, Construct):
             yield attribute
@@ -108,8 +112,12 @@ def kind_of(declared: Construct) -> str:
 
 def keys_of_bytes(declared: Construct, keys: Keys = ()) -> Iterator[Keys]:
     """Where in its value there can be bytes."""
-    if kind_of(declared) == "bytes" or getattr(type(declared), "kind", None) == "bytes":
+    kind = declared.kind if isinstance(declared, Field) else kind_of(declared)
+    if kind == "bytes":
         yield keys
+    elif "layout" in vars(declared):
+        for name, field in declared.layout.visible.items():
+            yield from keys_of_bytes(field, (*keys, name))
     elif isinstance(declared, construct.Struct):
         for member in declared.subcons:
             yield from keys_of_bytes(member, (*keys, member.name))
@@ -121,6 +129,8 @@ def keys_of_bytes(declared: Construct, keys: Keys = ()) -> Iterator[Keys]:
 def expressions_in(declared: Construct) -> Iterator[tuple[Construct, ExprMixin]]:
     """Its expressions in which `this` is the record, each with the construct that has it."""
     for part in parts(declared, opaque=_WITH_OWN_CONTEXT):
+        if isinstance(part, (Field, *_WITH_OWN_CONTEXT)):
+            continue
         for attribute in vars(part).values():
             if isinstance(attribute, ExprMixin):
                 yield part, attribute
@@ -134,4 +144,6 @@ def names_inside(declared: Construct) -> set[str]:
             names.add(part.name)
         if isinstance(part, construct.FlagsEnum):
             names.update(part.flags)
+        if "layout" in vars(part):
+            names.update(part.layout.visible)
     return names

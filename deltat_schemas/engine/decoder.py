@@ -39,15 +39,7 @@ class CompiledLayout(Layout):
     @cached_property
     def decode(self) -> Callable[[bytes, Scope, Settings], Any]:
         """`decode(data, outer, settings)`: the record at the start of `data`."""
-        self.verify()
-        writer = FunctionWriter(self)
-        writer.add("size = len(data)")
-        writer.walk(keep_blocks=True, keep_ends=bool(self.checksums))
-        if self.valid is not True:
-            mismatch = writer.global_name(self.mismatch)
-            writer.add(f"if not {writer(self.valid)}: raise {mismatch}()")
-        if self.checksums:
-            writer.add(f"{writer.global_name(self._refuse_wrong_checksum)}(data[:at], ends)")
+        writer = self._walk_and_check()
         writer.choose_settings()
 
         entries = writer.entries(self.visible.values())
@@ -57,6 +49,31 @@ class CompiledLayout(Layout):
         record_type = writer.global_name(self.record_type)
         writer.add(f"return {record_type}({_dict_of(entries)})")
         return writer.compiled("data, outer, settings")
+
+    def _walk_and_check(self) -> FunctionWriter:
+        """The first lines of a function of `data` and `outer`. They raise a RecordError unless it is a record."""
+        self.verify()
+        writer = FunctionWriter(self)
+        writer.add("size = len(data)")
+        writer.walk(keep_blocks=True, keep_ends=bool(self.checksums))
+        if self.valid is not True:
+            mismatch = writer.global_name(self.mismatch)
+            writer.add(f"if not {writer(self.valid)}: raise {mismatch}()")
+        if self.checksums:
+            writer.add(f"{writer.global_name(self._refuse_wrong_checksum)}(data[:at], ends)")
+        return writer
+
+    @cached_property
+    def _check(self) -> Callable[[bytes, Scope], None]:
+        return self._walk_and_check().compiled("data, outer")
+
+    def parses(self, data: bytes, outer: Scope) -> bool:
+        """Whether `decode` would give a record. It is quicker, since it works out no more values than it must."""
+        try:
+            self._check(data, outer)
+        except RecordError:
+            return False
+        return True
 
     @cached_property
     def decode_scalars(self) -> Callable[[bytes, Scope, Settings], tuple[dict[str, Values], dict[str, bool]]]:

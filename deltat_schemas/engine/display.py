@@ -18,7 +18,9 @@ def brief(value: object, show: Callable[[object], str] = str) -> str:
         return _brief_array(value)
     if isinstance(value, bytes) and len(value) > _MOST_BYTES:
         return f"{value[:_MOST_BYTES]!r}... ({len(value)} bytes)"
-    if isinstance(value, str | bytes):
+    if isinstance(value, str):
+        return repr(str(value))  # The name that an `Enum` gives has a long repr of its own.
+    if isinstance(value, bytes):
         return repr(value)
     return show(value)
 

@@ -149,7 +149,7 @@ def _formulas(field: Field) -> Iterator[Expr]:
 
 
 def _check_member(member: Interpreted, fields: Mapping[str, Field], what: str) -> None:
-    for part in parts(member.declared, opaque=(Field,)):
+    for part in parts(member.declared):
         advice = _UNWORKABLE.get(type(part))
         if advice:
             raise TypeError(f"{what} has a {type(part).__name__}, which {advice}")

@@ -13,8 +13,17 @@ import pytest
 from construct import Byte, Const, Int16ub, Int16ul, Int24ul, Int32ul, Struct, len_, obj_, this
 
 import deltat_io
-from deltat_schemas import FieldError, Framed, JsfMessage, RecordError, Schema, register_format, register_jsf_message
-from deltat_schemas.fields import Bit, Length, Samples, Scaled, When
+from deltat_schemas import (
+    FieldError,
+    Framed,
+    JsfMessage,
+    ProfilePing,
+    RecordError,
+    Schema,
+    register_format,
+    register_jsf_message,
+)
+from deltat_schemas.fields import Bit, Length, Samples, Scaled, Text, When
 from deltat_schemas.jsf.message import BODIES
 
 pytestmark = pytest.mark.usefixtures("own_formats")
@@ -260,6 +269,15 @@ def test_a_jsf_message_takes_them_too(monkeypatch):
     table["text"] = "abc"
     assert (table["depth"][0], saved(table)[12:]) == (2, b"\5\0\0\0abc\0\4")
     assert built(dumped(data)) == data
+
+
+def test_a_member_may_be_one_of_our_own_records():
+    own = registered(Const(b"VEH"), "ping" / ProfilePing, "notes" / Struct("text" / Text(2))[1])
+    data = b"VEH" + ProfilePing.build({"ping_number": 3}) + b"ab"
+    assert built(dumped(data)) == data
+    record = own.parse(data)
+    record.ping.ping_number = 4
+    assert own.build(record) == b"VEH" + ProfilePing.build({"ping_number": 4}) + b"ab"
 
 
 def test_registrations_with_lambdas_reach_a_worker(own):
