@@ -1,10 +1,10 @@
-"""Where the pings of one file were."""
+"""Where the pings of one file were: at the logged position, or a layback behind it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -29,80 +29,128 @@ NO_SOUND_VELOCITY = PingRemark(
 _NO_LAYBACK = PingRemark("give no layback, and were left at the logged position. --layback gives one", Cost.METRES)
 
 
+class _Layback(NamedTuple):
+    """Metres from the logged position to the sonar, for each ping."""
+
+    aft: Array
+    starboard: Array
+
+
 class PingPositions:
-    """With `for_a_map`, a fix that merely repeats is interpolated. `layback` is metres, `FROM_FILE` or None."""
+    """Gives poses to the pings of a file, a chunk at a time, from what holds for the whole file.
+
+    With `for_a_map`, pings that merely repeat a fix are placed between it and the next. `layback` is metres,
+    `FROM_FILE` or None.
+    """
 
     def __init__(
         self, job: Job, sensors: FileReadings, pings: Pings, *, for_a_map: bool, layback: float | str | None
     ) -> None:
-        self.pose_sources, self._layback = job.pose_sources(sensors, pings.rows), layback
+        self.pose_sources = job.pose_sources(sensors, pings.rows)
+        self._pings = pings
+        self._layback = layback
         self._clock_offset = job.clock_offset
-        self._pings, self._fixes = pings, (pings["latitude"].copy(), pings["longitude"].copy())
-        self._is_for_a_map = for_a_map and not job.options["keep_fixes"]
-        for channel in np.unique(pings["channel"]).tolist() if for_a_map or layback is not None else ():
-            own = pings["channel"] == channel
-            self._fixes[0][own], self._fixes[1][own] = between_fixes(
-                *(pings[name][own] for name in ("seconds", *POSITION))
-            )
-
-    @cached_property
-    def _wake(self) -> Wake:
-        return Wake(*self.pose_sources.path(self._pings["seconds"], self._fixes))
+        self._moves_repeated_fixes = for_a_map and not job.options["keep_fixes"]
+        self._fixes = (pings["latitude"], pings["longitude"])
+        """The positions in the pings' headers."""
+        if for_a_map or layback is not None:
+            self._fixes = _between_fixes_by_channel(pings)
 
     @cached_property
     def positions(self) -> tuple[Array, Array]:
-        """Of the ship at every ping, without reading the file again."""
+        """The ship's latitude and longitude at every ping, without reading the file again."""
         stated = dict(zip(POSITION, self._fixes, strict=True))
         poses = self.pose_sources.filled(self._pings["seconds"], stated, Remarks(), POSITION)
         return poses["latitude"], poses["longitude"]
 
     def poses(
-        self, table: Table, rows: Any, remarks: Remarks, names: Sequence[str], *, needs_course: bool = False
+        self, table: Table, rows: Array | slice, remarks: Remarks, names: Sequence[str], *, needs_course: bool = False
     ) -> Poses:
-        """For the table of those rows of the pings. With `needs_course`, the path gives one where nothing else does.
+        """Those quantities for those rows of the pings, which have been read as that table.
 
-        Beside the `seconds` of the pings' clock, they have those of `utc`.
+        Beside the `seconds` of the pings' clock, the poses have those of `utc`. With `needs_course`, the ship's path
+        gives a course where nothing else does.
         """
-        fixes = (self._fixes[0][rows], self._fixes[1][rows]) if self._is_for_a_map else None
+        fixes = None
+        if self._moves_repeated_fixes:
+            latitude, longitude = self._fixes
+            fixes = (latitude[rows], longitude[rows])
         poses = self.pose_sources.poses(table, remarks, names, fixes)
         poses["utc"] = poses["seconds"] - self._clock_offset
+
+        layback = self._layback_of(table, poses, remarks)
+        is_towed = layback.aft.any() or layback.starboard.any()
         lacks_course = needs_course and np.isnan(poses["heading"]).any()
-        aft, starboard = self._offsets(table, poses, remarks)
-        if aft.any() or starboard.any() or lacks_course:
-            latitude, longitude, course = self._wake.behind(poses, aft)
-            turn = np.radians(course)
-            north, east = (np.where(starboard == 0, 0, starboard * factor) for factor in (-np.sin(turn), np.cos(turn)))
-            poses["latitude"], poses["longitude"] = moved(latitude, longitude, north, east)
-            poses["longitude"] = (poses["longitude"] + 180) % 360 - 180
-            poses["course"] = np.where(np.isnan(poses["course"]) | (aft != 0), course, poses["course"])
+        if is_towed or lacks_course:
+            self._follow_the_wake(poses, layback)
         return poses
 
-    def _offsets(self, table: Table, poses: Poses, remarks: Remarks) -> tuple[Array, Array]:
-        none, towed = np.zeros(len(table)), table.meaning.towed
+    def _layback_of(self, table: Table, poses: Poses, remarks: Remarks) -> _Layback:
+        zeros = np.zeros(len(table))
         if self._layback != FROM_FILE:
-            return none + float(self._layback or 0), none
+            return _Layback(aft=zeros + float(self._layback or 0), starboard=zeros)
+        towed = table.meaning.towed
         if not towed:
             remarks.count(_NO_LAYBACK, len(table))
-            return none, none
-        is_ships = (table[towed.applied] != 1) | poses["from_log"]
-        aft = np.sum([np.nan_to_num(table[name]) for name in towed.aft], axis=0)
-        remarks.count(_NO_LAYBACK, is_ships & (aft == 0))
-        return aft * is_ships, np.nan_to_num(table[towed.starboard]) * is_ships
+            return _Layback(aft=zeros, starboard=zeros)
+
+        aft = np.nansum([table[name] for name in towed.aft], axis=0)
+        starboard = np.nan_to_num(table[towed.starboard])
+        # A header may hold the towfish's position already, but a log always holds the ship's.
+        is_the_ships = (table[towed.applied] != 1) | poses["from_log"]
+        remarks.count(_NO_LAYBACK, is_the_ships & (aft == 0))
+        return _Layback(aft=np.where(is_the_ships, aft, 0), starboard=np.where(is_the_ships, starboard, 0))
+
+    @cached_property
+    def _wake(self) -> Wake:
+        return Wake(*self.pose_sources.path(self._pings["seconds"], self._fixes))
+
+    def _follow_the_wake(self, poses: Poses, layback: _Layback) -> None:
+        """Move the poses back along the ship's path and then to its side, and give them the path's course there."""
+        on_path = self._wake.behind(poses, layback.aft)
+        course = np.radians(on_path.course)
+        is_to_the_side = layback.starboard != 0  # The others keep their position even if the course is unknown.
+        north = np.where(is_to_the_side, -layback.starboard * np.sin(course), 0)
+        east = np.where(is_to_the_side, layback.starboard * np.cos(course), 0)
+        latitude, longitude = moved(on_path.latitude, on_path.longitude, north, east)
+        poses["latitude"] = latitude
+        poses["longitude"] = (longitude + 180) % 360 - 180
+
+        takes_the_paths_course = np.isnan(poses["course"]) | (layback.aft != 0)
+        poses["course"] = np.where(takes_the_paths_course, on_path.course, poses["course"])
+
+
+def _between_fixes_by_channel(pings: Pings) -> tuple[Array, Array]:
+    """Each channel repeats the positions of the others, so each is a track of its own."""
+    latitude = pings["latitude"].copy()
+    longitude = pings["longitude"].copy()
+    for channel in np.unique(pings["channel"]).tolist():
+        own = pings["channel"] == channel
+        latitude[own], longitude[own] = between_fixes(pings["seconds"][own], latitude[own], longitude[own])
+    return latitude, longitude
 
 
 def require_positions(file: Input, job: Job, route: PingPositions, pings: Pings) -> NoReturn:
-    """Say why no ping has one."""
+    """Raise the error that says why no ping has a position."""
     if job.track and "latitude" in job.track.chosen:
-        route.pose_sources.filled(pings["seconds"], {}, remarks := Remarks(), POSITION)
+        remarks = Remarks()
+        route.pose_sources.filled(pings["seconds"], {}, remarks, POSITION)
         require_values(job.track, remarks, "a map")
     raise FormatError(f"{file.name}: no ping has a position. --nav can give them from a log")
 
 
 def placed_pings(route: PingPositions, most: int) -> Offsets:
-    placed = np.flatnonzero(~np.isnan(route.positions[0]))
-    return placed[np.unique(np.linspace(0, len(placed) - 1, most).astype(int))]
+    """The rows of that many pings at most, spread evenly over those that have a position."""
+    latitude, _ = route.positions
+    placed = np.flatnonzero(~np.isnan(latitude))
+    evenly_spread = np.linspace(0, len(placed) - 1, most).astype(int)
+    return placed[np.unique(evenly_spread)]
 
 
 def ping_step(route: PingPositions, pings: Pings) -> float:
-    own = (pings["channel"] == pings["channel"][0]) & (pings.columns.get("packet_number", 1) <= 1)
-    return median_of(distances(*(axis[own] for axis in route.positions)))
+    """The usual metres from one ping to the next. Each has a record for each channel, or several if it is long."""
+    is_first_record = pings["channel"] == pings["channel"][0]
+    if "packet_number" in pings.columns:
+        is_first_record &= pings["packet_number"] <= 1
+    latitude, longitude = route.positions
+    return median_of(distances(latitude[is_first_record], longitude[is_first_record]))
