@@ -1,8 +1,22 @@
-"""From travel times and angles to soundings."""
+"""From travel times and angles to soundings.
+
+The steps, in the order in which a ping goes through them:
+
+    detection      finds the bottom in a beamformed image, for 83B
+    motion         the heading, pitch and roll of each ping, and what stands in where one is missing
+    head_position  where the head is: from the position, below the water, and above the datum
+    orientation    which way each beam points
+    ray_tracing    how far each beam went, straight or through a cast
+    gates          which soundings the user's limits leave out
+
+`swath` takes some pings through those steps, and `multibeam_line` gives it the pings of a file. The results go on as
+`points` for the writers, as `depth_grids`, or as `sounding_arrays` for Python.
+"""
 
 from .depth_grids import depth_parts, soundings_extent
 from .detection import Detector
-from .points import MultibeamLine, Points, check_soundings, each_chunk, require_soundings
+from .multibeam_line import MultibeamLine, check_soundings
+from .points import Points, each_chunk, require_soundings
 from .sounding_arrays import as_arrays, soundings
 
 __all__ = [

@@ -1,12 +1,15 @@
-"""Which way each beam points, and from where.
+"""Which way each beam points.
 
-The boat's axes are x forward, y starboard and z down. Beam angle `a` points along (0, sin a, cos a), and is turned by
-the head's mounting, then by roll and pitch. The result is in level axes that turn with the heading.
+The beams of a ping lie in one plane, its fan. In the head's own axes, the beam at angle `a` goes sin(a) to starboard
+and cos(a) down. The head is turned by the file's tilt, then by its mounting angles, and then with the boat by roll and
+pitch. So only the fan's two axes are turned, once a ping, and each beam is a mix of the two.
+
+The heading is left for later: directions are in level axes that turn with the boat.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,36 +17,49 @@ from deltat_schemas.meaning import Beams
 
 from ...arrays import Array
 from ..options import VesselOptions
+from .columns import as_column
+from .motion import Attitude
+from .rotations import DOWN, FORWARD, STARBOARD, pitched, rolled, yawed
 
 
-def _turn(axis: int, degrees: Any) -> Array:
-    """Right-handed rotations about x, y or z: port up, bow up, or to starboard."""
-    angle = np.radians(np.atleast_1d(degrees))
-    a, b = (axis + 1) % 3, (axis + 2) % 3
-    matrices = np.zeros((len(angle), 3, 3))
-    matrices[:, axis, axis] = 1
-    matrices[:, a, a] = matrices[:, b, b] = np.cos(angle)
-    matrices[:, a, b], matrices[:, b, a] = -np.sin(angle), np.sin(angle)
-    return matrices
+class Directions(NamedTuple):
+    """The parts of unit vectors, as arrays of pings by beams."""
+
+    ahead: Array
+    starboard: Array
+    down: Array
 
 
-class Fan:
-    def __init__(self, beams: Beams, vessel: VesselOptions, pitch: Array, roll: Array) -> None:
-        side, tilt = -1 if vessel["mirror"] else 1, np.broadcast_to(beams.tilt, pitch.shape)
-        sideways, forward = (tilt, 0) if vessel["tilt_axis"] == "roll" else (0, side * tilt)
-        mounting = (
-            _turn(2, vessel["heading_offset"]) @ _turn(1, vessel["pitch_offset"]) @ _turn(0, vessel["roll_offset"])
-        )
-        boat = _turn(1, pitch + forward) @ _turn(0, np.where(beams.is_roll_corrected, 0, roll))
-        self._axes = (boat @ mounting @ _turn(0, -side * sideways) * [1, side, 1]).astype(np.float32)
-        lever = np.broadcast_to(beams.lever, (len(pitch), 3))
-        self.origin = (_turn(1, pitch) @ _turn(0, roll) @ lever[..., np.newaxis])[..., 0]
-        """Metres ahead of, to starboard of and below the position, less any heave."""
-        self.origin[:, 2] += vessel["draft"]
+class Fans:
+    """The fan of each of some pings."""
+
+    def __init__(self, beams: Beams, attitude: Attitude, vessel: VesselOptions) -> None:
+        # A head that is mounted the other way round has port and starboard swapped, and its tilt reversed.
+        side = -1 if vessel["mirror"] else 1
+        tilt = side * np.broadcast_to(beams.tilt, attitude.pitch.shape)
+        pitch = attitude.pitch
+        head = yawed(vessel["heading_offset"]) @ pitched(vessel["pitch_offset"]) @ rolled(vessel["roll_offset"])
+        if vessel["tilt_axis"] == "pitch":
+            pitch = pitch + tilt
+        else:
+            head = head @ rolled(-tilt)  # A positive tilt swings the beams to starboard, as port down does.
+
+        roll = np.where(beams.is_roll_corrected, 0, attitude.roll)
+        turns = pitched(pitch) @ rolled(roll) @ head
+        self._sideways = side * turns[:, :, STARBOARD]
+        self._middle = turns[:, :, DOWN]
+        """The fan's axes: where the beams at 90 and at 0 degrees point."""
         self._angles = np.radians(beams.angles)
 
-    def directions(self, rows: slice) -> list[Array]:
-        """Unit vectors: ahead, to starboard and down."""
-        angles = self._angles if len(self._angles) == 1 else self._angles[rows]
-        sine, cosine = np.sin(angles).astype(np.float32), np.cos(angles).astype(np.float32)
-        return [sine * self._axes[rows, axis, 1:2] + cosine * self._axes[rows, axis, 2:] for axis in range(3)]
+    def directions(self, rows: slice) -> Directions:
+        angles = self._angles
+        is_one_fan_for_all = len(angles) == 1
+        if not is_one_fan_for_all:
+            angles = angles[rows]
+        sine = np.sin(angles).astype(np.float32)
+        cosine = np.cos(angles).astype(np.float32)
+
+        def part(axis: int) -> Array:
+            return sine * as_column(self._sideways[rows, axis]) + cosine * as_column(self._middle[rows, axis])
+
+        return Directions(ahead=part(FORWARD), starboard=part(STARBOARD), down=part(DOWN))

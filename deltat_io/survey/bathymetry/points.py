@@ -1,11 +1,11 @@
-"""The soundings of files, chunk by chunk: what the point and grid writers and the pictures share."""
+"""The soundings of files with their coordinates, chunk by chunk: what the writers of points and of grids share."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,125 +13,97 @@ from deltat_schemas.meaning import Echoes
 
 from ...arrays import Array
 from ...remarks import Fact, Remarks
-from ...tables import Table, subsystem_in
+from ...tables import Table
 from ...threads import overlapped
-from ...track import FileReadings
-from ..jobs import CHUNK_BYTES, Input, Job, Pings, choose_subsystem, other_subsystems, unapplied_notes
+from ..jobs import CHUNK_BYTES, Input, Job, other_subsystems, unapplied_notes
 from ..maps import Frame
-from ..positions import PingPositions, require_positions
-from .swath import SOUNDING_QUANTITIES, Gated, Piece, Swath
+from .gates import Gated
+from .multibeam_line import MultibeamLine
+from .swath import Piece, Swath
 
-R = TypeVar("R")
+Result = TypeVar("Result")
 
 _SOUNDINGS = Fact("soundings were placed")
 
 
 @dataclass(frozen=True)
 class Points:
-    """Arrays of pings by beams. `kept` marks the soundings that have a detection and a position."""
+    """One piece of a swath, with the coordinates of its soundings as arrays of pings by beams."""
 
     table: Table
+    """The pings of the whole swath."""
     swath: Swath
     piece: Piece
     x: Array
     y: Array
     intensities: Callable[[], Array]
-    """Of the whole table, with NaN for a ping that has none."""
+    """Of the whole table, with NaN for a ping that has none. Only some outputs need them."""
 
     @cached_property
     def kept(self) -> Array:
+        """Which beams have a detection and a position. The methods below give a value for each of those."""
         return ~np.isnan(self.x)
 
     def of(self, values: Array) -> Array:
-        """For each sounding, from a value for each beam of the piece."""
+        """From a value for each beam of the piece."""
         return values[self.kept]
 
-    def of_table(self, values: Array) -> Array:
-        """For each sounding, from a value for each ping of the table, or for each of its beams."""
-        own = values[self.piece.rows]
-        return own[self.kept] if own.ndim == 2 else self.of_pings(own)
-
     def of_pings(self, values: Array) -> Array:
-        """For each sounding, from a value for each ping of the piece."""
+        """From a value for each ping of the piece."""
         return np.repeat(values, np.count_nonzero(self.kept, axis=1))
 
-
-class MultibeamLine:
-    """Turns the pings of one file into soundings."""
-
-    def __init__(self, job: Job, sensors: FileReadings, pings: Pings) -> None:
-        self.job, self.pings = job, pings
-        self.route = PingPositions(job, sensors, pings, for_a_map=True, layback=job.options["layback"])
-
-    @classmethod
-    def of(cls, job: Job, file: Input) -> MultibeamLine:
-        pings = file.expect(Echoes.BEAMS, "a sounding")
-        if pings.rows.message_type is not None:
-            pings = pings.take(
-                subsystem_in(pings["channel"])
-                == choose_subsystem(file.name, pings, job.options["subsystem"], None, "soundings")
-            )
-        return cls(job, file.sensors, pings)
-
-    def swath(self, table: Table, rows: Any, remarks: Remarks) -> Swath:
-        poses, meaning = self.route.poses(table, rows, remarks, SOUNDING_QUANTITIES), table.meaning
-        if from_heave := self.job.options["depth_from"] is not None:
-            poses["depth"] = table["heave"].copy() if "heave" in table else poses["heave"] * meaning.heave_sign
-            poses["heave"] = np.zeros(len(table))
-        is_submerged = from_heave or self.route.pose_sources.gives("depth")
-        assert meaning.beams is not None
-        return Swath(
-            meaning.beams(table),
-            poses,
-            self.job.options,
-            remarks,
-            casts=self.job.casts,
-            tide=self.job.tide,
-            is_submerged=is_submerged,
-        )
-
-    def points(self, rows: Any, frame: Frame, remarks: Remarks) -> Iterator[Points]:
-        table = self.pings.take(rows).read()
-        swath = self.swath(table, rows, remarks)
-        assert table.meaning.intensities is not None
-        placer, intensities = swath.placer(frame), cache(partial(table.meaning.intensities, table))
-        for piece in (swath.piece(part, remarks) for part in swath.slices()):
-            x, y = placer.place(piece.rows, piece.along, piece.across)
-            points = Points(table, swath, piece, x, y, intensities)
-            if count := np.count_nonzero(points.kept):
-                remarks.count(_SOUNDINGS, count)
-                yield points
+    def of_table(self, values: Array) -> Array:
+        """From a value for each ping of the table, or for each of its beams."""
+        of_piece = values[self.piece.rows]
+        if of_piece.ndim == 1:
+            return self.of_pings(of_piece)
+        return self.of(of_piece)
 
 
-def check_soundings(file: Input, job: Job) -> None:
-    multibeam = MultibeamLine.of(job, file)
-    if np.isnan(multibeam.route.positions[0]).all():
-        require_positions(file, job, multibeam.route, multibeam.pings)
-    job.check_water(multibeam.pings["seconds"])
-
-
-def each_chunk(file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Remarks], R]) -> Iterator[R]:
+def each_chunk(
+    file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Remarks], Result]
+) -> Iterator[Result]:
     """What `work` makes of the points of each chunk, in order. It runs on several threads."""
-    multibeam = MultibeamLine.of(job, file)
-    job.remarks.note(*unapplied_notes(file.unapplied, file.name))
-    if len(multibeam.pings) < len(every := file.with_echoes(Echoes.BEAMS)[0]) and job.options["subsystem"] is None:
-        job.remarks.note(*other_subsystems(file.name, every, multibeam.pings, None))
+    line = MultibeamLine.of(job, file)
+    _note_what_is_unused(file, line)
 
-    def chunk(rows: slice) -> tuple[R, Remarks, float]:
+    def work_on(rows: slice) -> tuple[Result, Remarks, int]:
         remarks = Remarks()
-        return (
-            work(multibeam.points(rows, frame, remarks), remarks),
-            remarks,
-            (rows.stop - rows.start) / len(multibeam.pings),
-        )
+        result = work(_points_of(line, rows, frame, remarks), remarks)
+        return result, remarks, rows.stop - rows.start
 
-    for result, remarks, share in overlapped(chunk, multibeam.pings.rows.in_pieces(CHUNK_BYTES)):
+    for result, remarks, pings in overlapped(work_on, line.pings.rows.in_pieces(CHUNK_BYTES)):
         job.remarks.add(remarks, file=file.name)
-        file.advance(share)
+        file.advance(pings / len(line.pings))
         yield result
 
 
+def _note_what_is_unused(file: Input, line: MultibeamLine) -> None:
+    job = line.job
+    job.remarks.note(*unapplied_notes(file.unapplied, file.name))
+    every_ping = file.with_echoes(Echoes.BEAMS)[0]
+    if job.options["subsystem"] is None and len(line.pings) < len(every_ping):
+        job.remarks.note(*other_subsystems(file.name, every_ping, line.pings, None))
+
+
+def _points_of(line: MultibeamLine, rows: slice, frame: Frame, remarks: Remarks) -> Iterator[Points]:
+    """A piece that has no sounding is left out."""
+    table = line.pings.take(rows).read()
+    swath = line.swath(table, rows, remarks)
+    placer = swath.placer(frame)
+    assert table.meaning.intensities is not None
+    intensities = cache(partial(table.meaning.intensities, table))
+    for piece_rows in swath.slices():
+        piece = swath.piece(piece_rows, remarks)
+        x, y = placer.place(piece.rows, piece.along, piece.across)
+        points = Points(table=table, swath=swath, piece=piece, x=x, y=y, intensities=intensities)
+        if count := np.count_nonzero(points.kept):
+            remarks.count(_SOUNDINGS, count)
+            yield points
+
+
 def require_soundings(inputs: Sequence[Input], job: Job) -> None:
+    """After the last chunk: refuse an output that is empty."""
     if job.remarks.total(_SOUNDINGS):
         return
     if job.remarks.totals(Gated):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -20,7 +21,11 @@ from ...track import FileReadings
 from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame, unapplied_notes
 from ..maps import Frame
 from ..options import Request, SoundingsOptions
-from .points import MultibeamLine
+from .motion import Shortfalls
+from .multibeam_line import MultibeamLine
+
+_WORK_BYTES_A_SOUNDING = 16
+"""Four arrays in single precision. From this, `in_pieces` judges how many pings stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -46,13 +51,16 @@ class Soundings:
     without_attitude: Array
 
     def __repr__(self) -> str:
-        return "<Soundings of {} pings by {} beams: {}>".format(*self.depth.shape, ", ".join(vars(self)))
+        pings, beams = self.depth.shape
+        return f"<Soundings of {pings} pings by {beams} beams: {', '.join(vars(self))}>"
 
     def shortfalls(self) -> Counter[str]:
-        return Counter({name: int(getattr(self, name).sum()) for name in _MASKS} | {"pings": len(self.time)})
-
-
-_MASKS = ("without_position", "without_heading", "heading_from_course", "without_attitude")
+        """How many pings each mask marks, and how many `pings` there are."""
+        counts: Counter[str] = Counter()
+        for name in Shortfalls._fields:
+            counts[name] = int(getattr(self, name).sum())
+        counts["pings"] = len(self.time)
+        return counts
 
 
 @lists_options(SoundingsOptions)
@@ -65,46 +73,86 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
 
     `nav` takes files or a track. A `DataWarning` counts whatever was assumed or left out.
     """
-    if not isinstance(table, Table):
-        raise TypeError(f"soundings takes a Table, such as load returns, not {type(table).__name__}")
-    if table.meaning.echoes is not Echoes.BEAMS:
-        hint = ": load it with that message_type" * (table.stored.message_type is not None)
-        raise ValueError(f"soundings come from {holders_of(Echoes.BEAMS)}, not from {table.stored.what}{hint}")
+    _require_beams(table)
     takes = declared(SoundingsOptions)
     request = Request.of(options, takes).for_output(takes)
-    files = [Source(origin.thing, label=origin.name, is_quiet=True) for origin in table.stored.origins if origin.thing]
-    job, pings = Job.of(request, files), Pings(table.stored, ping_columns(table))
-    sensors = FileReadings(table.stored.name)
-    unapplied = count_unapplied(table)
-    for file in map(inspected, files if table.stored.schema.bodies else ()):  # Its navigation is in other messages.
-        sensors.series += [series.on(series.stamps) for series in file.sensors.series if series.stamps is not None]
-        unapplied.update(file.unapplied)
-    job.remarks.note(*unapplied_notes(unapplied, table.stored.name))
+    files = _files_of(table)
+    job = Job.of(request, files)
+    pings = Pings(table.stored, ping_columns(table))
+    sensors = _sensors_beside(table, files, job.remarks)
     job.check_water(pings["seconds"])
+
     found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), job.options["crs"])
     job.require_track("a sounding")
     job.report([table.stored.name], "a sounding")
     return found
 
 
-def as_arrays(multibeam: MultibeamLine, table: Table, rows: Any, crs: Any = None) -> Soundings:
-    """Of the table of those rows of the multibeam's pings."""
-    swath = multibeam.swath(table, rows, multibeam.job.remarks)
-    asked = point_frame(multibeam.job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
-    placers = [swath.placer(frame) for frame in dict.fromkeys([Frame(), asked])]
-    metres: list[Array] = [np.empty(swath.shape, np.float32) for _ in range(3)]
-    places: list[Array] = [np.empty(swath.shape) for _ in range(2 * len(placers))]
+def _require_beams(table: Table) -> None:
+    if not isinstance(table, Table):
+        raise TypeError(f"soundings takes a Table, such as load returns, not {type(table).__name__}")
+    if table.meaning.echoes is Echoes.BEAMS:
+        return
+    complaint = f"soundings come from {holders_of(Echoes.BEAMS)}, not from {table.stored.what}"
+    if table.stored.message_type is not None:
+        complaint += ": load it with that message_type"
+    raise ValueError(complaint)
+
+
+def _files_of(table: Table) -> list[Source]:
+    """Those that it was loaded from. Their damage was reported then."""
+    return [Source(origin.thing, label=origin.name, is_quiet=True) for origin in table.stored.origins if origin.thing]
+
+
+def _sensors_beside(table: Table, files: Sequence[Source], remarks: Remarks) -> FileReadings:
+    """A table of JSF holds one type of message, and its navigation is in others. So its files are read again."""
+    sensors = FileReadings(table.stored.name)
+    unapplied = count_unapplied(table)
+    has_other_messages = bool(table.stored.schema.bodies)
+    if has_other_messages:
+        for file in map(inspected, files):
+            unapplied.update(file.unapplied)
+            for series in file.sensors.series:
+                if series.stamps is not None:
+                    sensors.series.append(series.on(series.stamps))
+    remarks.note(*unapplied_notes(unapplied, table.stored.name))
+    return sensors
+
+
+def as_arrays(line: MultibeamLine, table: Table, rows: Array | slice, crs: object = None) -> Soundings:
+    """The soundings of those rows of the line's pings, which have been read as that table."""
+    job = line.job
+    swath = line.swath(table, rows, job.remarks)
+    frame = point_frame(job, crs, [(swath.poses["latitude"], swath.poses["longitude"])])
+    in_degrees = swath.placer(Frame())
+    in_crs = None if frame == Frame() else swath.placer(frame)
+
+    latitude = np.empty(swath.shape)
+    longitude = np.empty(swath.shape)
+    found = Soundings(
+        across=np.empty(swath.shape, np.float32),
+        along=np.empty(swath.shape, np.float32),
+        depth=np.empty(swath.shape, np.float32),
+        latitude=latitude,
+        longitude=longitude,
+        x=np.empty(swath.shape) if in_crs else longitude,
+        y=np.empty(swath.shape) if in_crs else latitude,
+        time=swath.times,
+        **swath.shortfalls._asdict(),
+    )
 
     def fill(part: slice) -> Remarks:
-        piece = swath.piece(part, remarks := Remarks())
-        coordinates = [axis for placer in placers for axis in placer.place(part, piece.along, piece.across)]
-        found = [piece.across, piece.along, piece.depth, *coordinates]
-        for target, values in zip(metres + places, found, strict=True):
-            target[part] = values
+        remarks = Remarks()
+        piece = swath.piece(part, remarks)
+        found.across[part] = piece.across
+        found.along[part] = piece.along
+        found.depth[part] = piece.depth
+        found.longitude[part], found.latitude[part] = in_degrees.place(part, piece.along, piece.across)
+        if in_crs:
+            found.x[part], found.y[part] = in_crs.place(part, piece.along, piece.across)
         return remarks
 
-    for remarks in in_pieces(fill, len(table), 16 * swath.shape[1]):
-        multibeam.job.remarks.add(remarks)
-    across, along, depth = metres
-    masks = (getattr(swath, name) for name in _MASKS)
-    return Soundings(across, along, depth, places[1], places[0], places[-2], places[-1], swath.times, *masks)
+    pings, beams = swath.shape
+    for remarks in in_pieces(fill, pings, _WORK_BYTES_A_SOUNDING * beams):
+        job.remarks.add(remarks)
+    return found

@@ -1,6 +1,6 @@
 """The options of `convert`, `plot` and `soundings`, each declared once, in the module named for its subject."""
 
-from .bathymetry import DetectionOptions, VesselOptions
+from .bathymetry import DetectionOptions, GateOptions, VesselOptions
 from .groups import (
     MOSAIC,
     SOUNDING,
@@ -27,6 +27,7 @@ __all__ = [
     "ConvertOptions",
     "DetectionOptions",
     "GainOptions",
+    "GateOptions",
     "GroundRangeOption",
     "InputOptions",
     "MosaicOptions",

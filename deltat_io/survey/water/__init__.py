@@ -3,8 +3,8 @@
 from .cast import Cast
 from .cast_choice import far_from, nearest_casts, require_casts
 from .cast_files import read_casts
-from .refraction import refract
+from .refraction import Bent, refract
 from .tide import Tide
 from .tide_files import read_tide
 
-__all__ = ["Cast", "Tide", "far_from", "nearest_casts", "read_casts", "read_tide", "refract", "require_casts"]
+__all__ = ["Bent", "Cast", "Tide", "far_from", "nearest_casts", "read_casts", "read_tide", "refract", "require_casts"]
