@@ -21,8 +21,11 @@ QUANTITIES = (*POSITION, "heading", *OVER_GROUND, *ATTITUDE, "heave", "depth", "
 
 
 class Role(Enum):
+    """What a record is to the file that it is in."""
+
     PING = auto()
     READING = auto()
+    """A sensor's values at one time."""
     NOTE = auto()
     """A comment or a sign of life, which shares nothing with the records around it."""
 
@@ -33,6 +36,7 @@ class Echoes(Enum):
     BEAMS = auto()
     """A travel time and an angle for each sounding."""
     IMAGE = auto()
+    """Amplitude against time, for each beam."""
     TRACE = auto()
     """Amplitude against time, on one channel."""
 
@@ -48,13 +52,13 @@ class Beams(NamedTuple):
     """Degrees from the head's axis; port is negative."""
     left_out: int = 0
     """Samples that the sonar marked as empty or bad."""
-    tilt: Any = 0.0
+    tilt: float | NDArray[np.float64] = 0.0
     """Degrees by which the head is mounted off the vertical."""
-    lever: Any = (0.0, 0.0, 0.0)
+    lever: tuple[float, float, float] | NDArray[np.float64] = (0.0, 0.0, 0.0)
     """Metres forward, to starboard and down from the position to the head."""
-    is_roll_corrected: Any = False
+    is_roll_corrected: bool | NDArray[np.bool_] = False
     """Whether the sonar has taken the roll out of the angles already."""
-    is_refracted: Any = False
+    is_refracted: bool | NDArray[np.bool_] = False
     """Whether the sonar has bent the rays already."""
 
 
@@ -64,6 +68,7 @@ class Towed(NamedTuple):
     aft: tuple[str, ...]
     """Their sum is how far it is behind the position."""
     starboard: str
+    """How far it is to starboard of it."""
     applied: str
     """A flag: the position is the towfish's already."""
 
@@ -84,63 +89,78 @@ class Meaning:
     """What the track and the survey steps need to know of a schema. Fields are given by name."""
 
     role: Role = Role.READING
-    echoes: Echoes | None = None
+    instants: Callable[[NamedColumns], NDArray[np.datetime64]] = _own_time
+    """When each record's values were true."""
+
+    # What it gives the track
     quantities: tuple[str, ...] = ()
     """The fields that can be trusted for the track. They have the names of `QUANTITIES`."""
     preferred: Mapping[str, str] = field(default_factory=dict)
     """For a quantity, a better field, which is used where it is present."""
     heave_sign: int = 1
     """-1 where the format has down as positive."""
-    zero_is_absent: tuple[tuple[str, ...], ...] = ()
-    """Groups of quantities that have no flag, and that writers leave at zero when they have no value."""
-    instants: Callable[[NamedColumns], NDArray[np.datetime64]] = _own_time
-    """When each record's values were true."""
-    beams: Callable[[NamedColumns], Beams] | None = None
-    intensities: Callable[[NamedColumns], NDArray[Any]] | None = None
-    """Of those beams, with NaN where there is none."""
-    unapplied: tuple[str, ...] = ()
-    """Fields that would move soundings, but whose use is not documented."""
-    towed: Towed | None = None
+    at_the_head: tuple[str, ...] = ()
+    """Quantities that the sonar measures at its own head. No other sensor's are chosen over them."""
     sentence: str | None = None
     """The field that holds a sensor's line of text."""
-    reduced: tuple[str, frozenset[Any]] | None = None
+
+    # How it says that a value is missing or poor
+    zero_is_absent: tuple[tuple[str, ...], ...] = ()
+    """Groups of quantities that have no flag, and that writers leave at zero when they have no value."""
+    error_flag: str | None = None
+    """A flag with which the sensor disowns a whole reading."""
+    reduced: tuple[str, frozenset[int | str]] | None = None
     """A field, and the values with which the sensor says that it is not at its best."""
     grades: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Fields that grade quantities in other lines: 0 is normal, 1 reduced and 2 invalid."""
     graded: tuple[str, ...] = ()
     """How the names of those lines start."""
-    error_flag: str | None = None
-    """A flag with which the sensor disowns a whole reading."""
-    at_the_head: tuple[str, ...] = ()
-    """Quantities that the sonar measures at its own head. No other sensor's are chosen over them."""
+
+    # What a ping gives a survey
+    echoes: Echoes | None = None
+    beams: Callable[[NamedColumns], Beams] | None = None
+    """Makes the travel times and angles of a table of pings, where its echoes are `BEAMS`."""
+    intensities: Callable[[NamedColumns], NDArray[Any]] | None = None
+    """Of those beams, with NaN where there is none."""
+    unapplied: tuple[str, ...] = ()
+    """Fields that would move soundings, but whose use is not documented."""
+    towed: Towed | None = None
 
     def only(self, names: Collection[str]) -> Meaning:
         """The same, for some of its quantities."""
-        quantities = tuple(name for name in self.quantities if name in names)
-        preferred = {name: better for name, better in self.preferred.items() if name in names}
-        groups = tuple(group for group in self.zero_is_absent if set(group) <= set(names))
-        return replace(self, quantities=quantities, preferred=preferred, zero_is_absent=groups)
+        wanted = set(names)
+        return replace(
+            self,
+            quantities=tuple(name for name in self.quantities if name in wanted),
+            preferred={name: better for name, better in self.preferred.items() if name in wanted},
+            zero_is_absent=tuple(filter(wanted.issuperset, self.zero_is_absent)),
+        )
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""
-        values = {name: np.array(column(name), np.float64) for name in self.quantities}
-        for name, better_field in self.preferred.items():
-            better = column(better_field)
-            np.copyto(values[name], better, where=~np.isnan(better))
+        values = {name: self._best(name, column) for name in self.quantities}
+        if self.error_flag:
+            _blank(values, self.quantities, column(self.error_flag) == 1)
+        self._blank_what_stands_for_nothing(values)
+        if "heave" in values:
+            values["heave"] *= self.heave_sign
+        return values
 
+    def _best(self, quantity: str, column: Callable[[str], NDArray[Any]]) -> NDArray[np.float64]:
+        values = np.array(column(quantity), np.float64)
+        if quantity in self.preferred:
+            better = column(self.preferred[quantity])
+            np.copyto(values, better, where=~np.isnan(better))
+        return values
+
+    def _blank_what_stands_for_nothing(self, values: Mapping[str, NDArray[np.float64]]) -> None:
         for group in self.zero_is_absent:
             are_zero = [values[name] == 0 for name in group]
             _blank(values, group, np.all(are_zero, axis=0))
-        if self.error_flag:
-            _blank(values, self.quantities, column(self.error_flag) == 1)
         if "sound_velocity" in values:
             _blank(values, ["sound_velocity"], values["sound_velocity"] <= 0)
         if "latitude" in values:
             _blank(values, POSITION, ~is_position(values["latitude"], values["longitude"]))
-
-        if "heave" in values:
-            values["heave"] *= self.heave_sign
-        return values
 
 
 def _blank(values: Mapping[str, NDArray[np.float64]], names: Collection[str], rows: NDArray[np.bool_]) -> None:

@@ -102,14 +102,16 @@ def _beams(pings: NamedColumns) -> Beams:
     ticks = pings["range_samples"]
     forward_starboard_down = [pings["offset_y"], pings["offset_x"], pings["offset_z"]]
     lever = np.stack(forward_starboard_down, axis=1)
+    is_roll_corrected = pings["roll_corrected"] == 1  # Before version 1.10 these flags are NaN.
+    is_refracted = pings["ray_bending_corrected"] == 1
     return Beams(
         ticks=ticks,
         tick=tick,
         angles=_angles(pings, beams=ticks.shape[1]),
         tilt=_or_zero(pings["tilt"]),
         lever=_or_zero(lever),
-        is_roll_corrected=pings["roll_corrected"] == 1,
-        is_refracted=pings["ray_bending_corrected"] == 1,
+        is_roll_corrected=is_roll_corrected,
+        is_refracted=is_refracted,
     )
 
 

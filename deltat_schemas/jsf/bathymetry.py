@@ -62,8 +62,9 @@ def _beams(pings: NamedColumns) -> Beams:
 
     ticks = np.where(is_good, two_way_seconds, 0).astype(np.float32)
     half_a_second = np.full(len(ticks), 0.5)  # Which makes the time one-way.
-    left_out = int(pings["sample_count"].sum() - is_good.sum())
-    return Beams(ticks=ticks, tick=half_a_second, angles=angles, left_out=left_out)
+    stored = int(pings["sample_count"].sum())
+    left_out = stored - np.count_nonzero(is_good)
+    return Beams(ticks=ticks, tick=half_a_second, angles=angles, left_out=int(left_out))
 
 
 def _is_good(pings: NamedColumns) -> NDArray[np.bool_]:

@@ -11,7 +11,7 @@ from construct import Const, Construct, Int8ul, Int16ul, Int32ul, this
 from ..engine import SOURCE, Columns, Values, between, check_export_names
 from ..errors import RecordError
 from ..fields import Body, Integer, Length, Reserved
-from ..framed import ExactlyFramed, Framed
+from ..framed import CERTAIN, COULD_BE_CHANCE, LOOKS_WRONG, ExactlyFramed, Framed
 from ..schema import Schema
 from . import bathymetry, sensors, sonar, system, vehicle
 from .common import PROTOCOL, body
@@ -79,17 +79,17 @@ class _Message(ExactlyFramed["JsfMessageRecord"]):
         try:
             schema.layout.bounds(head[HEADER:], size - HEADER, header)
         except RecordError:
-            return -1
-        return 1
+            return LOOKS_WRONG
+        return CERTAIN
 
     def _confidence_in_unknown_type(self, header: Mapping[str, Any], head: bytes) -> int:
         if header["message_type"] == 0:
-            return -1
+            return LOOKS_WRONG
         reserved_at = self.layout.places["reserved_10"]
         reserved_is_zero = not any(head[reserved_at : reserved_at + 2])
         if reserved_is_zero and 1 <= header["protocol_version"] <= _LAST_PLAUSIBLE_PROTOCOL:
-            return 1
-        return 0
+            return CERTAIN
+        return COULD_BE_CHANCE
 
     def may_be_certain(self, heads: Columns) -> Values:
         types = heads["message_type"]

@@ -122,8 +122,11 @@ def _calendar(prefix: str = "") -> dict[str, Any]:
 _TO_THE_MILLISECOND: dict[str, Any] = _calendar() | {"since_midnight": "milliseconds", "rate": 1000}
 
 # The sample rate in hertz, from the interval in nanoseconds. It is halved for raw data, and 0 if there is no interval.
-_INTERVAL = this.sample_interval * Choose(this.data_format == 2, 2, 1)
-_RATE = 10**9 // Choose(this.sample_interval == 0, 10**10, _INTERVAL)
+_RAW = 2
+_NANOSECONDS_A_SECOND = 10**9
+_INTERVAL = this.sample_interval * Choose(this.data_format == _RAW, 2, 1)
+_LONGER_THAN_A_SECOND = 10 * _NANOSECONDS_A_SECOND
+_RATE = _NANOSECONDS_A_SECOND // Choose(this.sample_interval == 0, _LONGER_THAN_A_SECOND, _INTERVAL)
 
 SonarData = body(
     "SonarData",
