@@ -12,6 +12,7 @@ from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .introspection import describe
 from .jsf import JsfMessage, join_packets, register_jsf_message
+from .own_meaning import Meaning
 from .schema import Schema
 from .sensors import NmeaSentence, Sbe37, SoundVelocity, Tss1, register_nmea_sentence
 
@@ -25,6 +26,7 @@ __all__ = [
     "HeadReply",
     "IdleMessage",
     "JsfMessage",
+    "Meaning",
     "NmeaSentence",
     "ProfilePing",
     "RawShot",

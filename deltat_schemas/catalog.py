@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from .companions import TextLine
-from .engine import Field
 from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .jsf import JsfMessage
-from .meaning import NOTE, POSITION, QUANTITIES, Meaning, Role
+from .meaning import Role
+from .own_meaning import meaning_by_names
 from .schema import Schema
 from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
 from .structs import SHIPPED, NamedStruct, RecordStruct, is_shipped
@@ -63,8 +64,8 @@ def register_format(*schemas: Framed[Any]) -> None:
         companions = [other for other in schemas if other is not schema]
         _check_declaration(schema, others=staying + companions)
         _check_magic(schema, kept_formats)
-        if schema.meaning == Meaning():
-            schema.meaning = _meaning_by_names(schema.layout.visible)
+        if schema.meaning is NamedStruct.meaning:  # It was given none.
+            schema.meaning = meaning_by_names(schema.title, schema.layout.visible)
 
     for schema in replaced:
         del KINDS[schema.kind]
@@ -99,21 +100,6 @@ def _check_magic(schema: Framed[Any], other_formats: Sequence[Format]) -> None:
             are_alike = schema.magic.startswith(other.magic) or other.magic.startswith(schema.magic)
             if are_alike and schema.magic and other.magic and schema.magic_offset == other.magic_offset:
                 raise ValueError(f"{schema.title} starts as {other.title} does, so their files could not be told apart")
-
-
-def _meaning_by_names(fields: Mapping[str, Field]) -> Meaning:
-    """For a schema that states no meaning: what the names of its fields suggest."""
-    if all(field.kind == "text" for field in fields.values()):
-        return NOTE
-    role = Role.PING if "ping_number" in fields else Role.READING
-    if "time" not in fields or fields["time"].kind != "time":
-        return Meaning(role)
-
-    usable = set(fields)
-    usable.discard("heave")  # Its name does not give its sign.
-    if not usable.issuperset(POSITION):
-        usable.difference_update(POSITION)
-    return Meaning(role, quantities=tuple(name for name in QUANTITIES if name in usable))
 
 
 def format_of(schema: NamedStruct) -> Sequence[Any]:
@@ -156,6 +142,22 @@ class Registrations(NamedTuple):
         for kind, bodies in self.bodies.items():
             if bodies:
                 KINDS[kind].bodies.update(bodies)
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """If the block fails, whatever it has registered or replaced is undone."""
+    formats = list(FORMATS)
+    tables = [KINDS, *(schema.bodies for schema in KINDS.values() if isinstance(schema.bodies, dict))]
+    copies = [dict(table) for table in tables]
+    try:
+        yield
+    except BaseException:
+        FORMATS[:] = formats
+        for table, before in zip(tables, copies, strict=True):
+            table.clear()
+            table.update(before)
+        raise
 
 
 def _register_shipped() -> None:

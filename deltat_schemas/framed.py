@@ -28,7 +28,8 @@ from .engine import (
 from .errors import FieldError, RecordError
 from .fields import SURPLUS, Magic, Surplus
 from .frame_rules import check_frame, first_constant, size_of_fields, with_fixed_header, with_surplus
-from .meaning import Meaning
+from .meaning import Meaning as FullMeaning
+from .own_meaning import Meaning
 from .schema import R, Schema
 from .structs import SHIPPED
 
@@ -71,7 +72,7 @@ class Framed(Schema[R]):
         kind: str,
         size: Expr = None,
         valid: Expr = True,
-        meaning: Meaning | None = None,
+        meaning: Meaning | FullMeaning | None = None,
     ) -> None:
         refuse_function(size, f"{title}: size")
         members = with_fixed_header(subcons, read=names_in(size, valid))

@@ -94,7 +94,13 @@ class Meaning:
 
     # What it gives the track
     quantities: tuple[str, ...] = ()
-    """The fields that can be trusted for the track. They have the names of `QUANTITIES`."""
+    """Those of `QUANTITIES` that can be trusted for the track. Each is the name of its field, unless `renamed`."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """For a quantity, the name of its field."""
+    factors: Mapping[str, float] = field(default_factory=dict)
+    """For a quantity, what turns its field's values into the track's unit, and but for heave into its sign."""
+    refused: tuple[str, ...] = ()
+    """Values that have the name of a quantity but cannot be used, in words."""
     preferred: Mapping[str, str] = field(default_factory=dict)
     """For a quantity, a better field, which is used where it is present."""
     heave_sign: int = 1
@@ -126,6 +132,20 @@ class Meaning:
     """Fields that would move soundings, but whose use is not documented."""
     towed: Towed | None = None
 
+    def fields_of(self, quantity: str) -> list[str]:
+        """The names of the fields that hold a quantity, the best first."""
+        usual = self.renamed.get(quantity, quantity)
+        if quantity in self.preferred:
+            return [self.preferred[quantity], usual]
+        return [usual]
+
+    def factor(self, quantity: str) -> float:
+        """What turns the values of those fields into the track's unit and sign."""
+        factor = self.factors.get(quantity, 1)
+        if quantity == "heave":
+            return factor * self.heave_sign
+        return factor
+
     def only(self, names: Collection[str]) -> Meaning:
         """The same, for some of its quantities."""
         wanted = set(names)
@@ -137,20 +157,21 @@ class Meaning:
         )
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
-        """Its quantities in the track's signs, from a function that gives a field's column with NaN for absent."""
+        """Its quantities in the track's units and signs. `column` gives a field's values, with NaN for absent."""
         values = {name: self._best(name, column) for name in self.quantities}
         if self.error_flag:
             _blank(values, self.quantities, column(self.error_flag) == 1)
         self._blank_what_stands_for_nothing(values)
-        if "heave" in values:
-            values["heave"] *= self.heave_sign
         return values
 
     def _best(self, quantity: str, column: Callable[[str], NDArray[Any]]) -> NDArray[np.float64]:
-        values = np.array(column(quantity), np.float64)
-        if quantity in self.preferred:
-            better = column(self.preferred[quantity])
+        *better_fields, usual = self.fields_of(quantity)
+        values = np.array(column(usual), np.float64)
+        for name in better_fields:
+            better = column(name)
             np.copyto(values, better, where=~np.isnan(better))
+        if self.factor(quantity) != 1:
+            values *= self.factor(quantity)
         return values
 
     def _blank_what_stands_for_nothing(self, values: Mapping[str, NDArray[np.float64]]) -> None:

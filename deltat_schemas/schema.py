@@ -23,8 +23,9 @@ from .engine import (
 )
 from .errors import RecordError
 from .fields import Body, Float, Integer, Magic, Raw, Reserved, Surplus, TextToEnd, Token
-from .meaning import Meaning
+from .meaning import Meaning as FullMeaning
 from .members import bare
+from .own_meaning import Meaning
 from .structs import SHIPPED, RecordStruct
 
 R = TypeVar("R", bound=BaseRecord)
@@ -45,7 +46,7 @@ class Schema(RecordStruct, Generic[R]):
         kind: str = "",
         outer: Mapping[str, int] | None = None,
         rules: Iterable[Rule] = (),
-        meaning: Meaning | None = None,
+        meaning: Meaning | FullMeaning | None = None,
     ) -> None:
         super().__init__(title, subcons, kind, rules, meaning)
         self.outer = outer or {}

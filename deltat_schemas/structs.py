@@ -10,8 +10,9 @@ from construct import Construct, Container, Pass, Renamed, Struct, stream_write
 
 from .engine import SOURCE, CompiledLayout, Field, Rule
 from .errors import FieldError, RecordError
-from .meaning import Meaning
+from .meaning import Meaning as FullMeaning
 from .members import Member, bare
+from .own_meaning import Meaning, full_meaning
 
 SHIPPED: dict[str, NamedStruct] = {}
 """The schemas of this package by title. They pickle by name, so that each process has one of each."""
@@ -36,7 +37,7 @@ class NamedStruct(Struct):
     """
 
     layout: CompiledLayout
-    meaning = Meaning()
+    meaning = FullMeaning()
     _declaration: _Declaration
 
     def __new__(cls, *arguments: Any, **options: Any) -> Self:
@@ -50,7 +51,7 @@ class NamedStruct(Struct):
         subcons: Iterable[Construct],
         kind: str = "",
         rules: Iterable[Rule] = (),
-        meaning: Meaning | None = None,
+        meaning: Meaning | FullMeaning | None = None,
     ) -> None:
         declared = []
         for number, subcon in enumerate(subcons):
@@ -65,8 +66,12 @@ class NamedStruct(Struct):
         self.title = title
         self.kind = kind
         self.layout = CompiledLayout(title, declared, kind, rules)
-        if meaning is not None:
+        if isinstance(meaning, Meaning):
+            self.meaning = full_meaning(meaning, title, self.layout.visible)
+        elif isinstance(meaning, FullMeaning):
             self.meaning = meaning
+        elif meaning is not None:
+            raise TypeError(f"{title} takes a deltat_schemas.Meaning as its meaning, not {meaning!r}")
         super().__init__(*self._members())
 
     def _field_of(self, name: str, subcon: Construct) -> Field:

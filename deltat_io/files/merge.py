@@ -46,11 +46,11 @@ class MergeNavigation(Edit):
 
 
 def _write(table: Table, name: str, every: Mapping[str, Array]) -> NDArray[np.bool_]:
-    """In the format's own sign, and in the best of its fields that a record has. Returns which pings took a value."""
+    """In the format's unit and sign, and in the best of its fields that a record has. Returns which pings took one."""
     meaning = table.meaning
-    values = every[name] * (meaning.heave_sign if name == "heave" else 1)
+    values = every[name] / meaning.factor(name)
     is_left = ~np.isnan(values)
-    for key in dict.fromkeys([meaning.preferred.get(name, name), name]):
+    for key in meaning.fields_of(name):
         part, field = table.fields[key]
         rows = is_left & _can_hold(part, field, values)
         for partner in (p for condition in field.when if isinstance(condition, Together) for p in condition.partners):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from deltat_schemas.catalog import KINDS, format_of
 from deltat_schemas.json_values import plain
-from deltat_schemas.meaning import Echoes, Role, is_position
+from deltat_schemas.meaning import POSITION, Echoes, Role, is_position
 from deltat_schemas.sensors import sentence_of
 
 from ..stream import Batch, FloatOrders, Readable, Source, scan
@@ -123,7 +123,9 @@ class _Summary:
         if table.has_time:
             self.spans["time" if is_ping else "other_time"].add(table["time"])
             self.is_utc = getattr(table.fields["time"][1], "utc", False)
-        if "latitude" in table and "longitude" in table:
+        if "latitude" in table.meaning.quantities:
+            self._add_positions(**table.meaning.only(POSITION).navigation(table.__getitem__))
+        elif "latitude" in table and "longitude" in table:
             self._add_positions(table["latitude"], table["longitude"])
         if table.stored.message_type is not None and "x" in table and "y" in table:
             self.spans["x"].add(table["x"])

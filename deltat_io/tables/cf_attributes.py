@@ -44,7 +44,9 @@ def field_attributes(field: Field) -> Attributes:
     if unit:
         attributes["units"] = unit
     if field.key in _STANDARD_NAMES:
-        attributes["standard_name"], attributes["units"] = _STANDARD_NAMES[field.key]
+        attributes["standard_name"], usual_unit = _STANDARD_NAMES[field.key]
+        if not unit or usual_unit.startswith(unit):  # Somebody else's format may have its latitude in radians.
+            attributes["units"] = usual_unit
     if isinstance(field, Time):
         attributes["clock"] = "UTC" if field.utc else "the recording PC's, which names no zone"
         if field.key == "time":

@@ -47,6 +47,7 @@ class Collector:
         self._parts: defaultdict[_Sensor, list[dict[str, Array]]] = defaultdict(list)
         self._kinds: dict[str, _Kind] = {}
         self._ping_channels: dict[str, int] = {}
+        self._refused: Counter[str] = Counter()
 
     def add(self, batch: Batch, tables: Iterable[tuple[Offsets, Table]]) -> None:
         """Each table comes with the places of its records in the batch."""
@@ -55,6 +56,7 @@ class Collector:
         for places_in_batch, table in tables:
             record_numbers = batch.first + places_in_batch
             meaning = table.meaning
+            self._refused.update(dict.fromkeys(meaning.refused, len(table)))
             is_wanted = bool(self._of_pings) or meaning.role is not Role.PING
             if meaning.sentence:
                 self._add_sentences(table, meaning.sentence, record_numbers)
@@ -105,6 +107,7 @@ class Collector:
     def contents(self, date_order: str | None = None) -> FileReadings:
         """All that the file holds, once the last batch has been added."""
         file = self._log.readings(date_order)
+        file.unused.update(self._refused)
         channel_counts = Counter(sensor.name for sensor in self._parts)
         for sensor in list(self._parts):
             series = self._take(sensor, clock_error=correction(file.clock_error))
@@ -152,8 +155,8 @@ def _steps(table: Table, meaning: Meaning) -> dict[str, float]:
     """The resolution of each quantity, in the best field that holds it."""
     steps = {}
     for name in meaning.quantities:
-        _, field = table.fields[meaning.preferred.get(name, name)]
-        steps[name] = _resolution(field)
+        _, field = table.fields[meaning.fields_of(name)[0]]
+        steps[name] = _resolution(field) * abs(meaning.factor(name))
     return steps
 
 

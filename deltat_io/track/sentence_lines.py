@@ -81,7 +81,11 @@ class SentenceReader:
         self._time_field = _time_field(table)
         self._has_date = self._time_field is not None and table.layout.visible[self._time_field].kind == "time"
 
-        wanted = [*self._meaning.quantities, *self._meaning.grades]
+        self._fields = {quantity: self._meaning.fields_of(quantity)[0] for quantity in self._meaning.quantities}
+        """The field of each quantity, and of each grade."""
+        self._fields |= {grade: grade for grade in self._meaning.grades}
+
+        wanted = list(self._fields.values())
         if self._meaning.reduced:
             wanted.append(self._meaning.reduced[0])
         if self._time_field:
@@ -113,14 +117,15 @@ class SentenceReader:
         columns["is_checked"] = lines.is_checked[fits]
         columns["token_count"] = np.array(list(map(len, lines.tokens)), np.int16)[fits]
         columns["label"] = self._numbered(lines.labels)[fits]
-        if self._time_field or "latitude" in self._wanted:
+        if self._time_field or "latitude" in self._fields:
             columns["place"] = lines.places[fits]
         for name, column in columns.items():
             self._parts[name].append(column)
 
         for name in self._meaning.quantities:
             with_a_value = np.flatnonzero(fits)[np.isfinite(columns[name])]
-            steps = [self._table.step(name, lines.tokens[row]) for row in with_a_value[:_SAMPLED]]
+            factor = abs(self._meaning.factor(name))
+            steps = [self._table.step(self._fields[name], lines.tokens[row]) * factor for row in with_a_value[:_SAMPLED]]
             self._steps[name] = min([self._steps.get(name, np.inf), *steps])
         return int(np.count_nonzero(~fits))
 
@@ -131,8 +136,8 @@ class SentenceReader:
         values = {name: flat[place::width] for place, name in enumerate(self._wanted)}
 
         columns: dict[str, Array] = {}
-        for name in (*self._meaning.quantities, *self._meaning.grades):
-            columns[name] = np.array(values[name], np.float64)
+        for name, field in self._fields.items():
+            columns[name] = np.array(values[field], np.float64)
         if self._meaning.reduced:
             field, reduced_values = self._meaning.reduced
             columns["is_reduced"] = np.array([value in reduced_values for value in values[field]])
@@ -160,7 +165,7 @@ class SentenceReader:
             name=self._name,
             meaning=self._meaning,
             numbers=columns["line"],
-            fields={name: columns[name] for name in (*self._meaning.quantities, *self._meaning.grades)},
+            fields={field: columns[name] for name, field in self._fields.items()},
             steps=self._steps,
             own_times=own_times,
             has_date=self._has_date,
@@ -181,7 +186,8 @@ class SentenceReader:
         if most_are_checked:
             return ~is_checked
         usual_count = np.bincount(token_counts).argmax()
-        last_used = max((self._table.first_place(name) for name in self._meaning.quantities), default=-1)
+        used = [self._fields[name] for name in self._meaning.quantities]
+        last_used = max(map(self._table.first_place, used), default=-1)
         ends_in_a_used_number = (token_counts == last_used + 1) & (token_counts < self._table.span)
         return ~is_checked & ((token_counts < usual_count) | ends_in_a_used_number)
 

@@ -33,6 +33,7 @@ from .presence import SharedBit as SharedBit
 from .presence import Together as Together
 from .presence import since as since
 from .sample_items import NumberItems as NumberItems
+from .sample_items import StructItems as StructItems
 from .samples import PADDING_ALLOWANCE as PADDING_ALLOWANCE
 from .samples import PADDING_FACTOR as PADDING_FACTOR
 from .samples import Samples

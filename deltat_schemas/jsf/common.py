@@ -8,7 +8,9 @@ from typing import Any
 from construct import Construct, Int32sl, Int32ul
 
 from ..fields import Bit, EpochTime, Float, Hidden, Raw
-from ..meaning import Meaning, Role
+from ..meaning import Meaning as FullMeaning
+from ..meaning import Role
+from ..own_meaning import Meaning
 from ..schema import Schema, takes_the_rest
 
 PROTOCOL = 13
@@ -63,12 +65,12 @@ def flagged_floats(number: Construct, first_bit: int, *fields: tuple[str, str, s
     return tuple(members)
 
 
-def gives(*quantities: str, role: Role = Role.READING, **more: Any) -> Meaning:
+def gives(*quantities: str, role: Role = Role.READING, **more: Any) -> FullMeaning:
     """The meaning of a body that gives these quantities to the track. In JSF, heave is positive down."""
-    return Meaning(role, quantities=quantities, heave_sign=-1, **more)
+    return FullMeaning(role, quantities=quantities, heave_sign=-1, **more)
 
 
-def body(title: str, *fields: Construct, meaning: Meaning | None = None) -> Schema[Any]:
+def body(title: str, *fields: Construct, meaning: Meaning | FullMeaning | None = None) -> Schema[Any]:
     """The schema of a message's body. Later protocols lengthen bodies, so whatever follows the fields is kept."""
     if not fields or not takes_the_rest(fields[-1]):
         fields += ("extra" / Raw() * "Whatever follows the documented fields",)

@@ -12,6 +12,7 @@ from ..engine import SOURCE, Columns, Values, between, check_export_names
 from ..errors import RecordError
 from ..fields import Body, Integer, Length, Reserved
 from ..framed import CERTAIN, COULD_BE_CHANCE, LOOKS_WRONG, ExactlyFramed, Framed
+from ..own_meaning import Meaning
 from ..schema import Schema
 from . import bathymetry, sensors, sonar, system, vehicle
 from .common import PROTOCOL, body
@@ -140,7 +141,9 @@ JsfMessage: Framed[JsfMessageRecord] = _Message(
 )
 
 
-def register_jsf_message(message_type: int, title: str, *fields: Construct) -> Schema[Any]:
+def register_jsf_message(
+    message_type: int, title: str, *fields: Construct, meaning: Meaning | None = None
+) -> Schema[Any]:
     """Give a JSF message type a body of your own. From then on it parses, builds, loads and exports like any other."""
     taken = BODIES.get(message_type)
     if taken is not None and taken.title != title and taken not in _REPLACEABLE:
@@ -148,7 +151,7 @@ def register_jsf_message(message_type: int, title: str, *fields: Construct) -> S
     others = {other.title.lower() for number, other in BODIES.items() if number != message_type}
     if not (title.isascii() and title[:1].isalpha()) or title.lower() in others:
         raise ValueError(f"the exports make names of the title, so it must be new and start with a letter: {title!r}")
-    schema = body(title, *fields)
+    schema = body(title, *fields, meaning=meaning)
     check_export_names(schema.layout)  # Or else the export of all messages would fail.
     clashes = schema.layout.visible.keys() & JsfMessage.layout.visible.keys()
     if clashes:

@@ -12,6 +12,7 @@ from construct import Construct
 from ..engine import check_names
 from ..errors import FieldError
 from ..fields import Token, Word
+from ..own_meaning import Meaning
 from .lines import Found, Line
 from .sentences import SENTENCES
 from .stamps import ZEROED, checksum, is_margin, margin_around, time_in
@@ -285,14 +286,14 @@ _BUILT_IN = frozenset(SENTENCES) - {"PSXN"}
 """Programs written for 0.1, which lacked PSXN, may register their own."""
 
 
-def register_nmea_sentence(sentence: str, *fields: Construct) -> Fields:
+def register_nmea_sentence(sentence: str, *fields: Construct, meaning: Meaning | None = None) -> Fields:
     """Give a sentence named fields: `"XDR"` for any talker, or a maker's whole address such as `"PXYZ"`."""
     talker, _ = _talker_and_sentence(sentence)
     if talker or not re.fullmatch(_ADDRESS, sentence):
         raise ValueError(f"expected a name without its talker, such as XDR or PXYZ, not {sentence!r}")
     if sentence in _BUILT_IN:
         raise ValueError(f"the sentence {sentence} is built in")
-    schema = Fields(sentence, *fields)
+    schema = Fields(sentence, *fields, meaning=meaning)
     clashes = schema.layout.visible.keys() & NmeaSentence.layout.visible.keys()
     if clashes:
         raise ValueError(f"{sentence} cannot have a field named {min(clashes)}: every sentence has one")

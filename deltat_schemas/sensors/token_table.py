@@ -10,7 +10,8 @@ from construct import Construct
 from ..engine import differs
 from ..errors import FieldError
 from ..fields import Literal, Position, Token
-from ..meaning import Meaning
+from ..meaning import Meaning as FullMeaning
+from ..own_meaning import Meaning
 from ..structs import NamedStruct
 
 Reader = Callable[[Sequence[str]], tuple[Any, ...] | None]
@@ -20,7 +21,9 @@ Reader = Callable[[Sequence[str]], tuple[Any, ...] | None]
 class Fields(NamedStruct):
     """Named token fields, in the order of their tokens."""
 
-    def __init__(self, title: str, *subcons: Construct, kind: str = "", meaning: Meaning | None = None) -> None:
+    def __init__(
+        self, title: str, *subcons: Construct, kind: str = "", meaning: Meaning | FullMeaning | None = None
+    ) -> None:
         super().__init__(title, subcons, kind, meaning=meaning)
         self.tokens = cast("Mapping[str, Token]", self.layout.fields)
         self.places: dict[str, list[int]] = {}

@@ -54,9 +54,9 @@ class MultibeamLine:
 
 
 def _take_heave_as_depth(poses: Poses, table: Table) -> None:
-    """Submerged vehicles often log their depth in the field for the heave. It is the number as it was stored."""
+    """Submerged vehicles often log their depth in the field for the heave. It keeps the sign that was stored."""
     if "heave" in table:
-        poses["depth"] = table["heave"].copy()
+        poses["depth"] = table["heave"] * table.meaning.factors.get("heave", 1)
     else:
         poses["depth"] = poses["heave"] * table.meaning.heave_sign
     poses["heave"] = np.zeros(len(table))

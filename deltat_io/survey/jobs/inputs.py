@@ -65,7 +65,8 @@ def ping_columns(table: Table) -> dict[str, Array]:
     meaning = table.meaning
     columns = {}
     if meaning.echoes:
-        columns = {name: table[name] for name in _PING_FIELDS if name in table}
+        present = [name for name in _PING_FIELDS if name in table]
+        columns = {name: table[name] for name in present if table.fields[name].field.is_numeric}
     if table.has_time:
         columns["seconds"] = as_seconds(meaning.instants(table))
     else:
