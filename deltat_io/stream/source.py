@@ -22,6 +22,7 @@ from deltat_schemas.catalog import suffixes
 from deltat_schemas.engine import Buffer, in_pieces
 
 from ..errors import DeltaTError, reading
+from ..plugins import load_installed
 
 FloatOrders: TypeAlias = str | Mapping[str, str] | None
 Readable: TypeAlias = "str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | io.IOBase | Source"
@@ -65,6 +66,9 @@ class Source:
     """What to call it, if not by its own name."""
     is_quiet: bool = False
     """Whether its damage has been reported already."""
+
+    def __post_init__(self) -> None:
+        load_installed()
 
     @classmethod
     def of(cls, source: Readable, **options: Any) -> Source:

@@ -23,6 +23,7 @@ from deltat_schemas.fields import FloatOrder
 
 from ..errors import warn
 from ..output import Joiner
+from ..plugins import load_installed
 from .batch import Batch, Mask, RecordSchema, runs, spans
 from .float_orders import WARM_UP, OrderVote, order_fields
 
@@ -212,6 +213,7 @@ def _as_batch(data: bytearray, voters: Sequence[_Voter]) -> Batch:
 
 def schema_of(record: Mapping[str, Any]) -> RecordSchema:
     kind = record.get("kind") if isinstance(record, Mapping) else None
+    load_installed()
     if not isinstance(kind, str) or kind not in KINDS:
         raise FieldError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
     return KINDS[kind]

@@ -19,6 +19,7 @@ from deltat_schemas.catalog import FORMATS
 from deltat_schemas.fields import Samples
 from deltat_schemas.meaning import Role
 
+from ..plugins import load_installed
 from ..stream import Batch, Origin
 from .base import BaseTable, Column
 from .editing import materialised
@@ -55,6 +56,7 @@ def rows_from_arrays(kind: str, columns: Mapping[str, ArrayLike]) -> Rows:
 
 
 def _schema_of(kind: str) -> Framed[Any]:
+    load_installed()
     schemas = []
     for schema in itertools.chain.from_iterable(FORMATS):
         if schema.meaning.role is not Role.NOTE:

@@ -14,6 +14,7 @@ from deltat_schemas.meaning import Role
 from deltat_schemas.sensors import Line
 
 from ..errors import FormatError, warn
+from ..plugins import load_installed
 from ..stream import Batch, Origin, RecordSchema, Source, reported
 from .rows import Rows, joined
 from .table import Table
@@ -57,6 +58,7 @@ class Selection:
         for name, value in (("subsystem", self.subsystem), ("channel", self.channel)):
             if not isinstance(value, int | np.integer | None):
                 raise TypeError(f"{name} takes one whole number, not {value!r}")
+        load_installed()
         message_types = _message_types()
         if self.message_type not in message_types:
             known = ", ".join(map(str, message_types))

@@ -17,6 +17,7 @@ from deltat_schemas.catalog import suffixes
 from deltat_schemas.engine import Offsets
 
 from ..errors import FormatError
+from ..plugins import load_installed
 from ..stream import CHUNK, FloatOrders, starts_with_a_record
 from .base import Column
 from .frames import dataset
@@ -81,6 +82,7 @@ class DeltaTBackend(BackendEntrypoint):
     def guess_can_open(self, filename_or_obj: object) -> bool:
         if not isinstance(filename_or_obj, str | os.PathLike):
             return False
+        load_installed()
         path = Path(filename_or_obj)
         if path.suffix.lower() in suffixes():
             return True
