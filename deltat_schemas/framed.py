@@ -28,7 +28,7 @@ from .engine import (
 from .errors import FieldError, RecordError
 from .fields import SURPLUS, Magic, Surplus
 from .frame_rules import check_frame, first_constant, size_of_fields, with_fixed_header, with_surplus
-from .meaning import Meaning as FullMeaning
+from .meaning import FullMeaning
 from .own_meaning import Meaning
 from .schema import R, Schema
 from .structs import SHIPPED

@@ -85,8 +85,11 @@ def _own_time(columns: NamedColumns) -> NDArray[np.datetime64]:
 
 
 @dataclass(frozen=True)
-class Meaning:
-    """What the track and the survey steps need to know of a schema. Fields are given by name."""
+class FullMeaning:
+    """What the track and the survey steps need to know of a schema. Fields are given by name.
+
+    Our own formats state one. For any other, it is made from the public `Meaning` in `own_meaning.py`.
+    """
 
     role: Role = Role.READING
     instants: Callable[[NamedColumns], NDArray[np.datetime64]] = _own_time
@@ -146,7 +149,7 @@ class Meaning:
             return factor * self.heave_sign
         return factor
 
-    def only(self, names: Collection[str]) -> Meaning:
+    def only(self, names: Collection[str]) -> FullMeaning:
         """The same, for some of its quantities."""
         wanted = set(names)
         return replace(
@@ -189,7 +192,7 @@ def _blank(values: Mapping[str, NDArray[np.float64]], names: Collection[str], ro
         values[name][rows] = np.nan
 
 
-NOTE = Meaning(Role.NOTE)
+NOTE = FullMeaning(Role.NOTE)
 
 
 def is_position(latitude: NDArray[Any], longitude: NDArray[Any]) -> NDArray[np.bool_]:

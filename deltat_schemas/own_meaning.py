@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .engine import Field, Interpreted
 from .fields import Samples, StructItems, Token
-from .meaning import NOMINAL_SOUND_VELOCITY, NOTE, POSITION, QUANTITIES, Beams, Echoes, NamedColumns, Role
-from .meaning import Meaning as FullMeaning
+from .meaning import NOMINAL_SOUND_VELOCITY, NOTE, POSITION, QUANTITIES, Beams, Echoes, FullMeaning, NamedColumns, Role
 from .units import ANGLE, DURATION, LENGTH, SPEED, VELOCITY, Units
 
 Given: TypeAlias = str | Callable[[NamedColumns], ArrayLike]

@@ -23,7 +23,7 @@ from .engine import (
 )
 from .errors import RecordError
 from .fields import Body, Float, Integer, Magic, Raw, Reserved, Surplus, TextToEnd, Token
-from .meaning import Meaning as FullMeaning
+from .meaning import FullMeaning
 from .members import bare
 from .own_meaning import Meaning
 from .structs import SHIPPED, RecordStruct

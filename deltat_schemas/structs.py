@@ -10,7 +10,7 @@ from construct import Construct, Container, Pass, Renamed, Struct, stream_write
 
 from .engine import SOURCE, CompiledLayout, Field, Rule
 from .errors import FieldError, RecordError
-from .meaning import Meaning as FullMeaning
+from .meaning import FullMeaning
 from .members import Member, bare
 from .own_meaning import Meaning, full_meaning
 

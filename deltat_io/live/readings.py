@@ -18,7 +18,7 @@ import numpy as np
 from deltat_schemas import FieldError, RawShot, Record
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.engine import SOURCE
-from deltat_schemas.meaning import Meaning
+from deltat_schemas.meaning import FullMeaning
 from deltat_schemas.sensors import Fields, Line
 
 from ..errors import OptionError, warn
@@ -34,7 +34,7 @@ _READINGS_KEPT = 256
 _MOST_SOURCES = 1000
 """A bound on memory, should noise make up ever new sentences."""
 _INVALID = 2
-"""The grade with which a sensor disowns a quantity. See `Meaning.grades`."""
+"""The grade with which a sensor disowns a quantity. See `FullMeaning.grades`."""
 
 
 class _Reading(NamedTuple):
@@ -300,7 +300,7 @@ def _sentence_in(record: Record) -> tuple[str, Fields | None, Sequence[str]]:
     return schema.contents(found.match, {})
 
 
-def _grading_in(body: Mapping[str, object], meaning: Meaning) -> _Grading:
+def _grading_in(body: Mapping[str, object], meaning: FullMeaning) -> _Grading:
     invalid: set[str] = set()
     for name, quantities in meaning.grades.items():
         if body[name] == _INVALID:
@@ -308,8 +308,8 @@ def _grading_in(body: Mapping[str, object], meaning: Meaning) -> _Grading:
     return _Grading(meaning.graded, invalid)
 
 
-def _navigation_in(body: Mapping[str, object], meaning: Meaning) -> dict[str, float]:
-    """In the track's signs, with NaN for what is absent. `Meaning` works on columns, so each has one row here."""
+def _navigation_in(body: Mapping[str, object], meaning: FullMeaning) -> dict[str, float]:
+    """In the track's signs, with NaN for what is absent. `FullMeaning` works on columns, so each has one row here."""
     columns = meaning.navigation(lambda name: np.array([body[name]], float))
     return {name: float(column[0]) for name, column in columns.items()}
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from deltat_schemas.engine import Columns, Field, Interpreted, Offsets, unknown_field
 from deltat_schemas.fields import Samples
-from deltat_schemas.meaning import Meaning
+from deltat_schemas.meaning import FullMeaning
 
 from .rows import Rows
 
@@ -51,7 +51,7 @@ class BaseTable:
         return self.stored.kind
 
     @property
-    def meaning(self) -> Meaning:
+    def meaning(self) -> FullMeaning:
         return self.stored.inner_schema.meaning
 
     @property

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, Meaning, Role
+from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, FullMeaning, Role
 from deltat_schemas.structs import NamedStruct
 
 from ..arrays import Array
@@ -117,7 +117,7 @@ def _of_a_plain_table(sheet: Sheet, header: Header, date_order: str | None) -> S
                 value = math.nan
             column.append(value)
 
-    values = Meaning(quantities=tuple(numbers)).navigation(lambda role: np.array(numbers[role]))
+    values = FullMeaning(quantities=tuple(numbers)).navigation(lambda role: np.array(numbers[role]))
     series = _series(sheet, time_texts, values, date_order)
     series.remarks += _remarks_on_vague_titles(series, columns)
     return series
@@ -182,7 +182,7 @@ def _schema_that_was_converted(first_row: Mapping[str, str]) -> NamedStruct | No
 
 
 class _ConvertedColumns:
-    """The columns of such a table by their fields' names, as a `Meaning` asks for them. Rows need a time."""
+    """The columns of such a table by their fields' names, as a `FullMeaning` asks for them. Rows need a time."""
 
     def __init__(self, sheet: Sheet, header: Header, error_flag: str | None) -> None:
         self._name = sheet.name

@@ -10,7 +10,7 @@ import numpy as np
 
 from deltat_schemas.engine import Field, Offsets
 from deltat_schemas.fields import Scaled
-from deltat_schemas.meaning import QUANTITIES, Meaning, Role
+from deltat_schemas.meaning import QUANTITIES, FullMeaning, Role
 
 from ..arrays import Array
 from ..stream import Batch
@@ -31,7 +31,7 @@ class _Sensor(NamedTuple):
 class _Kind(NamedTuple):
     """What holds for all the records of one name."""
 
-    meaning: Meaning
+    meaning: FullMeaning
     steps: dict[str, float]
 
 
@@ -151,7 +151,7 @@ def _places(table: Table, record_numbers: Offsets) -> Array:
     return np.stack([table.stored.offsets, table.stored.sizes, record_numbers], axis=1)
 
 
-def _steps(table: Table, meaning: Meaning) -> dict[str, float]:
+def _steps(table: Table, meaning: FullMeaning) -> dict[str, float]:
     """The resolution of each quantity, in the best field that holds it."""
     steps = {}
     for name in meaning.quantities:

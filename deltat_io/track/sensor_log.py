@@ -31,7 +31,7 @@ _COMMENTED_SENTENCE = re.compile(r"(?:#|//|[;%]|REM )[^\r\n$]{0,80}\$[A-Z]{4}")
 _TYPE_LETTERS = 3
 """`GPGGA` is the talker `GP` and the type `GGA`."""
 
-# The grades of `Meaning.grades`.
+# The grades of `FullMeaning.grades`.
 _REDUCED = 1
 _INVALID = 2
 

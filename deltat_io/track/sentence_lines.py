@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from deltat_schemas.meaning import Meaning
+from deltat_schemas.meaning import FullMeaning
 from deltat_schemas.sensors import Fields
 
 from ..arrays import Array
@@ -41,7 +41,7 @@ class SentenceLines:
     """All the lines of one sentence from one talker. Each array has a row for each line."""
 
     name: str
-    meaning: Meaning
+    meaning: FullMeaning
     numbers: Array
     """Their places among all the lines of the log, from 0."""
     fields: dict[str, Array]
@@ -125,7 +125,9 @@ class SentenceReader:
         for name in self._meaning.quantities:
             with_a_value = np.flatnonzero(fits)[np.isfinite(columns[name])]
             factor = abs(self._meaning.factor(name))
-            steps = [self._table.step(self._fields[name], lines.tokens[row]) * factor for row in with_a_value[:_SAMPLED]]
+            steps = [
+                self._table.step(self._fields[name], lines.tokens[row]) * factor for row in with_a_value[:_SAMPLED]
+            ]
             self._steps[name] = min([self._steps.get(name, np.inf), *steps])
         return int(np.count_nonzero(~fits))
 

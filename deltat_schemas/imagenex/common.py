@@ -22,7 +22,7 @@ from ..fields import (
     Scaled,
     Unless,
 )
-from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning, Role
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, FullMeaning, Role
 
 TIME = "When the sonar was told to ping, by the PC's clock, which names no zone"
 
@@ -43,7 +43,7 @@ INTERNAL_ATTITUDE = (
     "heading" / Flagged(Int16ub, 0.1, unit="deg") * "Internal sensor; clockwise from north",
 )
 
-PING = Meaning(
+PING = FullMeaning(
     Role.PING,
     quantities=(*POSITION, *OVER_GROUND, *ATTITUDE, "heading", "sound_velocity"),
     zero_is_absent=(OVER_GROUND,),

@@ -8,8 +8,7 @@ from typing import Any
 from construct import Construct, Int32sl, Int32ul
 
 from ..fields import Bit, EpochTime, Float, Hidden, Raw
-from ..meaning import Meaning as FullMeaning
-from ..meaning import Role
+from ..meaning import FullMeaning, Role
 from ..own_meaning import Meaning
 from ..schema import Schema, takes_the_rest
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import FieldError, RecordError
 from ..fields import Decimal, Held, SeaBirdTime, Velocity, Whole, Word
-from ..meaning import ATTITUDE, Meaning
+from ..meaning import ATTITUDE, FullMeaning
 from .lines import Found, Line
 from .stamps import HOLE
 from .token_table import Fields
@@ -23,7 +23,7 @@ _BLANKS = r"[ \t]+"
 _VELOCITY = r"1\d{3}\.\d+|1\d{6}|0{1,4}\.0+|0{7}"
 """In m/s or in mm/s, or the zero that a probe sends in air."""
 
-_PROBE = Meaning(quantities=("sound_velocity",))
+_PROBE = FullMeaning(quantities=("sound_velocity",))
 
 
 class _Motion(Line["Tss1Record"]):
@@ -45,7 +45,7 @@ Tss1: Line[Tss1Record] = _Motion(
     kind="TSS1",
     pattern=rf":({_HEX}{{2}})({_HEX}{{4}}) ({_SIGNED})([A-Za-z? ])({_SIGNED}) ({_SIGNED})",
     template=":{}{} {}{}{} {}",
-    meaning=Meaning(quantities=(*ATTITUDE, "heave"), reduced=("status", frozenset("ughf"))),
+    meaning=FullMeaning(quantities=(*ATTITUDE, "heave"), reduced=("status", frozenset("ughf"))),
 )
 
 

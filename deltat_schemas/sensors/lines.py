@@ -12,7 +12,7 @@ from construct import Construct, stream_seek, stream_tell
 
 from ..engine import ARRIVAL, SOURCE, BaseRecord, check_names
 from ..errors import FieldError, RecordError
-from ..meaning import Meaning
+from ..meaning import FullMeaning
 from ..structs import RecordStruct
 from .line_text import LONGEST_LINE, SINGLE_BYTES, one_line, text_codec, text_span
 from .stamps import ZEROED, arrival_in, is_margin, margin_around, time_in
@@ -51,7 +51,7 @@ class Line(Fields, RecordStruct, Generic[R]):
         kind: str,
         pattern: str,
         template: str = "",
-        meaning: Meaning | None = None,
+        meaning: FullMeaning | None = None,
     ) -> None:
         super().__init__(title, *subcons, kind=kind, meaning=meaning)
         self._pattern = pattern

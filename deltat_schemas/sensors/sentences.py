@@ -5,7 +5,7 @@ from __future__ import annotations
 from construct import Construct
 
 from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
-from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Meaning
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, FullMeaning
 from .token_table import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"
@@ -63,7 +63,7 @@ _TABLES = (
         _SEPARATION,
         "separation_unit" / Literal("M"),
         *_CORRECTIONS,
-        meaning=Meaning(quantities=POSITION, reduced=("quality", frozenset({6}))),
+        meaning=FullMeaning(quantities=POSITION, reduced=("quality", frozenset({6}))),
     ),
     Fields(
         "GLL",
@@ -71,7 +71,7 @@ _TABLES = (
         _TIME_OF_DAY,
         _STATUS,
         "mode" / Word(default="N") * _MODE,
-        meaning=Meaning(quantities=POSITION),
+        meaning=FullMeaning(quantities=POSITION),
     ),
     Fields(
         "RMC",
@@ -83,7 +83,7 @@ _TABLES = (
         "date" / Held() * "ddmmyy",
         "variation" / Decimal("deg", signs="EW") * "Magnetic variation; west is negative",
         "mode" / Word(default="N") * _MODE,
-        meaning=Meaning(quantities=(*POSITION, *OVER_GROUND)),
+        meaning=FullMeaning(quantities=(*POSITION, *OVER_GROUND)),
     ),
     Fields(
         "VTG",
@@ -96,7 +96,7 @@ _TABLES = (
         "speed_kmh" / Decimal("km/h", void={"mode": "N"}) * "Over ground",
         "kmh" / Literal("K"),
         "mode" / Word(default="N") * _MODE,
-        meaning=Meaning(quantities=OVER_GROUND),
+        meaning=FullMeaning(quantities=OVER_GROUND),
     ),
     Fields(
         "ZDA",
@@ -113,19 +113,19 @@ _TABLES = (
         *_FIX_DETAILS,
         _SEPARATION,
         *_CORRECTIONS,
-        meaning=Meaning(quantities=POSITION),
+        meaning=FullMeaning(quantities=POSITION),
     ),
     Fields(
         "HDT",
         "heading" / Decimal("deg") * _HEADING,
         "true" / Literal("T"),
-        meaning=Meaning(quantities=("heading",)),
+        meaning=FullMeaning(quantities=("heading",)),
     ),
     Fields(
         "THS",
         "heading" / Decimal("deg", void={"mode": "V"}) * _HEADING,
         "mode" / Word(default="V") * "A autonomous, E estimated, M manual, S simulated, V not valid",
-        meaning=Meaning(quantities=("heading",)),
+        meaning=FullMeaning(quantities=("heading",)),
     ),
     Fields(
         "HDG",
@@ -161,15 +161,15 @@ _TABLES = (
         "heading_accuracy" / Decimal("deg") * "Standard deviation of the heading",
         "aiding" / Whole() * "0 no aiding, 1 GNSS, 2 RTK or GNSS heading",
         "sensor_status" / Whole() * "State of the inertial sensor; makers differ",
-        meaning=Meaning(quantities=("heading", *ATTITUDE)),
+        meaning=FullMeaning(quantities=("heading", *ATTITUDE)),
     ),
     Fields(
         "PHTRO",
         "pitch" / Decimal("deg", signs="MP") * "Bow up is positive",
         "roll" / Decimal("deg", signs="TB") * "Port up is positive",
-        meaning=Meaning(quantities=ATTITUDE),
+        meaning=FullMeaning(quantities=ATTITUDE),
     ),
-    Fields("PHLIN", *_along_three_axes("", "m", "Displacement"), meaning=Meaning(quantities=("heave",))),
+    Fields("PHLIN", *_along_three_axes("", "m", "Displacement"), meaning=FullMeaning(quantities=("heave",))),
     Fields("PHSPD", *_along_three_axes("_speed", "m/s", "Speed")),
     Fields(
         "PHCMP",
@@ -184,7 +184,7 @@ _TABLES = (
         "sound_velocity" / Velocity() * "At the probe; absent in air",
         "label" / Literal("SN"),
         "serial_number" / Word() * "Of the probe",
-        meaning=Meaning(quantities=("sound_velocity",)),
+        meaning=FullMeaning(quantities=("sound_velocity",)),
     ),
     Fields(
         "PSXN",
@@ -193,13 +193,13 @@ _TABLES = (
         "pitch" / Decimal("deg") * "Bow up is positive",
         "heading" / Decimal("deg") * _HEADING,
         "heave" / Decimal("m") * "Down is positive",
-        meaning=Meaning(quantities=(*ATTITUDE, "heading", "heave"), heave_sign=-1),
+        meaning=FullMeaning(quantities=(*ATTITUDE, "heading", "heave"), heave_sign=-1),
     ),
     Fields(
         "PSXN_20",
         "number" / Literal("20"),
         *(name / Whole() * "0 normal, 1 reduced, 2 invalid" for name in _GRADES),
-        meaning=Meaning(grades=_GRADES, graded=("PSXN", "IN")),
+        meaning=FullMeaning(grades=_GRADES, graded=("PSXN", "IN")),
     ),
 )
 

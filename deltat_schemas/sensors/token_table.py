@@ -10,7 +10,7 @@ from construct import Construct
 from ..engine import differs
 from ..errors import FieldError
 from ..fields import Literal, Position, Token
-from ..meaning import Meaning as FullMeaning
+from ..meaning import FullMeaning
 from ..own_meaning import Meaning
 from ..structs import NamedStruct
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from deltat_schemas.catalog import KINDS
-from deltat_schemas.meaning import POSITION, Echoes, Meaning, Role
+from deltat_schemas.meaning import POSITION, Echoes, FullMeaning, Role
 
 from ...arrays import Array
 from ...errors import Cost, FormatError
@@ -50,7 +50,7 @@ class Pings:
         return self.columns[name]
 
     @property
-    def meaning(self) -> Meaning:
+    def meaning(self) -> FullMeaning:
         return self.rows.inner_schema.meaning
 
     def take(self, rows: Any) -> Pings:
