@@ -1,3 +1,4 @@
+import contextlib
 import os
 import subprocess
 import sys
@@ -93,8 +94,6 @@ def spawn(tmp_path):
 @pytest.fixture
 def own_formats():
     """Forgets the formats that a test registers."""
-    formats, kinds = list(catalog.FORMATS), dict(catalog.KINDS)
-    yield
-    catalog.FORMATS[:] = formats
-    for kind in catalog.KINDS.keys() - kinds.keys():
-        del catalog.KINDS[kind]
+    with contextlib.suppress(InterruptedError), catalog.all_or_nothing():
+        yield
+        raise InterruptedError

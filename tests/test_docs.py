@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from manual import PAGES, ROOT, blocks
@@ -51,6 +52,8 @@ def test_every_block_runs(page, demo, bay, deltat, spawn, tmp_path, monkeypatch)
         elif block.language == "py":  # An excerpt.
             source = "".join(path.read_text("utf-8") for path in (ROOT / "deltat_schemas").rglob("*.py"))
             assert [line for line in block.code.splitlines()[2:] if line not in source] == []
+        elif block.language == "toml":
+            assert tomllib.loads(block.code)
         elif block.language == "csv":
             (tmp_path / "track.csv").write_text(block.code)
             deltat("copy", demo["83P"], "-o", "tracked.83P", "--nav", tmp_path / "track.csv")

@@ -18,11 +18,7 @@ START = 1_715_938_200
 AT_ONE_SECOND = np.array([START + 1], "datetime64[s]")
 
 
-@pytest.fixture(autouse=True)
-def forget_formats():
-    with pytest.raises(GeneratorExit), catalog.all_or_nothing():
-        yield
-        raise GeneratorExit
+pytestmark = pytest.mark.usefixtures("own_formats")
 
 
 def motion_sensor(meaning=None, names=("latitude", "longitude", "roll", "heave", "speed_knots"), heave_unit="cm"):
@@ -53,7 +49,7 @@ def test_fields_named_as_the_tracks_feed_it_in_their_own_units():
     data = motion_sensor()
     expected = {"latitude": 45, "longitude": -60, "roll": 5.729578, "heave": 0.25, "speed_knots": 9}
     assert track_of(data) == pytest.approx(expected)
-    assert deltat_io.info(data)["latitude"] == pytest.approx([45, 45])
+    assert deltat_io.info(data)["bounding_box"]["north"] == pytest.approx(45)
 
 
 def test_an_unknown_unit_costs_that_quantity_and_says_so():
