@@ -65,7 +65,7 @@ def one_file(name: str) -> str:
 
 
 @contextmanager
-def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Any]:
+def progress_bar(total: int | None, *, shown: bool = True) -> Iterator[Callable[[int], None]]:
     """Yields a function that advances the bar by some bytes. Nothing is drawn unless standard error is a terminal."""
     if not (shown and sys.stderr.isatty()):
         yield lambda _: None
@@ -89,11 +89,14 @@ def sources(
     bar: bool = True,
     also: dict[str, Any] | None = None,
 ) -> Iterator[list[Source]]:
-    """The inputs, under one progress bar. The logs among the options in `also` move it too."""
+    """The inputs, under one progress bar. `also` is a job's options, whose logs are made to move the bar too."""
     things = [sys.stdin.buffer if name == STANDARD else name for name in names]
     found = sources_of(things, float_order=float_order(orders), columns=columns)
-    logs = [Source(path) for path in (also or {}).get("nav", ())]
-    total = sum(source.path.stat().st_size for source in (*found, *logs) if source.path and source.path.is_file())
+    logs = []
+    if also and "nav" in also:
+        logs = [Source(path) for path in also["nav"]]
+    paths = [source.path for source in (*found, *logs) if source.path]
+    total = sum(path.stat().st_size for path in paths if path.is_file())
     with progress_bar(total or None, shown=bar) as advance:
         if also and logs:
             also["nav"] = [replace(log, progress=advance) for log in logs]

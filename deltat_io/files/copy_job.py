@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -27,7 +28,7 @@ from .copy_loop import Copier
 from .edits import Edit, SetFields
 from .merge import MergeNavigation
 from .parts import Splitter
-from .record_filter import Choice
+from .record_filter import RecordFilter
 from .versions import VERSIONS, To80, ToVersion
 
 
@@ -72,42 +73,59 @@ def copy(
     `set` maps fields to values. `nav` and the other options of `read_track` merge navigation. With `{name}` in
     `output`, each input gets its own, and a bad one is in the result's `failed`. `overwrite` is the same as `force`.
     """
-    pings, types = (first_ping, last_ping), map(as_list, (message_type, subsystem, channel))
-    choice = Choice(_time(start, "start"), _time(end, "end"), *pings, *types)
+    wanted = RecordFilter(
+        start=_time(start, "start"),
+        end=_time(end, "end"),
+        first_ping=first_ping,
+        last_ping=last_ping,
+        message_types=as_list(message_type),
+        subsystems=as_list(subsystem),
+        channels=as_list(channel),
+    )
     values = as_assignments(set)
     conversion = _conversion(to, values)
-    splitter = Splitter((split_size and as_size(split_size)) or None, (split_time and as_duration(split_time)) or None)
+    splitter = Splitter(as_size(split_size) if split_size else None, as_duration(split_time) if split_time else None)
     _check_output(output, is_split=bool(splitter))
     sources = sources_of(inputs, float_order=float_order)
     logs = _navigation(navigation)
-    protected = [source.path for source in (*sources, *logs.sources) if source.path]
+
+    input_paths = [source.path for source in (*sources, *logs.sources) if source.path]
+    claim_output = partial(claim, force=force or overwrite, inputs=input_paths)
     if isinstance(output, str | os.PathLike) and NAME not in os.fspath(output) and not splitter:
-        claim(Path(output), force or overwrite, protected)  # Before a long log is read.
-    track, total, remarks = logs.track(sources), Copied(), Remarks()
+        claim_output(Path(output))  # Before a long log is read.
+    track = logs.track(sources)
+    outputs = _outputs(sources, output)
 
-    def write(some: list[Source], target: Writable) -> None:
+    total = Copied()
+    remarks = Remarks()
+    for own_sources, target in outputs:
         edits: list[Edit] = deepcopy(conversion)
-        edits += [MergeNavigation(track, remarks)] if track else []
-        edits += [SetFields(values)] if values else []
-        copier = Copier(choice, edits, keep_damage, deepcopy(splitter))
-        total.written += copier.run(some, target, lambda path: claim(path, force or overwrite, protected))
-        total.read, total.kept = total.read + copier.read, total.kept + copier.kept
-
-    outputs: list[tuple[list[Source], Writable]] = [(sources, output)]
-    if isinstance(output, str | os.PathLike) and NAME in os.fspath(output):
-        paths = one_each([source.name for source in sources], os.fspath(output))
-        outputs = [([source], path) for source, path in zip(sources, paths, strict=True)]
-    for some, target in outputs:
+        if track:
+            edits.append(MergeNavigation(track, remarks))
+        if values:
+            edits.append(SetFields(values))
+        copier = Copier(wanted, edits, keep_damage=keep_damage, splitter=deepcopy(splitter))
         try:
-            write(some, target)
+            total.written += copier.run(own_sources, target, claim_output)
         except EXPECTED as error:
             if len(outputs) == 1:
                 raise
-            total.failed[some[0].name] = explain(error)
+            total.failed[own_sources[0].name] = explain(error)
+        else:
+            total.read += copier.read
+            total.kept += copier.kept
     if track and remarks.total(PINGS):
         report_track(track, remarks, "the output")
     warn_of_failures(total, "copied")
     return total
+
+
+def _outputs(sources: list[Source], output: Writable) -> list[tuple[list[Source], Writable]]:
+    """Each output, with the inputs that go into it."""
+    if isinstance(output, str | os.PathLike) and NAME in os.fspath(output):
+        paths = one_each([source.name for source in sources], os.fspath(output))
+        return [([source], path) for source, path in zip(sources, paths, strict=True)]
+    return [(sources, output)]
 
 
 def _navigation(given: TrackOptions) -> Navigation:
@@ -126,34 +144,46 @@ def warn_of_failures(outcome: Outcome, done: str) -> None:
         warn(DataWarning(f"not {done}: {located}", is_urgent=True))
 
 
-def _time(moment: Any, option: str) -> np.datetime64 | None:
+def _time(moment: datetime | np.datetime64 | str | None, option: str) -> np.datetime64 | None:
+    """As an `end`, a day stands for its last moment."""
     if moment is None:
         return None
-    text = moment if isinstance(moment, datetime | np.datetime64) else str(moment).strip()
-    is_whole_day = option == "end" and isinstance(text, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", text)
+    given = moment
+    if not isinstance(moment, datetime | np.datetime64):
+        moment = str(moment).strip()
+        if option == "end" and re.fullmatch(r"\d{4}-\d\d-\d\d", moment):
+            moment += "T23:59:59.999999"
     try:
-        return as_datetime64(f"{text}T23:59:59.999999" if is_whole_day else text)
+        return as_datetime64(moment)
     except ConstructError:
-        raise OptionError(f"--{option}: expected a time such as 2024-05-17T09:30:00, not {moment!r}") from None
+        raise OptionError(f"--{option}: expected a time such as 2024-05-17T09:30:00, not {given!r}") from None
 
 
-def _conversion(to: Any, values: dict[str, Any]) -> list[Edit]:
-    """Setting the version or the message type means converting to it."""
+def _conversion(to: str | float | None, values: dict[str, Any]) -> list[Edit]:
+    """Setting the version or the message type means converting to it, so those are taken out of `values`."""
     versions = VERSIONS | {str(number): number for number in VERSIONS.values()}
-    for name, targets in (("version", versions), ("message_type", ["80"])):
-        if str(values.get(name)).strip() in targets:
-            to = values.pop(name)
+    if str(values.get("version")).strip() in versions:
+        to = values.pop("version")
+    if str(values.get("message_type")).strip() == "80":
+        to = values.pop("message_type")
+    if to is None:
+        return []
     target = f"{to:.2f}" if isinstance(to, float) else str(to).strip()
-    if to is not None and target not in ("80", *versions):
-        raise OptionError(f"--to: expected {', '.join(VERSIONS)} or 80, not {to!r}")
-    return [] if to is None else [To80() if target == "80" else ToVersion(versions[target])]
+    if target == "80":
+        return [To80()]
+    if target in versions:
+        return [ToVersion(versions[target])]
+    raise OptionError(f"--to: expected {', '.join(VERSIONS)} or 80, not {to!r}")
 
 
 def _check_output(output: Writable, is_split: bool) -> None:
     if not isinstance(output, str | os.PathLike):
         if is_split:
             raise OptionError("parts cannot go to standard output: name a file, and they are numbered after it")
-    elif (name := os.fspath(output)).endswith(("/", os.sep)):
+        return
+    name = os.fspath(output)
+    if name.endswith(("/", os.sep)):
         raise OptionError(f"{name} is a folder: name a file, or one for each input with {name}{NAME}.83P")
-    elif Path(name).suffix.lower() in CONVERTED_SUFFIXES and Path(name).suffix.lower() not in suffixes():
+    suffix = Path(name).suffix.lower()
+    if suffix in CONVERTED_SUFFIXES and suffix not in suffixes():
         raise OptionError(f"copy keeps the format: for {name}, use deltat convert")

@@ -1,13 +1,12 @@
-"""The copy itself."""
+"""The loop of `copy`: read a batch, keep the wanted records, edit them, and write them to one output or its parts."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,136 +14,192 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import Echoes
 from deltat_schemas.sensors import text_codec
 
+from ..arrays import Array
 from ..errors import DeltaTError, FormatError, warn
 from ..output import Joiner, Writable, whole_file, whole_path
-from ..stream import Batch, Origin, Source, evidence, reported, runs
+from ..stream import Batch, Mask, Origin, Source, evidence, reported, runs
 from ..tables import Table, edited, groups
+from ..times import as_seconds
 from .edits import Edit
 from .file_headers import FileHeaders
 from .parts import Splitter, part_path
-from .record_filter import Choice
-
-_Piece = tuple[Any, float, bool]
-"""Bytes to write, the time of their record in seconds, and whether that continues a ping."""
+from .record_filter import RecordFilter
 
 
-@dataclass
+class _Piece(NamedTuple):
+    """Bytes to write: one record, or several that need not be told apart."""
+
+    data: memoryview | bytes
+    seconds: float = np.nan
+    continues_a_ping: bool = False
+
+
+class _Records(NamedTuple):
+    """What is known of each record of a batch."""
+
+    is_kept: Mask
+    seconds: Array
+    continues_a_ping: Mask
+    edited: dict[int, memoryview]
+    """The new bytes of those that an edit applied to, by their place."""
+
+
 class Copier:
-    choice: Choice = field(default_factory=Choice)
-    edits: Sequence[Edit] = ()
-    keep_damage: bool = False
-    splitter: Splitter = field(default_factory=Splitter)
-    read: int = 0
-    kept: int = 0
-    _headers: FileHeaders = field(default_factory=FileHeaders)
-    _untimed: int = 0
-    _chosen: int = 0
-    _orders: dict[str, tuple[str, bool]] = field(default_factory=dict)
+    """Makes one output. `read` and `kept` count the records."""
 
-    def run(self, sources: Sequence[Source], target: Writable, claim: Callable[[Path], Any]) -> list[Path]:
+    def __init__(self, wanted: RecordFilter, edits: Sequence[Edit], *, keep_damage: bool, splitter: Splitter) -> None:
+        self.read = 0
+        self.kept = 0
+        self._wanted = wanted
+        self._edits = edits
+        self._keep_damage = keep_damage
+        self._splitter = splitter
+        self._headers = FileHeaders()
+        self._without_a_time = 0
+        self._in_range = 0
+        """Kept records that have a field which a range asks about. Comments pass any range, and prove nothing."""
+        self._first_form: tuple[str, object] | None = None
+        self._first_orders: dict[str, tuple[str, bool]] = {}
+        """What the first input that showed them had, with its name. The others must agree."""
+
+    def run(self, sources: Sequence[Source], target: Writable, claim: Callable[[Path], object]) -> list[Path]:
         """Write the copy, and return the paths of its files. `claim` may refuse a path."""
         pieces = self._pieces(sources)
-        if not self.splitter:
-            named = [claim(Path(target))] if isinstance(target, str | os.PathLike) else []
-            with whole_file(target) as file:
-                file.writelines(data for data, *_ in pieces)
-            return named
+        paths = []
+        if isinstance(target, str | os.PathLike):
+            if self._splitter:
+                return self._write_parts(pieces, Path(target), claim)
+            paths.append(Path(target))
+            claim(paths[0])
+        with whole_file(target) as file:
+            file.writelines(piece.data for piece in pieces)
+        return paths
+
+    def _write_parts(self, pieces: Iterator[_Piece], target: Path, claim: Callable[[Path], object]) -> list[Path]:
+        """No part appears until all are whole. Each has the file's header, in a format with one."""
         paths: list[Path] = []
-        with ExitStack() as all_parts, ExitStack() as open_part:  # No part appears until all are whole.
-            for data, time, continues in pieces:
-                if self.splitter.starts_part(len(data), time, continues) or not paths:
+        with ExitStack() as all_parts, ExitStack() as open_part:
+            for piece in pieces:
+                if self._splitter.starts_part(len(piece.data), piece.seconds, piece.continues_a_ping) or not paths:
                     open_part.close()
-                    paths.append(part_path(Path(target), len(paths) + 1))  # type: ignore[arg-type]
-                    claim(paths[-1])
-                    file = open_part.enter_context(all_parts.enter_context(whole_path(paths[-1])).open("wb"))
-                    if len(paths) > 1:
+                    path = part_path(target, len(paths) + 1)
+                    claim(path)
+                    unfinished = all_parts.enter_context(whole_path(path))
+                    file = open_part.enter_context(unfinished.open("wb"))
+                    if paths:
                         file.write(self._headers.header)
-                        self.splitter.starts_part(len(self._headers.header), np.nan, continues=True)
-                file.write(data)
+                        self._splitter.starts_part(len(self._headers.header), np.nan, continues=True)
+                    paths.append(path)
+                file.write(piece.data)
         return paths
 
     def _pieces(self, sources: Sequence[Source]) -> Iterator[_Piece]:
-        first: tuple[str, Any] | None = None
         join = Joiner()
         for source in sources:
             for batch in reported(source):
                 if len(batch):
-                    form = batch.schemas, batch.is_text and text_codec(next(batch.raw()))
-                    first = first or (source.name, form)
-                    if first[1] != form:
-                        raise FormatError(f"{source.name} cannot be joined to {first[0]}: their formats differ")
-                kind = batch.schemas[0].kind if len(batch) and not self.keep_damage else None
+                    self._require_one_format(batch, source.name)
                 if len(sources) > 1:
-                    self._compare_orders(batch, source.name)
-                yield from (
-                    (join(data, kind), time, continues)
-                    for data, time, continues in self._of_batch(batch, source.origin)
-                )
-        if self.read and not (self._chosen if self.choice.ranges else self.kept):
-            raise DeltaTError(f"none of the {self.read} records matches the selection: deltat info shows what is there")
-        for edit in self.edits:
-            edit.finish()
-        if self._untimed:
-            warn(f"{self._untimed} records have no readable time, and were left out")
+                    self._require_one_float_order(batch, source.name)
+                kind = batch.schemas[0].kind if len(batch) and not self._keep_damage else None
+                for piece in self._in_order(batch, self._look_at(batch, source.origin)):
+                    yield _Piece(join(piece.data, kind), piece.seconds, piece.continues_a_ping)
+        self._finish()
 
-    def _compare_orders(self, batch: Batch, name: str) -> None:
+    def _finish(self) -> None:
+        """It runs before the output is whole, so an error here leaves none."""
+        matches = self._in_range if self._wanted.ranges else self.kept
+        if self.read and not matches:
+            raise DeltaTError(f"none of the {self.read} records matches the selection: deltat info shows what is there")
+        for edit in self._edits:
+            edit.finish()
+        if self._without_a_time:
+            warn(f"{self._without_a_time} records have no readable time, and were left out")
+
+    def _require_one_format(self, batch: Batch, name: str) -> None:
+        encoding = text_codec(next(batch.raw())) if batch.is_text else None
+        form = (batch.schemas, encoding)
+        if self._first_form is None:
+            self._first_form = (name, form)
+        first_name, first_form = self._first_form
+        if form != first_form:
+            raise FormatError(f"{name} cannot be joined to {first_name}: their formats differ")
+
+    def _require_one_float_order(self, batch: Batch, name: str) -> None:
         """A reader settles one order for a file, and would misread the floats of the other."""
         for key, margins in evidence(batch).items():
-            if len(telling := batch.settings[key][margins != 0]):
-                is_big = bool(2 * telling.sum() > len(telling))
-                first, was_big = self._orders.setdefault(key, (name, is_big))
-                if was_big != is_big and first != name and not any(edit.sets(key) for edit in self.edits):
-                    raise FormatError(f"{first} and {name} differ in {key}: to join them, add --set {key}=little")
+            votes_for_big = batch.settings[key][margins != 0]
+            if not len(votes_for_big):
+                continue
+            is_big = bool(2 * votes_for_big.sum() > len(votes_for_big))
+            first_name, was_big = self._first_orders.setdefault(key, (name, is_big))
+            if was_big != is_big and first_name != name and not any(edit.sets(key) for edit in self._edits):
+                raise FormatError(f"{first_name} and {name} differ in {key}: to join them, add --set {key}=little")
 
-    def _of_batch(self, batch: Batch, origin: Origin) -> Iterator[_Piece]:
+    def _look_at(self, batch: Batch, origin: Origin) -> _Records:
+        """Records are decoded only if something asks for their values."""
         name = origin.name
-        keep = self.choice.by_header(batch, name) & ~self._headers.repeated_in(batch, name)
-        times, continues = np.full(len(batch), np.nan), np.zeros(len(batch), bool)
-        replaced: dict[int, Any] = {}
-        needs_values = self.choice.ranges or self.edits or self.splitter.seconds
+        records = _Records(
+            is_kept=self._wanted.by_header(batch, name) & ~self._headers.repeated_in(batch, name),
+            seconds=np.full(len(batch), np.nan),
+            continues_a_ping=np.zeros(len(batch), bool),
+            edited={},
+        )
+        needs_values = self._wanted.ranges or self._edits or self._splitter.seconds
         if needs_values and len(batch) and batch.is_text:
             raise FormatError(f"{name} is a sensor log: copy can only join, repair and split it by size")
-        if needs_values or self.splitter:
+        if needs_values or self._splitter:
             for places, table in groups(batch, origin):
-                if table.has_time:
-                    times[places] = (table["time"] - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-                    self._untimed += int(np.isnan(times[places]).sum()) if "time" in self.choice.ranges else 0
-                if table.meaning.echoes is Echoes.TRACE:
-                    continues[places] = table["packet_number"] > 1
-                keep[places] &= self.choice.by_values(table)
-                self._chosen += int(keep[places].sum()) if any(name in table for name in self.choice.ranges) else 0
-                if self.edits and keep[places].any():
-                    replaced |= zip(places[keep[places]].tolist(), self._edited(table[keep[places]]), strict=False)
-        self.read, self.kept = self.read + len(batch), self.kept + int(keep.sum())
-        yield from self._in_order(batch, np.flatnonzero(keep), times, continues, replaced)
+                self._look_at_table(table, places, records)
+        self.read += len(batch)
+        self.kept += int(records.is_kept.sum())
+        return records
+
+    def _look_at_table(self, table: Table, places: Offsets, records: _Records) -> None:
+        if table.has_time:
+            records.seconds[places] = as_seconds(table["time"])
+            if "time" in self._wanted.ranges:
+                self._without_a_time += int(np.isnat(table["time"]).sum())
+        if table.meaning.echoes is Echoes.TRACE:
+            records.continues_a_ping[places] = table["packet_number"] > 1
+        is_kept = records.is_kept[places] & self._wanted.by_values(table)
+        records.is_kept[places] = is_kept
+        if any(name in table for name in self._wanted.ranges):
+            self._in_range += int(is_kept.sum())
+        if self._edits and is_kept.any():
+            records.edited.update(zip(places[is_kept].tolist(), self._edited(table[is_kept]), strict=False))
 
     def _edited(self, table: Table) -> Iterator[memoryview]:
         """The bytes of each record after the edits; nothing if no edit applies."""
         is_changed = False
-        for edit in self.edits:
-            if (result := edit.apply(table)) is not None:
-                table, is_changed = result, True
-        for rows in edited(table) if is_changed else ():
-            yield from (
-                rows.data[start:end].data for start, end in zip(rows.starts.tolist(), rows.ends.tolist(), strict=True)
-            )
+        for edit in self._edits:
+            result = edit.apply(table)
+            if result is not None:
+                table = result
+                is_changed = True
+        if not is_changed:
+            return
+        for rows in edited(table):
+            for start, end in zip(rows.starts.tolist(), rows.ends.tolist(), strict=True):
+                yield rows.data[start:end].data
 
-    def _in_order(
-        self, batch: Batch, kept: Offsets, times: Any, continues: Any, replaced: dict[int, Any]
-    ) -> Iterator[_Piece]:
-        data, starts, ends = batch.data.data, batch.starts[kept], batch.ends[kept]
-        if replaced or self.splitter:
-            rows = zip(
-                kept.tolist(),
-                starts.tolist(),
-                ends.tolist(),
-                times[kept].tolist(),
-                continues[kept].tolist(),
-                strict=True,
-            )
-            pieces = [(start, replaced.get(n, data[start:end]), time, more) for n, start, end, time, more in rows]
+    def _in_order(self, batch: Batch, records: _Records) -> list[_Piece]:
+        """The kept records, and perhaps the damage between them. Neighbours go as one piece where they can."""
+        data = batch.data.data
+        kept = np.flatnonzero(records.is_kept)
+        by_start: dict[int, _Piece] = {}
+        if records.edited or self._splitter:
+            starts = batch.starts.tolist()
+            ends = batch.ends.tolist()
+            seconds = records.seconds.tolist()
+            continues = records.continues_a_ping.tolist()
+            for n in kept.tolist():
+                record = records.edited.get(n, data[starts[n] : ends[n]])
+                by_start[starts[n]] = _Piece(record, seconds[n], continues[n])
         else:
-            pieces = [(start, data[start:end], np.nan, False) for start, end in runs(starts, ends)]
-        if self.keep_damage:
-            pieces += [(start, data[start:end], np.nan, False) for start, end in batch.gaps()]
-        return (piece[1:] for piece in sorted(pieces, key=lambda piece: piece[0]))
+            for start, end in runs(batch.starts[kept], batch.ends[kept]):
+                by_start[start] = _Piece(data[start:end])
+        if self._keep_damage:
+            for start, end in batch.gaps():
+                by_start[start] = _Piece(data[start:end])
+        return [by_start[start] for start in sorted(by_start)]

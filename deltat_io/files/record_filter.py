@@ -19,7 +19,7 @@ _Limit: TypeAlias = np.datetime64 | int | None
 
 
 @dataclass(frozen=True)
-class Choice:
+class RecordFilter:
     """Ranges include both ends. A record that has no such field at all, such as a comment, passes a range."""
 
     start: np.datetime64 | None = None

@@ -8,101 +8,45 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deltat_schemas.catalog import KINDS, format_of
 from deltat_schemas.json_values import plain
-from deltat_schemas.meaning import POSITION, Echoes, Role, is_position
+from deltat_schemas.meaning import POSITION, Role, is_position
 from deltat_schemas.sensors import sentence_of
 
-from ..stream import Batch, FloatOrders, Readable, Source, scan
+from ..arrays import Array
+from ..stream import Batch, FloatOrders, Readable, RecordSchema, Source, scan
 from ..tables import Table, channel_in, channel_numbers, groups, subsystem_in
 from ..times import as_times, time_text
 from ..track import Collector, FileReadings, Series, group_of
+from .ping_summary import PingSummary, Span, value_counts
 
 _LISTED_DAMAGE = 100
-_SPANS = ("range", "beams", "sound_velocity", "frequency", "sample_count", "start_frequency", "end_frequency")
-
-
-def _counts(values: NDArray[Any]) -> dict[Any, int]:
-    return dict(zip(*(column.tolist() for column in np.unique(values, return_counts=True)), strict=True))
-
-
-class _Span:
-    """The least and the greatest of the values that are present."""
-
-    def __init__(self) -> None:
-        self.ends: list[Any] = []
-
-    def add(self, values: NDArray[Any]) -> None:
-        values = values[values == values]
-        if len(values):
-            self.ends = [min([values.min(), *self.ends]), max([values.max(), *self.ends])]
-
-    def listed(self) -> list[Any]:
-        return [end.item() for end in self.ends]
-
-
-class _Pings:
-    """One sequence of pings: an Imagenex kind, or a JSF channel."""
-
-    def __init__(self) -> None:
-        self.count = self.missing = 0
-        self.spans: defaultdict[str, _Span] = defaultdict(_Span)
-        self._last: dict[str, NDArray[Any]] = {}
-        self._intervals: Counter[int] = Counter()
-
-    def _steps(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
-        values = np.concatenate([self._last.get(name, values[:0]), values])
-        self._last[name] = values[-1:]
-        return np.diff(values)
-
-    def add(self, table: Table, rows: Any) -> None:
-        if table.meaning.echoes is Echoes.TRACE:
-            rows = rows & (table["packet_number"] <= 1)
-        self.count += int(rows.sum())
-        if "ping_number" in table:  # A step back is a restart, and no loss.
-            self.missing += int(np.maximum(self._steps("ping_number", table["ping_number"][rows]) - 1, 0).sum())
-        times = table["time"][rows] if table.has_time else np.empty(0, "datetime64[us]")
-        steps = self._steps("time", times[~np.isnat(times)]) // np.timedelta64(1, "ms")
-        self._intervals.update(_counts(steps[(steps >= 0) & (steps < 60_000)]))
-        for name in _SPANS:
-            if name in table and table.fields[name][1].is_numeric:
-                self.spans[name].add(table[name][rows])
-
-    def _rate(self) -> float | None:
-        """From the mean interval, less the pauses: a coarse clock makes the median jump."""
-        steps, counts = np.array(sorted(self._intervals.items())).reshape(-1, 2).T
-        if not steps.any():
-            return None
-        usual = np.repeat(steps[steps > 0], counts[steps > 0])
-        steady = steps <= 1.75 * np.median(usual)
-        return round(1000 * float(counts[steady].sum() / (steps * counts)[steady].sum()), 3)
-
-    def report(self) -> dict[str, Any]:
-        spans = {name: span.listed() for name, span in self.spans.items() if span.ends}
-        return {"pings": self.count, "ping_rate": self._rate(), "missing_pings": self.missing, **spans}
 
 
 class _Summary:
+    """Is shown a file batch by batch, and keeps only counts and extremes."""
+
     def __init__(self) -> None:
         self.counts: defaultdict[str, Counter[Any]] = defaultdict(Counter)
-        self.spans: defaultdict[str, _Span] = defaultdict(_Span)
-        self.pings: defaultdict[Any, _Pings] = defaultdict(_Pings)
+        self.spans: defaultdict[str, Span] = defaultdict(Span)
+        self.pings: defaultdict[Any, PingSummary] = defaultdict(PingSummary)
+        """By kind; or by subsystem, channel and message type."""
         self.is_utc = False
 
-    def count(self, name: str, values: NDArray[Any]) -> None:
-        self.counts[name].update(_counts(values))
+    def count(self, name: str, values: Array) -> None:
+        self.counts[name].update(value_counts(values))
 
     def add(self, batch: Batch, tables: Iterable[Table]) -> None:
-        for kind, count in _counts(batch.kinds).items():
+        for kind, count in value_counts(batch.kinds).items():
             self.counts["kinds"][batch.schemas[kind].kind] += count
         if (header := batch.headers()) is not None:
             self.count("versions", header["protocol_version"])
             self.count("messages", header["message_type"])
         elif batch.is_text:
-            sentences = (found.match["address"] for found in batch.lines if "address" in found.match.re.groupindex)
-            self.counts["sentences"].update(map(sentence_of, sentences))
+            for line in batch.lines:
+                if "address" in line.match.re.groupindex:
+                    self.counts["sentences"][sentence_of(line.match["address"])] += 1
         for table in tables:
             self._add_table(table)
 
@@ -110,16 +54,9 @@ class _Summary:
         is_ping = table.meaning.role is Role.PING
         if table.stored.message_type is None:
             if is_ping:
-                self.pings[table.kind].add(table, np.ones(len(table), bool))
-            for name in ("version", *table.stored.settings) if is_ping else ():
-                if name in table:
-                    self.count(f"{name}s", table[name])
+                self._add_pings(table)
         elif table.meaning.echoes:
-            channels = channel_numbers(table)
-            for channel in np.unique(channels).tolist():
-                self.pings[(subsystem_in(channel), channel_in(channel), table.stored.message_type)].add(
-                    table, channels == channel
-                )
+            self._add_channels(table)
         if table.has_time:
             self.spans["time" if is_ping else "other_time"].add(table["time"])
             self.is_utc = getattr(table.fields["time"][1], "utc", False)
@@ -131,70 +68,111 @@ class _Summary:
             self.spans["x"].add(table["x"])
             self.spans["y"].add(table["y"])
 
-    def _add_positions(self, latitude: NDArray[Any], longitude: NDArray[Any]) -> None:
-        real = is_position(latitude, longitude)
-        self.spans["latitude"].add(latitude[real])
-        for half, rows in (("east", longitude[real] >= 0), ("west", longitude[real] < 0)):
-            self.spans[half].add(longitude[real][rows])
+    def _add_pings(self, table: Table) -> None:
+        self.pings[table.kind].add(table, np.ones(len(table), bool))
+        for name in ("version", *table.stored.settings):
+            if name in table:
+                self.count(f"{name}s", table[name])
+
+    def _add_channels(self, table: Table) -> None:
+        channels = channel_numbers(table)
+        for channel in np.unique(channels).tolist():
+            key = (subsystem_in(channel), channel_in(channel), table.stored.message_type)
+            self.pings[key].add(table, channels == channel)
+
+    def _add_positions(self, latitude: Array, longitude: Array) -> None:
+        """The two halves of the Earth are kept apart, so that a box can cross the 180th meridian."""
+        is_real = is_position(latitude, longitude)
+        self.spans["latitude"].add(latitude[is_real])
+        self.spans["east"].add(longitude[is_real & (longitude >= 0)])
+        self.spans["west"].add(longitude[is_real & (longitude < 0)])
 
     def add_log(self, contents: FileReadings) -> None:
         self.is_utc = True
         if contents.span:
             self.spans["time"].add(as_times(np.array(contents.span)))
-        for series in (series for series in contents.series if "latitude" in series.values):
-            self._add_positions(series.values["latitude"], series.values["longitude"])
+        for series in contents.series:
+            if "latitude" in series.values:
+                self._add_positions(series.values["latitude"], series.values["longitude"])
 
     def _box(self) -> dict[str, float] | None:
-        if not self.spans["latitude"].ends:
+        if not self.spans["latitude"].listed():
             return None
         south, north = self.spans["latitude"].listed()
-        western, eastern = self.spans["west"].listed(), self.spans["east"].listed()
-        west, east = min(western + eastern), max(western + eastern)
-        if western and eastern and western[1] + 360 - eastern[0] < east - west:  # Across the 180th meridian.
-            west, east = eastern[0], western[1]
+        western = self.spans["west"].listed()
+        eastern = self.spans["east"].listed()
+        west = min(western + eastern)
+        east = max(western + eastern)
+        if western and eastern:
+            width_across_180 = western[1] + 360 - eastern[0]
+            if width_across_180 < east - west:
+                west, east = eastern[0], western[1]
         return {"south": south, "north": north, "west": west, "east": east}
 
-    def report(self) -> dict[str, Any]:
+    def _leading_kind(self) -> str | None:
+        """The most numerous, but a comment only if there is nothing else."""
         kinds = self.counts["kinds"]
-        leading = max(kinds, key=lambda kind: (KINDS[kind].meaning.role is not Role.NOTE, kinds[kind]), default=None)
-        # Other messages can carry a clock that was never set, so pings decide where there are any.
+        others = [kind for kind in kinds if KINDS[kind].meaning.role is not Role.NOTE]
+        return max(others or kinds, key=kinds.__getitem__, default=None)
+
+    def _start_and_end(self) -> list[str] | list[None]:
+        """Other messages can carry a clock that was never set, so pings decide where there are any."""
         times = self.spans["time"].listed() or self.spans["other_time"].listed()
-        zone = "+00:00" * self.is_utc
-        start, end = [plain(time) + zone for time in times] or (None, None)
-        report = {
-            "format": leading and _format_name(KINDS[leading]),
-            "records": kinds.total(),
+        if not times:
+            return [None, None]
+        zone = "+00:00" if self.is_utc else ""
+        return [plain(time) + zone for time in times]
+
+    def _channels(self) -> list[dict[str, Any]]:
+        channels = []
+        for (subsystem, channel, message_type), pings in sorted(self.pings.items()):
+            channels.append(
+                {"subsystem": subsystem, "channel": channel, "message_type": message_type, **pings.report()}
+            )
+        return channels
+
+    def report(self) -> dict[str, Any]:
+        leading = self._leading_kind()
+        start, end = self._start_and_end()
+        report: dict[str, Any] = {
+            "format": _format_name(KINDS[leading]) if leading else None,
+            "records": self.counts["kinds"].total(),
             "start": start,
             "end": end,
         }
-        report |= {name: dict(sorted(counts.items())) for name, counts in self.counts.items() if counts}
+        for name, counts in self.counts.items():
+            if counts:
+                report[name] = dict(sorted(counts.items()))
         report["bounding_box"] = self._box()
-        if self.spans["x"].ends:
+        if self.spans["x"].listed():
             report["projected_box"] = {axis: self.spans[axis].listed() for axis in "xy"}
         if "messages" in report:
-            names = ("subsystem", "channel", "message_type")
-            report["channels"] = [
-                dict(zip(names, key, strict=True)) | p.report() for key, p in sorted(self.pings.items())
-            ]
+            report["channels"] = self._channels()
         elif leading in self.pings:
-            report |= self.pings[leading].report()
+            report.update(self.pings[leading].report())
         return report
 
 
-def _format_name(schema: Any) -> str:
+def _format_name(schema: RecordSchema) -> str:
     """A comment that starts as the pings around it do goes by their name."""
-    is_note = schema.meaning.role is Role.NOTE
-    return next(other for other in format_of(schema) if other.magic == schema.magic).kind if is_note else schema.kind
+    if schema.meaning.role is Role.NOTE:
+        for other in format_of(schema):
+            if other.magic == schema.magic:
+                return other.kind
+    return schema.kind
 
 
 def info(source: Readable, *, float_order: FloatOrders = None) -> dict[str, Any]:
     """What `deltat info --json` prints: time, place, ping rate, settings, channels and damage."""
     source = Source.of(source, float_order=float_order)
-    return json.loads(json.dumps(summarise(source, scan(source))[0]))
+    summary, _ = summarise(source, scan(source))
+    return json.loads(json.dumps(summary))  # So that its keys are text, as in the command's.
 
 
 def _described(series: Series) -> dict[str, Any]:
-    curve = series.curve(max(series.values, key=lambda name: len(series.curve(name).times)))
+    """A source, by the quantity of which it has the most readings."""
+    curves = [series.curve(name) for name in series.values]
+    curve = max(curves, key=lambda curve: len(curve.times))
     gaps = np.diff(curve.times)[curve.gaps()]
     start, end = (time_text(seconds, series.is_dated) for seconds in series.span)
     return {
@@ -213,28 +191,58 @@ def summarise(
     source: Source, batches: Iterable[Batch], watch: Callable[[Table], None] = lambda table: None
 ) -> tuple[dict[str, Any], FileReadings]:
     """A summary, whose keys `docs/commands.md` lists, and the file's sensors. `watch` is shown each table."""
-    summary, size, damaged, stretches = _Summary(), 0, 0, 0
-    listed: list[dict[str, int]] = []
-    sensors, is_log = Collector(source.name), False
+    summary = _Summary()
+    damage = _DamageSummary()
+    sensors = Collector(source.name)
+    size = 0
+    is_log = False
     for batch in batches:
         size += len(batch.data)
-        damaged += sum(damage.length for damage in batch.damage)
-        stretches += len(batch.damage)
-        listed += [damage._asdict() for damage in batch.damage[: _LISTED_DAMAGE - len(listed)]]
-        if len(batch):
-            tables, is_log = list(groups(batch, source.origin)), batch.is_text
-            summary.add(batch, (table for _, table in tables))
-            sensors.add(batch, tables if batch.schemas[0].bodies else ())
-            for _, table in tables:
-                watch(table)
-    contents = sensors.contents()
+        damage.add(batch)
+        if not len(batch):
+            continue
+        is_log = batch.is_text
+        tables = list(groups(batch, source.origin))
+        summary.add(batch, [table for _, table in tables])
+        has_sensor_messages = bool(batch.schemas[0].bodies)
+        sensors.add(batch, tables if has_sensor_messages else ())
+        for _, table in tables:
+            watch(table)
+
+    readings = sensors.contents()
     if is_log:
-        summary.add_log(contents)
+        summary.add_log(readings)
     report = {"file": source.name, "bytes": size, **summary.report()}
-    by_own_clock = (
-        series if series.stamps is None else series.on(series.stamps)
-        for series in contents.series
-        if contents.has_times
-    )
-    report |= {"sources": list(map(_described, by_own_clock))} if is_log or "messages" in report else {}
-    return report | {"damaged_bytes": damaged, "damaged_stretches": stretches, "damage": listed}, contents
+    if is_log or "messages" in report:
+        report["sources"] = _sources(readings)
+    report.update(damage.report())
+    return report, readings
+
+
+def _sources(readings: FileReadings) -> list[dict[str, Any]]:
+    """Those in a sonar's file are shown by the sonar's clock, as its pings are."""
+    if not readings.has_times:
+        return []
+    described = []
+    for series in readings.series:
+        if series.stamps is not None:
+            series = series.on(series.stamps)
+        described.append(_described(series))
+    return described
+
+
+class _DamageSummary:
+    def __init__(self) -> None:
+        self._bytes = 0
+        self._stretches = 0
+        self._listed: list[dict[str, int]] = []
+
+    def add(self, batch: Batch) -> None:
+        for damage in batch.damage:
+            self._bytes += damage.length
+            self._stretches += 1
+            if len(self._listed) < _LISTED_DAMAGE:
+                self._listed.append(damage._asdict())
+
+    def report(self) -> dict[str, Any]:
+        return {"damaged_bytes": self._bytes, "damaged_stretches": self._stretches, "damage": self._listed}
