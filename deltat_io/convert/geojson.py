@@ -13,8 +13,7 @@ import numpy as np
 from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
-from ..errors import Cost, FormatError
-from ..remarks import Note
+from ..errors import FormatError
 from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings, history_of
 from ..survey.options import TRACKING, Options
 from ..survey.positions import PingPositions
@@ -45,12 +44,12 @@ def positions(file: Input, job: Job) -> Iterator[Point]:
             poses = route.poses(pings.take(rows).read(), rows, job.remarks, (*POSITION, "heading", "course"))
             yield from _points(poses)
         return
-    every = readings_of(replace(file.source, progress=None, is_quiet=True), job.navigation.date_order).series
+    every = readings_of(replace(file.source, progress=None, is_quiet=True), job.options).series
     able = [series for series in every if str(options["message_type"]) in ("None", series.name) or series.sender]
     track = Track(able, job.navigation.source)
     if "latitude" in track.chosen:
         yield from _points(track.chosen["latitude"].series.values)
-        job.remarks.note(*(Note(text, Cost.DATA) for text in track.contests(POSITION)))
+        job.remarks.note(*track.contests(POSITION))
 
 
 def _points(values: Mapping[str, Array]) -> list[Point]:

@@ -54,7 +54,7 @@ class MotionOptions(InputOptions, TrackOptions, total=False):
 def motion(source: Readable | Subject, /, **options: Unpack[MotionOptions]) -> Figure:
     """A panel for each of attitude, heave, direction, speed and position. `nav` adds the sources of logs."""
     with opened(source, options, declared(MotionOptions)) as (file, job):
-        contents = readings_of(replace(file.source, is_quiet=True), job.navigation.date_order)
+        contents = readings_of(replace(file.source, is_quiet=True), job.options)
     every = [
         series if series.stamps is None else series.on(series.stamps) for series in contents.series * contents.has_times
     ]

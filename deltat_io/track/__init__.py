@@ -6,7 +6,8 @@ from .curve import Curve, slowness
 from .jumps import Jumps
 from .options import LogOptions, TrackOptions
 from .poses import Poses, PoseSources
-from .reading import Navigation, read_track, readings_of
+from .readers import readings_of
+from .reading import Navigation, read_track
 from .recorded import Collector
 from .repeated_fixes import between_fixes
 from .sentence_lines import seconds_of_day

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import Cost, DeltaTError, warn
-from ..remarks import PINGS, Fact, Remarks
+from ..remarks import PINGS, Fact, Remarks, warn_of
 from ..times import time_text
 from .track import Track
 
@@ -68,8 +68,7 @@ def report_track(track: Track, remarks: Remarks, output: str) -> None:
     """Say what was chosen, and what the track could not give."""
     taken = _by_quantity(remarks, Taken)
     missed = _by_quantity(remarks, Missed)
-    for remark in track.remarks(taken):
-        warn(remark)
+    warn_of(*track.notes(taken))
     _report_missed(track, missed, remarks.total(PINGS))
     _report_no_place(remarks, taken)
     if unused := [name for name in track.chosen if name not in taken and name not in missed]:

@@ -7,8 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import FormatError, warn
+from ..errors import Cost, FormatError
 from ..geodesy import KNOT
+from ..remarks import Note, warn_of
 from ..sheets import check_zone, name_and_unit, spellings, squeezed
 
 _TITLES = {
@@ -105,7 +106,7 @@ def columns_by_role(titles: Sequence[str], name: str) -> dict[str, Column]:
                 f"{name}: the columns {columns[role].title!r} and {title!r} both give the {role}: remove one"
             )
         if squeezed(title) == "speed":
-            warn(f"{name}: {title!r} has no unit, and is not used: name it speed_knots")
+            warn_of(Note(f"{title!r} has no unit, and is not used: name it speed_knots", Cost.DATA, name))
             continue
         if role in ("time", "date"):
             check_zone(title, unit, name, f"name it {role}, and allow for its zone with --clock-offset")
@@ -133,8 +134,10 @@ def _warn_of_unused(titles: Sequence[str], name: str, has_position: bool) -> Non
     like_a_position = [title for title in titles if _LOOKS_LIKE_A_POSITION.search(title)]
     if like_a_position and not has_position:
         listed = ", ".join(like_a_position)
-        warn(f"{name}: no position is taken from {listed}: that needs degrees, named latitude and longitude")
+        text = f"no position is taken from {listed}: that needs degrees, named latitude and longitude"
+        warn_of(Note(text, Cost.METRES, name))
         return
     unknown = [title for title in titles if title and role_and_unit(title)[0] is None]
     if unknown:
-        warn(f"{name}: these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(UNITS)}")
+        text = f"these columns are not used: {', '.join(unknown)}. The usable names are {', '.join(UNITS)}"
+        warn_of(Note(text, Cost.DATA, name))

@@ -14,7 +14,8 @@ from deltat_schemas.meaning import OVER_GROUND, POSITION, QUANTITIES, FullMeanin
 from deltat_schemas.structs import NamedStruct
 
 from ..arrays import Array
-from ..errors import FormatError
+from ..errors import Cost, FormatError
+from ..remarks import Note
 from ..sheets import Header, Sheet, name_and_unit, spellings, squeezed
 from ..times import as_seconds, as_times
 from .csv_columns import UNITS, Column, columns_by_role, is_header
@@ -119,7 +120,7 @@ def _of_a_plain_table(sheet: Sheet, header: Header, date_order: str | None) -> S
 
     values = FullMeaning(quantities=tuple(numbers)).navigation(lambda role: np.array(numbers[role]))
     series = _series(sheet, time_texts, values, date_order)
-    series.remarks += _remarks_on_vague_titles(series, columns)
+    series.notes += _notes_on_vague_titles(series, columns)
     return series
 
 
@@ -145,20 +146,18 @@ def _value(role: str, cells: Sequence[str], columns: Mapping[str, Column]) -> fl
     raise ValueError(f"is beyond {_LARGEST[role]}")
 
 
-def _remarks_on_vague_titles(series: Series, columns: Mapping[str, Column]) -> list[str]:
+def _notes_on_vague_titles(series: Series, columns: Mapping[str, Column]) -> list[Note]:
     """A column that is called just `depth` may be an echo sounder's, and one called `altitude` a GPS height."""
-    remarks = []
+    notes = []
     for role, meant_as in _MEANT_AS.items():
         if role not in series.values:
             continue
         title = columns[role].title
         name, _ = name_and_unit(title)
         if squeezed(name) == role:
-            remarks.append(
-                f"{series.files[0]}: the column {title!r} is taken as {meant_as}."
-                f" If it is not, give --source {role}=none"
-            )
-    return remarks
+            text = f"the column {title!r} is taken as {meant_as}. If it is not, give --source {role}=none"
+            notes.append(Note(text, Cost.METRES, series.files[0]))
+    return notes
 
 
 # A table that `deltat convert` wrote. Its columns are a schema's fields, and have that format's signs.
@@ -227,9 +226,11 @@ def _of_converted_records(sheet: Sheet, header: Header, schema: NamedStruct, dat
 
     series = _series(sheet, columns.time_texts, values, date_order)
     if meaning.error_flag:
-        error_count = np.count_nonzero(columns[meaning.error_flag] == 1)
+        error_count = int(np.count_nonzero(columns[meaning.error_flag] == 1))
         if error_count:
-            series.remarks.append(f"{sheet.name}: {error_count} readings are flagged as errors, and not used")
+            series.notes.append(
+                Note("readings are flagged as errors, and not used", Cost.DATA, sheet.name, error_count)
+            )
 
     columns.times = as_times(series.times)
     return replace(

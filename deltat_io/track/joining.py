@@ -54,7 +54,7 @@ def _concatenated(earlier: Series, later: Series) -> Series:
         files=earlier.files + later.files,
         times=np.append(earlier.times, later.times),
         values=values,
-        remarks=earlier.remarks + later.remarks,
+        notes=earlier.notes + later.notes,
         stamps=None,
         places=None,
         fix_times=fix_times,

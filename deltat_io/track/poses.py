@@ -1,18 +1,22 @@
-"""Where each ping was and how it was turned: from a log, from its own header, or from its file's sensors."""
+"""Where each ping was and how it was turned.
+
+A ping takes each quantity from the first of these that has it for its time:
+
+1. The logs that `--nav` names.
+2. Its own header.
+3. The sensor messages of its own file. One that `--source` names comes before the header.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from deltat_schemas.meaning import POSITION
-
 from ..arrays import Array
 from ..errors import Cost
-from ..remarks import Note, PingRemark, Remarks
+from ..remarks import PingRemark, Remarks
 from ..tables import BaseTable
 from ..times import as_seconds
 from .coverage import Missed, Taken
@@ -21,7 +25,8 @@ from .track import Track
 
 Poses = dict[str, Array]
 """For each ping: its `seconds`; quantities, with NaN for none; and whether the position is `from_log`."""
-
+Fixes = tuple[Array, Array]
+"""Latitudes and longitudes."""
 
 _BETWEEN_FIXES = PingRemark(
     "repeat the last fix, and were placed between it and the next. --keep-fixes leaves them", Cost.LITTLE
@@ -30,63 +35,96 @@ _BETWEEN_FIXES = PingRemark(
 
 @dataclass(frozen=True)
 class PoseSources:
-    """`track` overrules a ping's header, and `own`, from the sensors in its file, fills in what the header lacks."""
-
     track: Track | None = None
+    """Of the logs."""
     own: Track | None = None
+    """Of the sensor messages in the pings' file."""
     unwanted: Collection[str] = ()
+    """The quantities that `--source` sets to `none`."""
 
     def gives(self, name: str) -> bool:
-        return name not in self.unwanted and any(track and name in track.chosen for track in (self.track, self.own))
+        """Whether a log or a sensor message has that quantity."""
+        if name in self.unwanted:
+            return False
+        return _having(self.track, name) is not None or _having(self.own, name) is not None
 
-    def poses(
-        self, pings: BaseTable, remarks: Remarks, names: Sequence[str], fixes: tuple[Array, Array] | None = None
-    ) -> Poses:
+    def poses(self, pings: BaseTable, remarks: Remarks, names: Sequence[str], fixes: Fixes | None = None) -> Poses:
         """Those quantities. `fixes` are positions to use in place of the headers' own."""
+        seconds = as_seconds(pings.meaning.instants(pings))
         stated = pings.meaning.only(names).navigation(pings.stated)
-        poses = self.filled(as_seconds(pings.meaning.instants(pings)), stated, remarks, names)
-        if fixes:
-            is_moved = ~poses["from_log"] & (np.hypot(fixes[0] - poses["latitude"], fixes[1] - poses["longitude"]) > 0)
-            remarks.count(_BETWEEN_FIXES, is_moved)
-            for name, values in zip(POSITION, fixes, strict=True):
-                np.copyto(poses[name], values, where=is_moved)
+        poses = self.filled(seconds, stated, remarks, names)
+        if fixes is not None:
+            _move_to(fixes, poses, remarks)
         return poses
 
     def filled(self, seconds: Array, stated: Mapping[str, Array], remarks: Remarks, names: Sequence[str]) -> Poses:
-        poses = {"seconds": seconds, "from_log": np.zeros(len(seconds), bool)}
+        """Those quantities, for pings with those times whose headers state those values."""
         remarks.count_pings(seconds)
+        poses = {"seconds": seconds, "from_log": np.zeros(len(seconds), bool)}
         for name in names:
-            poses[name] = values = np.full(len(seconds), np.nan)
+            values = np.full(len(seconds), np.nan)
+            poses[name] = values
             if name in self.unwanted:
                 continue
             values[:] = stated.get(name, np.nan)
-            is_logged = np.zeros(len(seconds), bool)
-            if self.track and name in self.track.chosen:
-                is_logged = _put(values, self.track.values(name, seconds), True)
-                remarks.count(Taken(name), is_logged)
-                remarks.count(Missed(name), ~is_logged)
-            if self.own and name in self.own.chosen:
-                is_open = np.isnan(values) | (self.own.chosen[name].is_named & ~is_logged)
-                if is_open.any():
-                    is_logged |= _put(values, self.own.values(name, seconds, to_the_next_reading=True), is_open)
-                    remarks.note(*(Note(text, Cost.DATA) for text in self.own.remarks([name])))
+            is_from_log = self._take_from_logs(name, seconds, values, remarks)
+            is_from_file = self._take_from_own_file(name, seconds, values, is_from_log, remarks)
             if name == "latitude":
-                poses["from_log"] = is_logged
+                poses["from_log"] = is_from_log | is_from_file
         return poses
 
-    def path(self, seconds: Array, fixes: tuple[Array, Array] | None) -> tuple[Curve, Curve]:
-        """Latitude and longitude on the pings' clock, from before the first ping if they are known."""
-        for track in (self.track, self.own):
-            is_used = (
-                track and "latitude" in track.chosen and (track is self.track or track.chosen["latitude"].is_named)
-            )
-            if track and "latitude" in track.chosen and (is_used or fixes is None or np.isnan(fixes[0]).all()):
-                return track.curve("latitude"), track.curve("longitude")
-        latitude, longitude = fixes or (seconds * np.nan, seconds * np.nan)
+    def _take_from_logs(self, name: str, seconds: Array, values: Array, remarks: Remarks) -> Array:
+        """Changes `values`, and returns which of them."""
+        track = _having(self.track, name)
+        if track is None:
+            return np.zeros(len(seconds), bool)
+        logged = track.values(name, seconds)
+        is_taken = ~np.isnan(logged)
+        np.copyto(values, logged, where=is_taken)
+        remarks.count(Taken(name), is_taken)
+        remarks.count(Missed(name), ~is_taken)
+        return is_taken
+
+    def _take_from_own_file(
+        self, name: str, seconds: Array, values: Array, is_from_log: Array, remarks: Remarks
+    ) -> Array:
+        """Changes `values`, and returns which of them."""
+        own = _having(self.own, name)
+        if own is None:
+            return np.zeros(len(seconds), bool)
+        is_open = ~is_from_log if own.chosen[name].is_named else np.isnan(values)
+        if not is_open.any():
+            return is_open
+        recorded = own.values(name, seconds, to_the_next_reading=True)
+        is_taken = is_open & ~np.isnan(recorded)
+        np.copyto(values, recorded, where=is_taken)
+        remarks.note(*own.notes([name]))
+        return is_taken
+
+    def path(self, seconds: Array, fixes: Fixes) -> tuple[Curve, Curve]:
+        """Latitude and longitude on the pings' clock. Unlike the headers' `fixes`, a log starts before the pings."""
+        latitude, longitude = fixes
+        track = _having(self.track, "latitude")
+        own = _having(self.own, "latitude")
+        if track is None and own and (own.chosen["latitude"].is_named or np.isnan(latitude).all()):
+            track = own
+        if track is not None:
+            return track.curve("latitude"), track.curve("longitude")
         return Curve.of("latitude", seconds, latitude), Curve.of("longitude", seconds, longitude)
 
 
-def _put(target: Array, values: Array, rows: Any) -> Array:
-    is_put = rows & ~np.isnan(values)
-    np.copyto(target, values, where=is_put)
-    return is_put
+def _having(track: Track | None, name: str) -> Track | None:
+    """The track, if there is one and it has that quantity."""
+    if track is not None and name in track.chosen:
+        return track
+    return None
+
+
+def _move_to(fixes: Fixes, poses: Poses, remarks: Remarks) -> None:
+    """Move the pings that have their header's position."""
+    latitude, longitude = fixes
+    degrees_off = np.hypot(latitude - poses["latitude"], longitude - poses["longitude"])
+    is_moved = ~poses["from_log"] & (degrees_off > 0)
+    remarks.count(_BETWEEN_FIXES, is_moved)
+    np.copyto(poses["latitude"], latitude, where=is_moved)
+    np.copyto(poses["longitude"], longitude, where=is_moved)

@@ -141,7 +141,7 @@ def _pooled(sentences: Sequence[Series], fixes: Mapping[Series, _Fixes]) -> Seri
 
     names = sorted(sentence.name for sentence in taken)
     files = [file for sentence in taken for file in sentence.files]
-    remarks = [remark for sentence in taken for remark in sentence.remarks]
+    notes = [note for sentence in taken for note in sentence.notes]
     return Series(
         name="+".join(names),
         files=tuple(dict.fromkeys(files)),
@@ -151,7 +151,7 @@ def _pooled(sentences: Sequence[Series], fixes: Mapping[Series, _Fixes]) -> Seri
         is_dated=first.is_dated,
         label=first.label,
         sender=first.sender,
-        remarks=remarks,
+        notes=notes,
         parts=tuple(sentences),
     )
 

@@ -13,6 +13,8 @@ from deltat_schemas.fields import Scaled
 from deltat_schemas.meaning import QUANTITIES, FullMeaning, Role
 
 from ..arrays import Array
+from ..errors import Cost
+from ..remarks import Note
 from ..stream import Batch
 from ..tables import Table, channel_name, channel_numbers
 from ..times import as_seconds
@@ -115,7 +117,7 @@ class Collector:
                 series.label = channel_name(sensor.channel)
             if series.values:
                 file.series.append(series)
-            elif series.remarks:
+            elif series.notes:
                 file.unused[f"readings of {sensor.name} that are flagged as errors"] += len(series.times)
         return file
 
@@ -126,7 +128,7 @@ class Collector:
             columns[key] = np.concatenate([part.pop(key) for part in parts])
         stamps = columns.pop("seconds")
         places = columns.pop("place", None)
-        error_count = np.count_nonzero(columns.pop("is_error", False))
+        error_count = int(np.count_nonzero(columns.pop("is_error", False)))
 
         kind = self._kinds[sensor.name]
         series = Series(
@@ -141,9 +143,8 @@ class Collector:
             places=places,
         )
         if error_count:
-            series.remarks.append(
-                f"{self._name}: {error_count} readings of {sensor.name} are flagged as errors, and not used"
-            )
+            text = f"readings of {sensor.name} are flagged as errors, and not used"
+            series.notes.append(Note(text, Cost.DATA, self._name, error_count))
         return series
 
 

@@ -17,6 +17,8 @@ from deltat_schemas.engine import BaseRecord
 from deltat_schemas.sensors import Fields, Found, Line
 
 from ..arrays import Array
+from ..errors import Cost
+from ..remarks import Note
 from ..stream import Batch, many_lines
 from .line_times import LineTimes, StatedTimes, line_times
 from .sentence_lines import NewLines, SentenceLines, SentenceReader
@@ -214,8 +216,9 @@ class _SeriesMaker:
                 self._file.unused[sentence.name] += len(sentence.numbers)
 
         counts = ", ".join(f"{count} lines of {series.title}" for series, count in self._borrowed_counts.items())
+        borrowed = Note(f"{counts} have no time, and took that of the line before", Cost.METRES, self._file.name)
         for series in self._borrowed_counts:
-            series.remarks.append(f"{self._file.name}: {counts} have no time, and took that of the line before")
+            series.notes.append(borrowed)
 
     def _add(self, sentence: SentenceLines, graders: Sequence[SentenceLines]) -> None:
         values = sentence.meaning.navigation(sentence.fields.__getitem__)
@@ -234,7 +237,7 @@ class _SeriesMaker:
                 continue
             self._note_borrowed_times(series, sentence.numbers[rows])
             reduced_count = int(np.count_nonzero(is_reduced[rows] & has_value[rows]))
-            series.remarks += self._remarks_on(sentence, series.title, reduced_count)
+            series.notes += self._notes_on(sentence, series.title, reduced_count)
             self._file.series.append(series)
 
     def _series_of(self, sentence: SentenceLines, values: Mapping[str, Array], rows: Array, label: str) -> Series:
@@ -267,20 +270,22 @@ class _SeriesMaker:
         if count:
             self._borrowed_counts[series] = count
 
-    def _remarks_on(self, sentence: SentenceLines, title: str, reduced_count: int) -> list[str]:
-        name = self._file.name
-        remarks = []
+    def _notes_on(self, sentence: SentenceLines, title: str, reduced_count: int) -> list[Note]:
+        file = self._file.name
+        notes = []
         if reduced_count:
-            remarks.append(f"{name}: {reduced_count} lines of {title} say that their quality is reduced")
+            notes.append(Note(f"lines of {title} say that their quality is reduced", Cost.DATA, file, reduced_count))
         zone = _ZONE_NAME.search(" ".join(sentence.labels))
         if zone and self._timed.clock_error is None:
-            remarks.append(
-                f"{name}: its stamps say {zone[0]}, and were taken as UTC."
+            text = (
+                f"its stamps say {zone[0]}, and were taken as UTC."
                 " If that is their zone, allow for it with --clock-offset"
             )
+            notes.append(Note(text, Cost.METRES, file))
         if self._timed.rolled_over and sentence.own_times is not None:
-            remarks.append(f"{name}: {self._timed.rolled_over} dates are 1024 weeks early, and took the logger's")
-        return remarks
+            text = "dates are 1024 weeks early, and took the logger's"
+            notes.append(Note(text, Cost.LITTLE, file, self._timed.rolled_over))
+        return notes
 
 
 def _apply_grades(sentence: SentenceLines, values: Mapping[str, Array], graders: Sequence[SentenceLines]) -> Array:

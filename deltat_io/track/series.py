@@ -11,6 +11,7 @@ import numpy as np
 from deltat_schemas.meaning import ATTITUDE, POSITION
 
 from ..arrays import Array
+from ..remarks import Note
 from .curve import TIME_DECIMALS, Curve
 from .repeated_fixes import between_fixes
 
@@ -49,7 +50,7 @@ class Series:
     steps: dict[str, float] = field(default_factory=dict)
     """The resolution of each quantity. Of two sources, the finer is preferred."""
     is_dated: bool = True
-    remarks: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     """What was assumed or dropped. It is said if the source is used."""
 
     # Which device it is.

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from deltat_schemas.meaning import QUANTITIES
 
 from ..arrays import Array
+from ..errors import Cost
+from ..remarks import Note
 from ..tables import as_datetime64
 from ..times import as_seconds, day_text
 from .curve import Curve, slowness
@@ -50,7 +52,7 @@ class Track:
         self.clock_offset = clock_offset
         self.max_gap = max_gap
         self._first_days = FirstDays(max_gap)
-        self._remarks: dict[tuple[str, ...], list[str]] = {}
+        self._notes: dict[tuple[str, ...], list[Note]] = {}
 
         pings_in_utc = None
         if ping_times:
@@ -152,31 +154,35 @@ class Track:
         values = series.curve(name).at(pings, self.max_gap)
         return int(np.count_nonzero(np.isfinite(values)))
 
-    def remarks(self, names: Iterable[str] = QUANTITIES) -> list[str]:
+    def notes(self, names: Iterable[str] = QUANTITIES) -> list[Note]:
         """What was chosen, assumed or dropped on the way to those quantities."""
         names = tuple(names)
-        if names not in self._remarks:
-            self._remarks[names] = self._remarks_on(names)
-        return self._remarks[names]
+        if names not in self._notes:
+            notes = []
+            for name in names:
+                if name in self.chosen:
+                    notes += self._notes_on(name)
+            self._notes[names] = notes + self.contests(names)
+        return self._notes[names]
 
-    def _remarks_on(self, names: Sequence[str]) -> list[str]:
-        used = {name: self.chosen[name].series for name in names if name in self.chosen}
-        remarks = [remark for series in used.values() for remark in series.remarks]
-        for name, series in used.items():
-            leads_its_group = name == GROUPS[group_of(name)][0]
-            conflicts = series.conflicts(name) if leads_its_group else 0
-            if conflicts:
-                remarks.append(
-                    f"{series.files[0]}: {conflicts} readings of {series.title} have the time of another"
-                    f" and a different {group_of(name)}, as when two devices share a name. The first of each counts"
-                )
-            if series in self._first_days.midnights:
-                day = day_text(self._first_days.midnights[series])
-                remarks.append(f"{series.files[0]} has no date: it fits the pings on {day}. --nav-date sets another")
-        remarks += self.contests(names)
-        return list(dict.fromkeys(remarks))
+    def _notes_on(self, name: str) -> list[Note]:
+        series = self.chosen[name].series
+        notes = list(series.notes)
+        group = group_of(name)
+        conflicts = series.conflicts(name) if name == GROUPS[group][0] else 0
+        if conflicts:
+            text = (
+                f"readings of {series.title} have the time of another and a different {group},"
+                " as when two devices share a name. The first of each counts"
+            )
+            notes.append(Note(text, Cost.METRES, series.files[0], conflicts))
+        if series in self._first_days.midnights:
+            day = day_text(self._first_days.midnights[series])
+            text = f"has no date: it fits the pings on {day}. --nav-date sets another"
+            notes.append(Note(text, Cost.DATA, series.files[0]))
+        return notes
 
-    def contests(self, names: Iterable[str]) -> list[str]:
+    def contests(self, names: Iterable[str]) -> list[Note]:
         """Where other sources were passed over: which was taken, and how to change that."""
         contested: dict[str, Choice] = {}
         for name in names:
@@ -191,7 +197,7 @@ class Track:
             taken.append(f"the {group} from {choice.series.title}, not {others}")
         group, choice = next(iter(contested.items()))
         example = f"--source {group}={choice.passed_over[0].title}"
-        return [f"{self.name}: took {'; '.join(taken)}. To change that, give the like of {example}"]
+        return [Note(f"took {'; '.join(taken)}. To change that, give the like of {example}", Cost.DATA, self.name)]
 
 
 def _seconds_of(times: Array) -> Array:

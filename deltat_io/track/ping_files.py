@@ -1,0 +1,89 @@
+"""What a track needs to know of the files whose pings it is made for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from deltat_schemas.meaning import Role
+
+from ..arrays import Array
+from ..errors import EXPECTED
+from ..stream import Batch, Source, scan
+from ..tables import Table, groups
+from ..times import as_seconds
+from .recorded import Collector
+
+_HEAD_BYTES = 1 << 16
+_START_BYTES = 1 << 20
+"""How much of a file is read to judge its clock."""
+
+
+class PingFiles:
+    """Each question takes a look of its own at the files. One that cannot be read is left for the job to report."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._sources = [replace(source, progress=None) for source in sources]
+        self._rereadable = [source for source in self._sources if source.origin.thing is not None]
+
+    @property
+    def can_be_read(self) -> bool:
+        """Whether there are any, and none is a stream, which a look would use up."""
+        return bool(self._sources) and len(self._rereadable) == len(self._sources)
+
+    def include(self, log: Source) -> bool:
+        """Whether that file, which was given with `--nav`, is one of them."""
+        return any(source.origin.thing == log.origin.thing for source in self._rereadable)
+
+    def are_all_among(self, logs: Sequence[Source]) -> bool:
+        things = [log.origin.thing for log in logs]
+        return all(source.origin.thing in things for source in self._sources)
+
+    @cached_property
+    def carry_sensors(self) -> bool:
+        """Whether they are all of a format with sensor messages, as JSF is. A stream cannot be asked, and may be."""
+        for source in self._rereadable:
+            batch = _first_batch(source, _HEAD_BYTES)
+            if batch is not None and not batch.schemas[0].bodies:
+                return False
+        return True
+
+    def times(self) -> Array:
+        """Of all the pings, by their own clock."""
+        times = [np.empty(0)]
+        for source in self._rereadable:
+            with suppress(*EXPECTED):
+                for batch in scan(source):
+                    times += [as_seconds(table.meaning.instants(table)) for table in _timed_pings(batch, source)]
+        return np.concatenate(times)
+
+    def clock_errors(self) -> Iterator[tuple[str, float]]:
+        """For each file that starts with GPS sentences: its name, and how far they show its clock to be ahead."""
+        for source in self._rereadable:
+            batch = _first_batch(source, _START_BYTES)
+            if batch is None:
+                continue
+            sensors = Collector(source.name, of_pings=())
+            with suppress(*EXPECTED):
+                sensors.add(batch, groups(batch, source.origin))
+                error = sensors.contents().clock_error
+                if error is not None:
+                    yield source.name, error
+
+
+def _first_batch(source: Source, size: int) -> Batch | None:
+    """The first that holds any records."""
+    with suppress(*EXPECTED):
+        for batch in scan(source, size):
+            if len(batch):
+                return batch
+    return None
+
+
+def _timed_pings(batch: Batch, source: Source) -> list[Table]:
+    tables = [table for _, table in groups(batch, source.origin)]
+    return [table for table in tables if table.meaning.role is Role.PING and table.has_time]
