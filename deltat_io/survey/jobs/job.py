@@ -35,7 +35,7 @@ class Job:
         """Reads the logs, the casts and the tide for the pings of those sources."""
         options = request.options
         navigation = request.navigation
-        casts = read_casts([Source.of(thing) for thing in as_list(options["svp"])], options["date_order"])
+        casts = read_casts(options["svp"], options["date_order"])
         tide = read_tide(options["tide"], options["date_order"]) if as_list(options["tide"]) else None
         track = navigation.track(sources)
         if tide and not track:

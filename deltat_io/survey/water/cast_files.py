@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from ...errors import FormatError, warn
+from ...options import as_list
 from ...sheets import Sheet, read_text
 from ...stream import Source
 from ...times import DAY
 from .cast import Cast
 from .cast_readings import Reading, cast_of, parse_reading
 from .cast_tables import casts_of_table
+from .in_memory import CastArrays
 
 LARGEST_CAST = 1 << 24
 _CARIS_HEADING = re.compile(r"(?i)section\s+(\d{4})-(\d{1,3})\s+(\d\d?):(\d\d)(?::(\d\d))?")
@@ -21,9 +22,12 @@ _CARIS_HEADING = re.compile(r"(?i)section\s+(\d{4})-(\d{1,3})\s+(\d\d?):(\d\d)(?
 _KONGSBERG_HEADING = re.compile(r"(?i)\(\s*SoundVelocity\s+\S+\s+\S+\s+(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?")
 
 
-def read_casts(sources: Sequence[Source], date_order: str | None = None) -> list[Cast]:
+def read_casts(given: object, date_order: str | None = None) -> list[Cast]:
+    """From one file, several, or arrays."""
+    if isinstance(given, CastArrays):
+        return [_cast_of_arrays(given)]
     casts = []
-    for source in sources:
+    for source in map(Source.of, as_list(given)):
         text = read_text(source, LARGEST_CAST, "a cast")
         casts += parse_casts(text, source.name, date_order)
     undated = [cast.name for cast in casts if math.isnan(cast.seconds)]
@@ -35,6 +39,16 @@ def read_casts(sources: Sequence[Source], date_order: str | None = None) -> list
     if repeats:
         warn(f"{repeats} casts have the time of an earlier one, and are not used")
     return casts
+
+
+def _cast_of_arrays(given: CastArrays) -> Cast:
+    readings = []
+    for row, (depth, velocity) in enumerate(zip(given.depths, given.velocities, strict=True), 1):
+        if math.isfinite(depth) and math.isfinite(velocity):
+            readings.append(Reading(row, depth, velocity))
+    if missing := len(given.depths) - len(readings):
+        warn(f"svp: {missing} of {len(given.depths)} readings lack a value, and are not used")
+    return cast_of(readings, math.nan, "svp")
 
 
 def parse_casts(text: str, name: str, date_order: str | None = None) -> list[Cast]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...errors import FormatError, warn
+from ...errors import Cost, FormatError, warn
 from ...sheets import spellings
 from .cast import Cast
 
@@ -50,7 +50,10 @@ def cast_of(readings: Sequence[Reading], seconds: float, name: str) -> Cast:
     used = _count_to_use(depths)
     if used < len(readings):
         left_out = len(readings) - used
-        warn(f"{name}: {left_out} of {len(readings)} readings are from the way up or in air, and are not used")
+        warn(
+            f"{name}: {left_out} of {len(readings)} readings are from the way up or in air, and are not used",
+            Cost.LITTLE,
+        )
     levels, level_of_reading = np.unique(depths[:used], return_inverse=True)
     means = np.bincount(level_of_reading, velocities[:used]) / np.bincount(level_of_reading)
     return Cast(levels, means, name, seconds)

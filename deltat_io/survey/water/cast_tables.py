@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from ...errors import warn
+from ...errors import Cost, warn
 from ...sheets import OTHER_UNIT, Header, Sheet, check_zone, name_and_unit, spellings, titled, unit_factor
 from .cast import Cast
 from .cast_readings import FASTEST, SLOWEST, Reading, cast_of, parse_reading
@@ -59,7 +59,10 @@ def _readings_with_no_header(sheet: Sheet, first_data: Header) -> list[Reading]:
     rows = dict(sheet.rows(no_titles))
     places = [place for place, cell in enumerate(first_data.titles) if cell]
     if len(places) > 2:
-        warn(f"{sheet.name}: of {len(places)} columns, the first is taken as the depth. A header can name another")
+        warn(
+            f"{sheet.name}: of {len(places)} columns, the first is taken as the depth. A header can name another",
+            Cost.METRES,
+        )
     velocity = _velocity_column(list(rows.values()), places)
     places.remove(velocity)
     depth = places[0]

@@ -27,6 +27,7 @@ from ...sheets import (
 )
 from ...stream import Readable, Source
 from ...track import Curve
+from .in_memory import TideSeries
 from .tide import Tide
 
 LARGEST_TIDE = 1 << 26
@@ -60,11 +61,25 @@ class _Layout(NamedTuple):
 
 
 def read_tide(given: object, date_order: str | None = None) -> Tide:
-    """From a level in metres, a file, or files that follow each other."""
+    """From a level in metres, a file, or files that follow each other; or from a Series."""
+    if isinstance(given, TideSeries):
+        return _tide_of_series(given)
     tides = [_read_one(thing, date_order) for thing in as_list(given)]
     if len(tides) == 1:
         return tides[0]
     return _joined(tides)
+
+
+def _tide_of_series(given: TideSeries) -> Tide:
+    rows = np.flatnonzero(np.isfinite(given.seconds) & np.isfinite(given.levels))
+    if not len(rows):
+        raise FormatError("tide is empty: it has no water level")
+    seconds = given.seconds[rows]
+    levels = given.levels[rows]
+    if np.abs(levels).max() > _HIGHEST:
+        raise FormatError(f"tide: levels from {levels.min():g} to {levels.max():g} are not in metres above a datum")
+    _check_steps("tide", rows + 1, seconds, levels)
+    return Tide("tide", Curve.of("tide", seconds, levels))
 
 
 def _joined(tides: list[Tide]) -> Tide:
