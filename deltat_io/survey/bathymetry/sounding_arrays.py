@@ -19,7 +19,7 @@ from ...stream import Source
 from ...tables import Table
 from ...track import FileReadings
 from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame, unapplied_notes
-from ..maps import Frame
+from ..maps import CrsLike, Frame
 from ..options import Request, SoundingsOptions
 from .motion import Shortfalls
 from .multibeam_line import MultibeamLine
@@ -119,7 +119,7 @@ def _sensors_beside(table: Table, files: Sequence[Source], remarks: Remarks) -> 
     return sensors
 
 
-def as_arrays(line: MultibeamLine, table: Table, rows: Array | slice, crs: object = None) -> Soundings:
+def as_arrays(line: MultibeamLine, table: Table, rows: Array | slice, crs: CrsLike = None) -> Soundings:
     """The soundings of those rows of the line's pings, which have been read as that table."""
     job = line.job
     swath = line.swath(table, rows, job.remarks)

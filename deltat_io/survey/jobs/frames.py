@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import Cost, warn
-from ..maps import Frame, Operation, as_crs, choose_operation, utm_zone
+from ..maps import CrsLike, Frame, Operation, as_crs, choose_operation, utm_zone
 from .job import Job
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ Positions = tuple[Array, Array]
 """Latitudes and longitudes, with NaN for a ping that has none."""
 
 
-def operation_for(crs: Any, lines: Iterable[Positions]) -> Operation | None:
+def operation_for(crs: CrsLike, lines: Iterable[Positions]) -> Operation | None:
     """One for all those lines, with a warning if it is in doubt. None if no ping has a position."""
     positions = np.concatenate([np.empty((2, 0)), *(np.stack(line) for line in lines)], axis=1)
     latitude, longitude = positions[:, np.isfinite(positions).all(axis=0)]
@@ -59,7 +59,7 @@ def map_frame(job: Job, latitude: Array, longitude: Array) -> Frame:
     return Frame.of(crs, operation, middle=float(longitude[known][0] + 180) % 360 - 180)
 
 
-def point_frame(job: Job, crs: Any, lines: Iterable[Positions]) -> Frame:
+def point_frame(job: Job, crs: CrsLike, lines: Iterable[Positions]) -> Frame:
     """For coordinates that are listed one by one: that CRS, or else WGS 84."""
     if crs is None:
         return Frame()

@@ -1,14 +1,16 @@
 """Projections, and grids of cells."""
 
-from .georeference import Frame, Placer, utm_zone
+from .frame import Frame, unwrapped, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
+from .placer import Placer
 from .plan import SAMPLED, Extent, Plan
-from .projection import Operation, as_crs, choose_operation, has_another_datum
+from .projection import CrsLike, Operation, as_crs, choose_operation, has_another_datum
 
 __all__ = [
     "MOST_CELLS",
     "SAMPLED",
     "TILE",
+    "CrsLike",
     "Extent",
     "Frame",
     "Grid",
@@ -19,5 +21,6 @@ __all__ = [
     "choose_operation",
     "has_another_datum",
     "round_up",
+    "unwrapped",
     "utm_zone",
 ]

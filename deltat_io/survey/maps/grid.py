@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +13,27 @@ from ...arrays import Array
 from ...errors import DeltaTError
 
 TILE = 128
+"""Cells along the side of a tile."""
 MOST_CELLS = 250_000_000
 """In the tiles that hold anything. Each takes 12 bytes."""
+_MOST_CELLS_A_POINT = 8
+"""In the rectangle in which points are counted together. Beyond that, its empty cells cost more than the points."""
+_FAR = 2**62
+"""Beyond every row and column."""
+
+TileKey = tuple[int, int]
+"""The row and column of a tile."""
+Part = tuple[slice, slice]
+"""Some rows and columns of an array."""
 
 
 class GridTooLarge(DeltaTError):
     pass
+
+
+class Tile(NamedTuple):
+    sums: Array
+    counts: Array
 
 
 class Grid:
@@ -27,59 +41,70 @@ class Grid:
 
     def __init__(self, cell: float) -> None:
         self.cell = cell
-        self.tiles: dict[tuple[int, int], tuple[Array, Array]] = {}
-        """Sums and counts, by the row and column of the tile."""
-        self.south = self.west = 2**62
-        self.north = self.east = -(2**62)
-        """The outermost cells with a value."""
+        self.tiles: dict[TileKey, Tile] = {}
+        self.south = self.west = _FAR
+        self.north = self.east = -_FAR
+        """The outermost rows and columns with a value."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.north - self.south + 1, self.east - self.west + 1
 
     def add(self, x: Array, y: Array, values: Array) -> None:
         """Points with a NaN are left out."""
         kept = np.isfinite(x + values)
         if kept.any():
-            columns, rows = (np.floor(axis[kept] / self.cell) for axis in (x, y))
+            rows = np.floor(y[kept] / self.cell)
+            columns = np.floor(x[kept] / self.cell)
             self._add(rows, columns, values[kept])
 
     def _add(self, rows: Array, columns: Array, values: Array) -> None:
-        south, north, west, east = (int(end) for axis in (rows, columns) for end in (axis.min(), axis.max()))
-        height, width = north - south + 1, east - west + 1
-        if (
-            height * width > 8 * len(values) + TILE * TILE
-        ):  # They lie far apart: count each half in a window of its own.
-            is_first = rows <= (south + north) // 2 if height > width else columns <= (west + east) // 2
-            for half in (is_first, ~is_first):
+        """The points are counted in the rectangle around them, which is then added to the tiles that it meets."""
+        south, north = int(rows.min()), int(rows.max())
+        west, east = int(columns.min()), int(columns.max())
+        height = north - south + 1
+        width = east - west + 1
+        if height * width > _MOST_CELLS_A_POINT * len(values) + TILE * TILE:
+            is_in_first_half = _in_first_half(rows if height > width else columns)
+            for half in (is_in_first_half, ~is_in_first_half):
                 self._add(rows[half], columns[half], values[half])
             return
+
         cells = ((rows - south) * width + (columns - west)).astype(np.intp)
-        sums, counts = (
-            np.bincount(cells, weights, height * width).reshape(height, width) for weights in (values, None)
-        )
-        self._reach(south, north, west, east)
+        sums = np.bincount(cells, weights=values, minlength=height * width).reshape(height, width)
+        counts = np.bincount(cells, minlength=height * width).reshape(height, width)
+        self._extend(south=south, north=north, west=west, east=east)
         for key, in_tile, in_window in _overlaps(south, west, height, width):
-            if counts[in_window].any():
-                tile_sums, tile_counts = self._tile(key)
-                tile_sums[in_tile] += sums[in_window]
-                tile_counts[in_tile] += counts[in_window].astype(np.uint32)
+            if not counts[in_window].any():
+                continue
+            if key not in self.tiles:
+                self._put(key, Tile(sums=np.zeros((TILE, TILE)), counts=np.zeros((TILE, TILE), np.uint32)))
+            tile = self.tiles[key]
+            tile.sums[in_tile] += sums[in_window]
+            tile.counts[in_tile] += counts[in_window].astype(np.uint32)
 
-    def _reach(self, south: int, north: int, west: int, east: int) -> None:
-        self.south, self.west = min(self.south, south), min(self.west, west)
-        self.north, self.east = max(self.north, north), max(self.east, east)
+    def _extend(self, *, south: int, north: int, west: int, east: int) -> None:
+        self.south = min(self.south, south)
+        self.north = max(self.north, north)
+        self.west = min(self.west, west)
+        self.east = max(self.east, east)
 
-    def _tile(self, key: tuple[int, int], new: tuple[Array, Array] | None = None) -> tuple[Array, Array]:
-        if key not in self.tiles:
-            if (len(self.tiles) + 1) * TILE * TILE > MOST_CELLS:
-                raise GridTooLarge(f"a grid may cover {MOST_CELLS:,} cells: use a larger cell size than {self.cell:g}")
-            self.tiles[key] = new or (np.zeros((TILE, TILE)), np.zeros((TILE, TILE), np.uint32))
-        return self.tiles[key]
+    def _put(self, key: TileKey, tile: Tile) -> None:
+        if (len(self.tiles) + 1) * TILE * TILE > MOST_CELLS:
+            raise GridTooLarge(f"a grid may cover {MOST_CELLS:,} cells: use a larger cell size than {self.cell:g}")
+        self.tiles[key] = tile
 
     def absorb(self, other: Grid) -> None:
         """Take over the tiles of another, which is left empty."""
-        self._reach(other.south, other.north, other.west, other.east)
+        self._extend(south=other.south, north=other.north, west=other.west, east=other.east)
         while other.tiles:
             key, theirs = other.tiles.popitem()
-            if (ours := self._tile(key, theirs)) is not theirs:
-                for total, part in zip(ours, theirs, strict=True):
-                    total += part
+            if key not in self.tiles:
+                self._put(key, theirs)
+                continue
+            sums, counts = self.tiles[key]
+            sums += theirs.sums
+            counts += theirs.counts
 
     def weigh_alike(self) -> None:
         """Let each cell's mean count as one value from now on."""
@@ -92,28 +117,37 @@ class Grid:
         means = np.full((height, width), np.nan, np.float32)
         for key, in_tile, in_window in _overlaps(south, west, height, width):
             if key in self.tiles:
-                sums, counts = (values[in_tile] for values in self.tiles[key])
+                sums = self.tiles[key].sums[in_tile]
+                counts = self.tiles[key].counts[in_tile]
                 np.divide(sums, counts, out=means[in_window], where=counts > 0, casting="same_kind")
         return means[::-1]
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.north - self.south + 1, self.east - self.west + 1
+
+def _in_first_half(places: Array) -> Array:
+    middle = (int(places.min()) + int(places.max())) // 2
+    return places <= middle
 
 
-def _overlaps(south: int, west: int, height: int, width: int) -> Iterator[tuple[tuple[int, int], Any, Any]]:
-    """Each tile that a window meets, with the part that they share as slices of either."""
+def _overlaps(south: int, west: int, height: int, width: int) -> Iterator[tuple[TileKey, Part, Part]]:
+    """Each tile that a window meets, and what they share: as a part of the tile, and as a part of the window."""
+    column_spans = list(_spans(west, width))
+    for row, tile_rows, window_rows in _spans(south, height):
+        for column, tile_columns, window_columns in column_spans:
+            yield (row, column), (tile_rows, tile_columns), (window_rows, window_columns)
 
-    def spans(first: int, length: int) -> Iterator[tuple[int, slice, slice]]:
-        for tile in range(first // TILE, (first + length - 1) // TILE + 1):
-            start, stop = max(first, tile * TILE), min(first + length, (tile + 1) * TILE)
-            yield tile, slice(start - tile * TILE, stop - tile * TILE), slice(start - first, stop - first)
 
-    for rows, columns in itertools.product(spans(south, height), spans(west, width)):
-        yield (rows[0], columns[0]), (rows[1], columns[1]), (rows[2], columns[2])
+def _spans(first: int, length: int) -> Iterator[tuple[int, slice, slice]]:
+    """`_overlaps` along one axis."""
+    end = first + length
+    for tile in range(first // TILE, (end - 1) // TILE + 1):
+        tile_start = tile * TILE
+        start = max(first, tile_start)
+        stop = min(end, tile_start + TILE)
+        yield tile, slice(start - tile_start, stop - tile_start), slice(start - first, stop - first)
 
 
 def round_up(size: float) -> float:
     """To 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(max(size, 1e-12)))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= size)
+    exponent = math.floor(math.log10(max(size, 1e-12)))  # Zero has no logarithm.
+    round_sizes = [step * 10.0**exponent for step in (1, 2, 5, 10)]
+    return next(round_size for round_size in round_sizes if round_size >= size)

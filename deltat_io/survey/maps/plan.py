@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...arrays import Array
-from .georeference import Frame
+from .frame import Frame
 
 SAMPLED = 128
 """Pings of each line from which the cell size and the gain are judged."""

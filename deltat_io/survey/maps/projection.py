@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from ...errors import require
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
+CrsLike: TypeAlias = "str | int | CRS | None"
+"""Whatever PROJ takes: a code, WKT, a PROJ string. None is refused like any other wrong value."""
+
 _WGS_84 = 4326
 _ASKED = 8
 """Positions along a job at which PROJ is asked, beside the four outermost."""
@@ -26,18 +29,19 @@ _AXIS_SWAP = "axis order change (2D)"
 """PROJ's name for the step that puts longitude or easting first."""
 
 
-def as_crs(crs: Any) -> CRS:
+def as_crs(crs: CrsLike) -> CRS:
     pyproj = require("pyproj", "geo")
     try:
         found: CRS = pyproj.CRS.from_user_input(crs)
     except pyproj.exceptions.CRSError:
         raise ValueError(f"{crs!r} is no CRS that PROJ knows: try a code such as EPSG:32620") from None
-    if len(found.axis_info) != 2 or not (found.is_projected or found.is_geographic):
+    is_horizontal = len(found.axis_info) == 2 and (found.is_projected or found.is_geographic)
+    if not is_horizontal:
         raise ValueError(f"{found.name} is not a horizontal CRS. Depths are always in metres below the waterline")
     return found
 
 
-def has_another_datum(crs: Any) -> bool:
+def has_another_datum(crs: CrsLike) -> bool:
     """Than WGS 84. Only then can the operation depend on the place."""
     found = as_crs(crs)
     if found.is_bound or found.geodetic_crs is None:
@@ -73,8 +77,9 @@ class Operation:
             return 0
         west, south, east, north = self.area
         width = (east - west) % 360 or 360  # An area may lie across the 180th meridian.
-        is_inside = ((longitude - west) % 360 <= width) & (south <= latitude) & (latitude <= north)
-        return int(np.count_nonzero(~is_inside))
+        has_its_longitude = (longitude - west) % 360 <= width
+        has_its_latitude = (south <= latitude) & (latitude <= north)
+        return int(np.count_nonzero(~(has_its_longitude & has_its_latitude)))
 
     def history(self) -> dict[str, str]:
         if self.is_ballpark:
@@ -117,13 +122,10 @@ def operation_at(crs: CRS, latitude: float, longitude: float) -> Operation | Non
     except require("pyproj", "geo").exceptions.ProjError:  # pyproj does not run an operation that changes nothing.
         used = transformer
     steps = [step for step in used.description.split(" + ") if step != _AXIS_SWAP]
-    return Operation(
-        name=" + ".join(steps) or "none",
-        pipeline=used.definition,
-        accuracy=used.accuracy if used.accuracy >= 0 else None,
-        area=used.area_of_use.bounds if used.area_of_use else None,
-        chosen_at=(latitude, longitude),
-    )
+    name = " + ".join(steps) or "none"
+    accuracy = used.accuracy if used.accuracy >= 0 else None  # PROJ gives -1 for an unknown one.
+    area = used.area_of_use.bounds if used.area_of_use else None
+    return Operation(name, pipeline=used.definition, accuracy=accuracy, area=area, chosen_at=(latitude, longitude))
 
 
 def choose_operation(crs: CRS, latitude: Array, longitude: Array) -> Operation:
@@ -137,19 +139,17 @@ def choose_operation(crs: CRS, latitude: Array, longitude: Array) -> Operation:
     asked = sorted({*along, *outermost})
     candidates: dict[str, Operation] = {}
     for row in asked:
-        if operation := operation_at(crs, float(latitude[row]), float(longitude[row])):
+        operation = operation_at(crs, float(latitude[row]), float(longitude[row]))
+        if operation:
             candidates.setdefault(operation.name, operation)
     if not candidates:
         raise ValueError(f"the pings lie outside what the CRS {crs.name} can hold")
 
     def rank(operation: Operation) -> tuple[int, bool, int, float, str]:
         x, _ = operation.apply(latitude[asked], longitude[asked])
-        return (
-            int(np.count_nonzero(~np.isfinite(x))),
-            operation.is_ballpark,
-            operation.count_outside(latitude, longitude),
-            np.inf if operation.accuracy is None else operation.accuracy,
-            operation.name,
-        )
+        unplaced = int(np.count_nonzero(~np.isfinite(x)))
+        outside = operation.count_outside(latitude, longitude)
+        accuracy = np.inf if operation.accuracy is None else operation.accuracy
+        return unplaced, operation.is_ballpark, outside, accuracy, operation.name
 
     return min(candidates.values(), key=rank)
