@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +14,13 @@ from ..arrays import Array
 from ..errors import Cost, FormatError, require, write_failure
 from ..remarks import PingRemark, Remarks
 from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
-from ..survey.jobs import Input, Job, history_of, map_frame
+from ..survey.jobs import Input, Job, Positions, history_of, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
 from ..version import VERSION
+
+if TYPE_CHECKING:
+    from laspy import LasHeader
 
 _GPS_EPOCH = np.datetime64("1980-01-06", "us")
 _LEAP_SECONDS = np.array(
@@ -26,19 +29,30 @@ _LEAP_SECONDS = np.array(
     "datetime64[us]",
 )  # fmt: skip
 """The months that began with one, since GPS time did."""
+_GPS_TIME_ADJUSTMENT = 1e9
+"""Seconds that LAS takes off GPS time, to gain precision."""
 
-
+_POINT_FORMAT = 6
+"""The plainest of those that LAS 1.4 added."""
+_METRE_STEP = 0.001
+_DEGREE_STEP = 1e-8
+"""Coordinates are stored as whole numbers of these. Both are about a millimetre."""
+_MOST_STEPS = 2**31 - 1
+_LINE_NUMBERS = 1 << 16
+_LONGEST_PLAIN_RECORD = (1 << 16) - 1
+"""Bytes. A longer variable-length record must be an extended one, after the points."""
 _HEIGHTS = 'VERT_CS["Height in metres",VERT_DATUM["unknown",2005],UNIT["metre",1],AXIS["Up",UP]]'
 _SOLE_RETURN = 0x11
-
+"""Return 1, in the low four bits, of 1, in the high four."""
 
 _NO_TIME = PingRemark("have no time, and carry that of the start of GPS, in 1980", Cost.DATA)
 
 
 def adjusted_gps_time(utc: Array) -> Array:
     """Seconds of GPS time less a billion, as LAS keeps them. An absent time is the start of GPS."""
-    seconds = (utc - _GPS_EPOCH) / np.timedelta64(1, "s") + _LEAP_SECONDS.searchsorted(utc, "right")
-    return np.nan_to_num(seconds) - 1e9
+    utc_seconds = (utc - _GPS_EPOCH) / np.timedelta64(1, "s")
+    leap_seconds = _LEAP_SECONDS.searchsorted(utc, "right")
+    return np.nan_to_num(utc_seconds + leap_seconds) - _GPS_TIME_ADJUSTMENT
 
 
 def _horizontal_wkt(frame: Frame) -> str:
@@ -67,56 +81,72 @@ def _wkt(frame: Frame) -> str:
     return f'COMPD_CS["{name} + height in metres",{wkt},{_HEIGHTS}]'
 
 
-def _header(laspy: Any, frame: Frame, latitude: Array, longitude: Array) -> Any:
-    header, step = laspy.LasHeader(point_format=6, version="1.4"), 1e-8 if frame.is_geographic else 0.001
+def _header(frame: Frame, positions: Positions) -> LasHeader:
+    laspy = require("laspy", "las")
+    header = laspy.LasHeader(point_format=_POINT_FORMAT, version="1.4")
     header.vlrs.append(laspy.vlrs.known.WktCoordinateSystemVlr(_wkt(frame)))
     header.global_encoding.wkt = True
     header.global_encoding.gps_time_type = laspy.header.GpsTimeType.STANDARD
     header.generating_software = f"deltat-toolkit {VERSION}"
-    first = [int(np.isfinite(latitude).argmax())]
-    origin = np.nan_to_num(np.ravel(frame.coordinates(latitude[first], longitude[first])), posinf=0, neginf=0)
-    header.scales, header.offsets = [step, step, 0.001], [*origin.round(), 0]
+    step = _DEGREE_STEP if frame.is_geographic else _METRE_STEP
+    header.scales = [step, step, _METRE_STEP]
+    header.offsets = [*_origin(frame, positions), 0]
     return header
 
 
-def _records(chunk: Iterator[Points], remarks: Remarks, header: Any, line: int) -> list[Array]:
-    found = []
-    for points in chunk:
-        records = np.zeros(np.count_nonzero(points.kept), header.point_format.dtype())
-        for name, values, scale, offset in zip(
-            "XYZ", (points.x, points.y, -points.piece.depth), header.scales, header.offsets, strict=True
-        ):
-            steps = np.rint((points.of(values) - offset) / scale)
-            if max(steps.max(), -steps.min()) >= 2**31:
-                hint = "If it lies across the 180th meridian, use a CRS that is not cut there, such as its UTM zone"
-                raise FormatError(
-                    f"{points.table.stored.name} lies too far from the first ping for one LAS file. {hint}"
-                )
-            records[name] = steps
-        times = points.swath.times
-        remarks.count(_NO_TIME, np.isnat(times[points.piece.rows]) & points.kept.any(axis=1))
-        records["intensity"] = np.fmax(points.of_table(points.intensities()), 0)
-        records["gps_time"] = points.of_pings(adjusted_gps_time(times[points.piece.rows]))
-        records["bit_fields"], records["point_source_id"] = _SOLE_RETURN, line % 65536
-        found.append(records)
-    return found
+def _origin(frame: Frame, positions: Positions) -> Array:
+    """X and y from which the points count their steps: whole numbers near the first position."""
+    latitude, longitude = positions
+    first = np.flatnonzero(np.isfinite(latitude))[:1]
+    origin = np.ravel(frame.coordinates(latitude[first], longitude[first]))
+    return np.nan_to_num(origin, posinf=0, neginf=0).round()
 
 
-def write(inputs: Sequence[Input], path: Path, job: Job, compress: bool = False) -> None:
+def _records_of_chunk(chunk: Iterator[Points], remarks: Remarks, *, header: LasHeader, line: int) -> list[Array]:
+    return [_records(points, remarks, header, line) for points in chunk]
+
+
+def _records(points: Points, remarks: Remarks, header: LasHeader, line: int) -> Array:
+    records = np.zeros(np.count_nonzero(points.kept), header.point_format.dtype())
+    coordinates = {"X": points.x, "Y": points.y, "Z": -points.piece.depth}
+    for axis, (name, values) in enumerate(coordinates.items()):
+        steps = np.rint((points.of(values) - header.offsets[axis]) / header.scales[axis])
+        if max(steps.max(), -steps.min()) > _MOST_STEPS:
+            raise FormatError(
+                f"{points.table.stored.name} lies too far from the first ping for one LAS file."
+                " If it lies across the 180th meridian, use a CRS that is not cut there, such as its UTM zone"
+            )
+        records[name] = steps
+
+    times = points.swath.times[points.piece.rows]
+    remarks.count(_NO_TIME, np.isnat(times) & points.kept.any(axis=1))
+    records["gps_time"] = points.of_pings(adjusted_gps_time(times))
+    records["intensity"] = np.fmax(points.of_table(points.intensities()), 0)  # An absent one is 0.
+    records["bit_fields"] = _SOLE_RETURN
+    records["point_source_id"] = line % _LINE_NUMBERS
+    return records
+
+
+def write(inputs: Sequence[Input], path: Path, job: Job, *, compress: bool = False) -> None:
     laspy = require("laspy", "las")
     positions = MultibeamLine.of(job, inputs[0]).route.positions
     frame = map_frame(job, *positions)
-    header = _header(laspy, frame, *positions)
+    header = _header(frame, positions)
+
     history = json.dumps(history_of(job, inputs, SOUNDING) | frame.history()).encode()
-    record = laspy.VLR("deltat-toolkit", 1, "What was applied, as JSON", history)
-    header.vlrs.extend([record] * (len(history) < 65536))
+    history_record = laspy.VLR("deltat-toolkit", 1, "What was applied, as JSON", history)
+    fits_the_header = len(history) <= _LONGEST_PLAIN_RECORD  # With hundreds of inputs it does not.
+    if fits_the_header:
+        header.vlrs.append(history_record)
+
     with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:
         for line, source in enumerate(inputs, 1):
-            for pieces in each_chunk(source, job, frame, partial(_records, header=header, line=line)):
+            work = partial(_records_of_chunk, header=header, line=line)
+            for pieces in each_chunk(source, job, frame, work):
                 for records in pieces:
                     writer.write_points(laspy.PackedPointRecord(records, header.point_format))
-        if len(history) >= 65536:  # Hundreds of names need an extended record.
-            writer.write_evlrs(laspy.vlrs.vlrlist.VLRList([record]))
+        if not fits_the_header:
+            writer.write_evlrs(laspy.vlrs.vlrlist.VLRList([history_record]))
     require_soundings(inputs, job)
 
 
