@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial, wraps
@@ -13,6 +14,7 @@ import numpy as np
 
 from deltat_schemas.engine import Offsets
 
+from ..arrays import Array
 from ..errors import FormatError, require
 from ..options import Group, lists_options
 from ..stream import Readable, Source, rereadable
@@ -23,6 +25,9 @@ from ..text import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+
+ACROSS_THE_TRACK = "Across the track (m), port to starboard"
+_DOTS_AN_INCH = 130
 
 F = TypeVar("F", bound=Callable[..., "Figure"])
 
@@ -72,33 +77,47 @@ def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collec
 
 
 def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
-    made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=130, layout="constrained")
+    """An empty one of that size in inches, under the file's name."""
+    made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=_DOTS_AN_INCH, layout="constrained")
     made.suptitle(printable(f"{Path(source.name).name}: {title}"), parse_math=False)
     made._repr_png_ = partial(_as_png, made)  # Or a notebook that has not used pyplot yet would show only text.
     return made
 
 
 def _as_png(made: Figure) -> bytes:
-    made.savefig(picture := io.BytesIO(), format="png")
+    picture = io.BytesIO()
+    made.savefig(picture, format="png")
     return picture.getvalue()
 
 
 def one_ping(file: Input, pings: Pings, ping_number: int | None) -> Offsets:
-    """The rows of that ping; by default, of the one in the middle of the file."""
-    row = len(pings) // 2 if ping_number is None else int((pings["ping_number"] == ping_number).argmax())
-    if ping_number not in (None, pings["ping_number"][row]):
+    """The rows of that ping, one for each channel. By default, of the ping in the middle of the file."""
+    numbers = pings["ping_number"]
+    if ping_number is None:
+        row = len(pings) // 2
+    elif ping_number in numbers:
+        row = int(np.argmax(numbers == ping_number))
+    else:
         raise FormatError(f"{file.name} has no ping with the number {ping_number}")
-    is_same = (pings["ping_number"] == pings["ping_number"][row]) & (pings["seconds"] == pings["seconds"][row])
-    return np.union1d([row], np.flatnonzero(is_same & (pings["channel"] != pings["channel"][row])))
+    has_its_number = numbers == numbers[row]
+    has_its_time = pings["seconds"] == pings["seconds"][row]
+    is_of_another_channel = pings["channel"] != pings["channel"][row]
+    partners = np.flatnonzero(has_its_number & has_its_time & is_of_another_channel)
+    return np.union1d([row], partners)
 
 
 def thinned(count: int, most: int) -> Offsets:
     """At most that many places, evenly spaced."""
-    return np.arange(0, count, max(1, -(-count // most)))
+    step = max(1, math.ceil(count / most))
+    return np.arange(0, count, step)
 
 
-def contrast(values: Any, low: float = 1, high: float = 99) -> dict[str, Any]:
-    """Limits for a colour scale that a few outliers do not stretch."""
+def contrast(values: Array, low: float = 1, high: float = 99) -> dict[str, Any]:
+    """Matplotlib's keywords for a colour scale between those percentiles, which a few outliers do not stretch."""
     finite = values[np.isfinite(values)]
-    least, most = np.percentile(finite, [low, high]).tolist() if finite.size else (0, 1)
-    return {"vmin": least, "vmax": most if most > least else least + 1}
+    if not finite.size:
+        return {"vmin": 0, "vmax": 1}
+    least, most = np.percentile(finite, [low, high]).tolist()
+    if most <= least:
+        most = least + 1
+    return {"vmin": least, "vmax": most}

@@ -15,9 +15,10 @@ from ..stream import Readable
 from ..survey.bathymetry import MultibeamLine
 from ..survey.jobs import Input, Job, subsystems_of
 from ..survey.options import MOSAIC, SOUNDING, TRACKING, Options, PlotOptions, Request
+from .beam_images import fan
 from .common import opened, picture_with
 from .motion import motion
-from .soundings import depth_map, fan, ping_profile
+from .soundings import depth_map, ping_profile
 from .traces import SECTION, WATERFALL, mosaic, section, waterfall
 
 if TYPE_CHECKING:
@@ -34,20 +35,51 @@ PICTURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
 }
 """What draws each, and its options."""
 
+_FOR_TRACES = {*WATERFALL, *MOSAIC, "channel"} - {"crs"}
+"""Of a file that has both, the traces are drawn and not the soundings, unless another option is given."""
+_ONLY_FOR_MOSAICS = {"layback", "cell_size", "crs"}
+
 
 def _suited(file: Input, job: Job, given: Collection[str]) -> str:
-    beams, traces = file.with_echoes(Echoes.BEAMS), file.with_echoes(Echoes.TRACE)
-    subsystems = {n for pings in traces for n in subsystems_of(pings) if job.options["subsystem"] in (None, n)}
-    if beams and not (subsystems and set(given) <= {*WATERFALL, *MOSAIC, "channel"} - {"crs"}):
-        if not any(beams[0].columns.get("beams", [1])):
-            return "motion"
-        is_placed = not np.isnan(MultibeamLine.of(job, file).route.positions[0]).all()
-        return "map" if is_placed and "ping_number" not in given else "profile"
-    if traces:
-        is_on_a_map = not {"layback", "cell_size", "crs"}.isdisjoint(given)
-        is_sub_bottom = (subsystems or {job.options["subsystem"] or 0}) <= set(SUB_BOTTOM)
-        return "section" if is_sub_bottom else "mosaic" if is_on_a_map else "waterfall"
-    return "fan" if file.with_echoes(Echoes.IMAGE) else "motion"
+    """The name of a picture, from what the file holds and from the names of the options that were `given`."""
+    subsystems = _subsystems_with_traces(file, job)
+    are_all_for_traces = set(given) <= _FOR_TRACES
+    prefers_traces = bool(subsystems) and are_all_for_traces
+    if file.with_echoes(Echoes.BEAMS) and not prefers_traces:
+        return _suited_to_soundings(file, job, given)
+    if file.with_echoes(Echoes.TRACE):
+        return _suited_to_traces(subsystems or {job.options["subsystem"] or 0}, given)
+    if file.with_echoes(Echoes.IMAGE):
+        return "fan"
+    return "motion"
+
+
+def _subsystems_with_traces(file: Input, job: Job) -> set[int]:
+    """If a subsystem was asked for, no other."""
+    subsystems = set()
+    for pings in file.with_echoes(Echoes.TRACE):
+        subsystems.update(subsystems_of(pings))
+    if job.options["subsystem"] is None:
+        return subsystems
+    return subsystems & {job.options["subsystem"]}
+
+
+def _suited_to_soundings(file: Input, job: Job, given: Collection[str]) -> str:
+    columns = file.with_echoes(Echoes.BEAMS)[0].columns
+    if "beams" in columns and not columns["beams"].any():
+        return "motion"
+    latitude, _ = MultibeamLine.of(job, file).route.positions
+    if "ping_number" in given or np.isnan(latitude).all():
+        return "profile"
+    return "map"
+
+
+def _suited_to_traces(subsystems: set[int], given: Collection[str]) -> str:
+    if subsystems.issubset(SUB_BOTTOM):
+        return "section"
+    if _ONLY_FOR_MOSAICS.intersection(given):
+        return "mosaic"
+    return "waterfall"
 
 
 @picture_with(PlotOptions)
