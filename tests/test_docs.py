@@ -50,8 +50,9 @@ def test_every_block_runs(page, demo, bay, deltat, spawn, tmp_path, monkeypatch)
             script += block.code
             expected.append(block.output)
         elif block.language == "py":  # An excerpt.
-            source = "".join(path.read_text("utf-8") for path in (ROOT / "deltat_schemas").rglob("*.py"))
-            assert [line for line in block.code.splitlines()[2:] if line not in source] == []
+            source = "".join(path.read_text("utf-8") for path in ROOT.glob("deltat_*/**/*.py"))
+            lines = [line.strip() for line in block.code.splitlines() if line.strip() not in ("...", "...,")]
+            assert [line for line in lines if line not in source] == []
         elif block.language == "toml":
             assert tomllib.loads(block.code)
         elif block.language == "csv":
