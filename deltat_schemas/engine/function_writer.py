@@ -9,7 +9,7 @@ from typing import Any
 from .block import Block
 from .expressions import Call, Peek, names_in
 from .field import Field
-from .interpreted import Interpreted, new_context
+from .interpreted import Interpreted, InterpretedBlock, new_context
 from .layout import Layout, Segment
 from .printer import Printer
 
@@ -164,9 +164,10 @@ class FunctionWriter(Printer):
     def _find_end(self, block: Block) -> None:
         trailer = self.layout.trailer(block)
         last_end = f"max(at, size - {trailer})" if trailer else "size"
-        if isinstance(block, Interpreted):
+        if isinstance(block, InterpretedBlock):
             self.fill_context(before=block)
-            self.add(f"end = {self.global_name(block.read)}(data[: {last_end}], at, context)")
+            shown = "data" if block.sees_the_trailer else f"data[: {last_end}]"
+            self.add(f"end = {self.global_name(block.read)}({shown}, at, context)")
             self._in_context.add(block.key)
         elif block.is_remainder or block.size is None:
             self.add(f"end = {last_end}")

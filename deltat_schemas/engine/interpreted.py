@@ -16,7 +16,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from construct import Bytes, Construct, Container, StreamError, this
+from construct import Bytes, Construct, Container, Peek, StreamError, this
 from construct.expr import Path
 
 from ..errors import FieldError, RecordError
@@ -24,12 +24,14 @@ from .arrays import Column
 from .block import Block
 from .constructs import (
     Keys,
+    depends_on_the_end,
     expressions_in,
     fixed_size,
     is_plain_number,
     keys_of_bytes,
     kind_of,
     names_inside,
+    parts,
     stored_number,
     unwrapped,
 )
@@ -211,6 +213,8 @@ class InterpretedBlock(Interpreted, Block):
 
     def __init__(self, declared: Construct) -> None:
         super().__init__(declared, stored=None)
+        looks_ahead = any(isinstance(part, Peek) for part in parts(declared))
+        self.sees_the_trailer = looks_ahead and not depends_on_the_end(declared)
 
 
 class WholeNumberIn(Call):

@@ -250,6 +250,13 @@ def test_an_edit_that_would_drop_unread_bytes_is_refused():
         own.build({**record, "body": {"x": 8}})
 
 
+def test_only_a_greedy_member_is_kept_from_the_trailer():
+    greedy = Schema("Own", "items" / c.GreedyRange(Byte), "last" / Byte)
+    assert greedy.parse(b"\1\2\3") == {"items": [1, 2], "last": 3}
+    peeking = Schema("Own", "inner" / Struct("n" / c.VarInt, "next" / c.Peek(Byte)), "last" / Byte)
+    assert peeking.parse(b"\1\2").inner.next == 2
+
+
 def test_constructs_own_checksum():
     fields = c.RawCopy(Struct("x" / Byte, c.Padding(1)))
     own = registered(Const(b"RAW"), "fields" / fields, "crc" / c.Checksum(Int32ul, zlib.crc32, this.fields.data))
