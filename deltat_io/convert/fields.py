@@ -12,6 +12,7 @@ import numpy as np
 
 from deltat_schemas.engine import Field
 from deltat_schemas.fields import Time
+from deltat_schemas.json_values import as_text
 
 from ..errors import FormatError
 from ..survey.jobs import Input, Job
@@ -52,12 +53,21 @@ def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
             writer.writerows(zip(*(_cells(field, table[name]) for name, field in fields.items()), strict=True))
 
 
+def _plain_text(text: str | None) -> str | None:
+    if text and _NOT_PLAIN.match(text):
+        return f"'{text}"
+    return text
+
+
 def _cells(field: Field, column: Any) -> list[Any]:
-    if isinstance(field, Time):
-        texts = np.datetime_as_string(column, timezone="UTC" if field.utc else "naive")
+    if column.dtype.kind == "M":
+        is_utc = isinstance(field, Time) and field.utc
+        texts = np.datetime_as_string(column, timezone="UTC" if is_utc else "naive")
         return np.where(np.isnat(column), "", texts).tolist()
     if field.kind == "text":
-        return [f"'{text}" if text and _NOT_PLAIN.match(text) else text for text in column]
+        return [_plain_text(text) for text in column]
+    if field.kind == "object":
+        return [_plain_text(value) if isinstance(value, str) else as_text(value) for value in column.tolist()]
     if not field.is_numeric:
         return column.tolist()
     number = float if field.kind == "number" else int

@@ -193,8 +193,7 @@ class Interpreted(Field):
             raise ValueError(f"{self.key} takes one value or {count} of them, not {len(values)}")
         if isinstance(values, np.ndarray) and values.dtype.kind == "M":
             values = values.astype("datetime64[us]")  # NumPy would turn nanoseconds into plain integers.
-        rows = [value.item() if isinstance(value, np.generic) else copy.deepcopy(value) for value in values]
-        return _narrowest(rows)
+        return _narrowest([_own_copy(value) for value in values])
 
     # Standing alone, as a member of a plain Struct
 
@@ -244,6 +243,13 @@ class WholeNumberIn(Call):
         is_rows_of_bytes = stored.ndim > 1
         rows = map(bytes, stored) if is_rows_of_bytes else stored.tolist()
         return np.array([self._of_one(row) for row in rows], np.int64)
+
+
+def _own_copy(value: object) -> object:
+    """As one of Python's values, which no other row shares."""
+    if isinstance(value, np.generic):
+        return value.item()
+    return copy.deepcopy(value)
 
 
 def _reason(error: Exception) -> str:

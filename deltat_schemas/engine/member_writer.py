@@ -52,7 +52,9 @@ class MemberWriter:
 
     def has_edits(self) -> bool:
         """Whether any value, of any field, differs from the source's."""
-        return not all(key in self._old and same(value, self._old[key]) for key, value in self._given.items())
+        if not self._given.keys() <= self._old.keys():
+            return True
+        return not all(same(value, self._old[key]) for key, value in self._given.items())
 
     def write_early(self, editor: RecordEditor) -> None:
         """Before our own fields are written."""

@@ -1,5 +1,6 @@
 """The members of any plain Struct make a format. Expected bytes are packed here, and values are construct's."""
 
+import csv
 import io
 import json
 import math
@@ -191,7 +192,13 @@ def test_commands_and_damage(own, deltat, tmp_path):
     assert deltat("copy", "in", "-o", "-", *edits).stdout_bytes == packed(depth=3, flags=0x82, data=b"\xff") * 2
     assert "flags.armd is not a field" in deltat("copy", "in", "-o", "-", "--set", "flags.armd=0", status=1).stderr
     deltat("convert", "in", "-o", "out.csv")
-    assert "fast,46," in (tmp_path / "out.csv").read_text()
+    row = next(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    assert (row["mode"], row["triple"], row["where"], row["dry"]) == (
+        "fast",
+        "[1, 2, 3]",
+        '{"x": 5, "tag": "dead"}',
+        "",
+    )
 
 
 def test_values_that_json_and_numpy_have_no_type_for():
