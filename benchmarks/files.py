@@ -9,7 +9,7 @@ import pyjsf
 from measure import Row, as_fast, at_most, process, side_by_side
 
 import deltat_io
-from deltat_io.convert.numbers_as_text import decimal_cells, lines
+from deltat_io.convert.numbers_as_text import DecimalCells, lines
 from deltat_schemas import ProfilePing, scaled_samples, slant_ranges
 
 
@@ -122,7 +122,7 @@ def sounding(folder):
     columns = list(zip(points.T.copy(), (8, 8, 3), strict=True))
 
     def ours():
-        return lines([decimal_cells(*column) for column in columns], b" ").tobytes()
+        return lines([DecimalCells(*column) for column in columns], b" ").tobytes()
 
     def savetxt():
         np.savetxt(text := io.BytesIO(), points, "%.8f %.8f %.3f")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,19 +14,27 @@ from deltat_schemas.engine import Field
 from deltat_schemas.fields import Time
 from deltat_schemas.json_values import as_text
 
+from ..arrays import Array
 from ..errors import FormatError
 from ..survey.jobs import Input, Job
 from ..survey.options import Options
 from ..tables import Table
 
 _NOT_PLAIN = re.compile(
-    r"\s*[=+\-@]|[\x00-\x1f]|[\s\d.,:/%$()eE+-]*\d[\s\d.,:/%$()eE+-]*$|\s*(true|false)\s*$", re.IGNORECASE
+    r"""
+    \s* [=+\-@]                                         # A formula.
+    | [\x00-\x1f]                                       # A control character, which can hide the start of one.
+    | [\s\d.,:/%$()eE+-]* \d [\s\d.,:/%$()eE+-]* $      # A number, a date or a time.
+    | \s* (true|false) \s* $
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
-"""What a spreadsheet would take for a formula, a number, a date or a truth value."""
+"""Text that a spreadsheet would take for something else."""
 
 
 def selected_tables(inputs: Sequence[Input], options: Options, *, quiet: bool = False) -> Iterator[Table]:
-    return (table for source in inputs for table in source.tables(quiet=quiet, **source.selectors(options)))
+    for source in inputs:
+        yield from source.tables(quiet=quiet, **source.selectors(options))
 
 
 def first_table(source: Input, options: Options) -> Table:
@@ -45,30 +53,35 @@ def check(source: Input, job: Job) -> str:
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     options = job.options
     first = first_table(inputs[0], options)
-    fields = {name: field for name, (_, field) in first.fields.items() if field.kind not in ("samples", "bytes")}
+    fields = {}
+    for name, (_, field) in first.fields.items():
+        if field.kind not in ("samples", "bytes"):
+            fields[name] = field
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(fields)
         for table in selected_tables(inputs, options):
-            writer.writerows(zip(*(_cells(field, table[name]) for name, field in fields.items()), strict=True))
+            columns = [_cells(field, table[name]) for name, field in fields.items()]
+            writer.writerows(zip(*columns, strict=True))
 
 
-def _plain_text(text: str | None) -> str | None:
-    if text and _NOT_PLAIN.match(text):
-        return f"'{text}"
-    return text
-
-
-def _cells(field: Field, column: Any) -> list[Any]:
+def _cells(field: Field, column: Array) -> Sequence[object]:
+    """An absent value is an empty cell."""
     if column.dtype.kind == "M":
         is_utc = isinstance(field, Time) and field.utc
         texts = np.datetime_as_string(column, timezone="UTC" if is_utc else "naive")
         return np.where(np.isnat(column), "", texts).tolist()
     if field.kind == "text":
-        return [_plain_text(text) for text in column]
+        return [_kept_as_text(text) for text in column]
     if field.kind == "object":
-        return [_plain_text(value) if isinstance(value, str) else as_text(value) for value in column.tolist()]
+        return [_kept_as_text(value) if isinstance(value, str) else as_text(value) for value in column.tolist()]
     if not field.is_numeric:
         return column.tolist()
-    number = float if field.kind == "number" else int
-    return [None if value != value else number(value) for value in column.tolist()]
+    number = float if field.kind == "number" else int  # A column of integers is of floats if some may be absent.
+    return [None if math.isnan(value) else number(value) for value in column.tolist()]
+
+
+def _kept_as_text(text: str | None) -> str | None:
+    if text and _NOT_PLAIN.match(text):
+        return f"'{text}"
+    return text

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,18 @@ from ..track import Track, readings_of
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""
+_DECIMALS = 8
+"""Of a degree: about a millimetre."""
 
-Point = list[float]
+Position = tuple[float, float]
+"""Longitude and latitude, as they come."""
+
+
+class Point(NamedTuple):
+    """As it is written."""
+
+    longitude: float
+    latitude: float
 
 
 def check(file: Input, job: Job) -> None:
@@ -33,83 +44,129 @@ def check(file: Input, job: Job) -> None:
         raise FormatError(f"{file.name} has no track: {why}")
 
 
-def positions(file: Input, job: Job) -> Iterator[Point]:
-    """Longitude and latitude of the pings; or of the best sensor, if they have none and no log is given."""
-    options = job.options
-    pings = _one_channel(file, options)
-    wants_pings = job.track is not None or options["layback"] is not None or job.navigation.source
-    if pings and (wants_pings or np.isfinite(pings["latitude"]).any()):
-        route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=options["layback"])
-        for rows in pings.rows.in_pieces(CHUNK_BYTES):
-            poses = route.poses(pings.take(rows).read(), rows, job.remarks, (*POSITION, "heading", "course"))
-            yield from _points(poses)
-        return
-    every = readings_of(replace(file.source, progress=None, is_quiet=True), job.options).series
-    able = [series for series in every if str(options["message_type"]) in ("None", series.name) or series.sender]
-    track = Track(able, job.navigation.source)
-    if "latitude" in track.chosen:
-        yield from _points(track.chosen["latitude"].series.values)
-        job.remarks.note(*track.contests(POSITION))
-
-
-def _points(values: Mapping[str, Array]) -> list[Point]:
-    return np.stack([values["longitude"], values["latitude"]], axis=1)[~np.isnan(values["latitude"])].tolist()
-
-
-def _one_channel(file: Input, options: Options) -> Pings | None:
-    """The busiest that has positions, since channels that lag each other would make the track zigzag."""
-    choices = [
-        pings.take(pings["channel"] == channel)
-        for pings in file.pings
-        for channel in np.unique(pings["channel"]).tolist()
-        if options["message_type"] in (None, pings.rows.message_type or options["message_type"])
-        and (
-            pings.rows.message_type is None
-            or (
-                options["subsystem"] in (None, subsystem_in(channel))
-                and options["channel"] in (None, channel_in(channel))
-            )
-        )
-    ]
-    return max(choices, key=lambda pings: (np.isfinite(pings["latitude"]).any(), len(pings)), default=None)
-
-
-def _lines(points: Iterator[Point]) -> Iterator[list[Point]]:
-    """Without repeats, and cut at the 180th meridian as the standard asks."""
-    line: list[Point] = []
-    for longitude, latitude in points:
-        point = [round(longitude - 360 * round(longitude / 360), 8), round(latitude, 8)]
-        if line and abs(point[0] - line[-1][0]) > 180:
-            (x, y), edge = line[-1], 180 if line[-1][0] > 0 else -180
-            crossing = round(y + (point[1] - y) * (edge - x) / (point[0] + 2 * edge - x or 1), 8)
-            yield [*line, [edge, crossing]]
-            line = [[-edge, crossing]]
-        elif len(line) >= _LONGEST:
-            yield line
-            line = line[-1:]
-        if line[-1:] != [point]:
-            line.append(point)
-    if line:
-        yield line
-
-
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write('{"type": "FeatureCollection", "features": [')
         separator = "\n"
         for source in inputs:
-            about = {"file": Path(source.name).name} | {key: source.summary[key] for key in ("format", "start", "end")}
-            for key in ("start", "end") if job.clock_offset and about["start"] else ():
-                moment = datetime.fromisoformat(about[key]) - timedelta(seconds=job.clock_offset)
-                about[key] = moment.replace(tzinfo=UTC).isoformat()
-            if job.track or job.options["layback"] is not None:
-                about |= history_of(job, [source], (*TRACKING, "layback"))
+            properties = _properties(source, job)
             for line in _lines(positions(source, job)):
-                geometry = (
-                    {"type": "LineString", "coordinates": line}
-                    if len(line) > 1
-                    else {"type": "Point", "coordinates": line[0]}
-                )
-                file.write(separator + json.dumps({"type": "Feature", "properties": about, "geometry": geometry}))
+                feature = {"type": "Feature", "properties": properties, "geometry": _geometry(line)}
+                file.write(separator + json.dumps(feature))
                 separator = ",\n"
         file.write("\n]}\n")
+
+
+def _properties(file: Input, job: Job) -> dict[str, str | None]:
+    properties = {
+        "file": Path(file.name).name,
+        "format": file.summary["format"],
+        "start": _corrected(file.summary["start"], job.clock_offset),
+        "end": _corrected(file.summary["end"], job.clock_offset),
+    }
+    if job.track or job.options["layback"] is not None:
+        properties.update(history_of(job, [file], (*TRACKING, "layback")))
+    return properties
+
+
+def _corrected(time: str | None, clock_offset: float) -> str | None:
+    """An ISO time on the pings' clock, in UTC if that clock's offset is known."""
+    if not time or not clock_offset:
+        return time
+    moment = datetime.fromisoformat(time) - timedelta(seconds=clock_offset)
+    return moment.replace(tzinfo=UTC).isoformat()
+
+
+def _geometry(line: Sequence[Point]) -> dict[str, object]:
+    if len(line) == 1:
+        return {"type": "Point", "coordinates": line[0]}
+    return {"type": "LineString", "coordinates": line}
+
+
+def positions(file: Input, job: Job) -> Iterator[Position]:
+    """Those of the pings; or of the best sensor, if the pings have none and no option asks for theirs."""
+    pings = _one_channel(file, job.options)
+    asks_for_pings = job.track is not None or job.options["layback"] is not None or job.navigation.source
+    if pings and (asks_for_pings or _has_positions(pings)):
+        return _of_pings(file, pings, job)
+    return _of_the_best_sensor(file, job)
+
+
+def _has_positions(pings: Pings) -> bool:
+    return bool(np.isfinite(pings["latitude"]).any())
+
+
+def _of_pings(file: Input, pings: Pings, job: Job) -> Iterator[Position]:
+    route = PingPositions(job, file.sensors, pings, for_a_map=False, layback=job.options["layback"])
+    for rows in pings.rows.in_pieces(CHUNK_BYTES):
+        table = pings.take(rows).read()
+        poses = route.poses(table, rows, job.remarks, (*POSITION, "heading", "course"))
+        yield from _known_positions(poses)
+
+
+def _of_the_best_sensor(file: Input, job: Job) -> Iterator[Position]:
+    message_type = job.options["message_type"]
+    readings = readings_of(replace(file.source, progress=None, is_quiet=True), job.options)
+    allowed = []
+    for series in readings.series:
+        if message_type is None or series.name == str(message_type) or series.sender:
+            allowed.append(series)
+    track = Track(allowed, job.navigation.source)
+    if "latitude" in track.chosen:
+        yield from _known_positions(track.chosen["latitude"].series.values)
+        job.remarks.note(*track.contests(POSITION))
+
+
+def _known_positions(values: Mapping[str, Array]) -> Iterator[Position]:
+    is_known = ~np.isnan(values["latitude"])
+    longitudes = values["longitude"][is_known].tolist()
+    latitudes = values["latitude"][is_known].tolist()
+    return zip(longitudes, latitudes, strict=True)
+
+
+def _one_channel(file: Input, options: Options) -> Pings | None:
+    """The busiest that has positions, since channels that lag each other would make the track zigzag."""
+    choices = []
+    for pings in file.pings:
+        for channel in np.unique(pings["channel"]).tolist():
+            if _is_selected(pings, channel, options):
+                choices.append(pings.take(pings["channel"] == channel))
+    return max(choices, key=lambda pings: (_has_positions(pings), len(pings)), default=None)
+
+
+def _is_selected(pings: Pings, channel: int, options: Options) -> bool:
+    if pings.rows.message_type is None:  # This format has nothing to select.
+        return True
+    return (
+        options["message_type"] in (None, pings.rows.message_type)
+        and options["subsystem"] in (None, subsystem_in(channel))
+        and options["channel"] in (None, channel_in(channel))
+    )
+
+
+def _lines(track: Iterator[Position]) -> Iterator[list[Point]]:
+    """Without repeats, and cut at the 180th meridian as the standard asks."""
+    line: list[Point] = []
+    for longitude, latitude in track:
+        whole_turns = round(longitude / 360)
+        point = Point(round(longitude - 360 * whole_turns, _DECIMALS), round(latitude, _DECIMALS))
+        if line and abs(point.longitude - line[-1].longitude) > 180:
+            crossing = _crossing(line[-1], point)
+            yield [*line, crossing]
+            line = [Point(-crossing.longitude, crossing.latitude)]
+        elif len(line) >= _LONGEST:
+            yield line
+            line = [line[-1]]
+        if not line or line[-1] != point:
+            line.append(point)
+    if line:
+        yield line
+
+
+def _crossing(before: Point, after: Point) -> Point:
+    """Where the step from one to the other meets the 180th meridian, on the side of the first."""
+    edge = 180 if before.longitude > 0 else -180
+    step = after.longitude + 2 * edge - before.longitude
+    share = (edge - before.longitude) / step if step else 0
+    latitude = before.latitude + share * (after.latitude - before.latitude)
+    return Point(edge, round(latitude, _DECIMALS))

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from deltat_schemas.fields import Samples
 
+from ..arrays import Array
 from ..errors import collected_warnings, require, write_failure
 from ..survey.jobs import Input, Job
 from ..survey.options import Options
@@ -37,47 +36,53 @@ from ..version import VERSION
 from .fields import first_table, selected_tables
 from .padding import limit_padding
 
+if TYPE_CHECKING:
+    import netCDF4
+
+_Target: TypeAlias = "netCDF4.Variable[Any]"
+
 LAYOUT_VERSION = 1
 _PIECE = 1 << 24
 """Bytes of padded values at a time."""
 _NO_TIME = np.iinfo(np.int64).min
+"""What NumPy's NaT is as an integer."""
+_TIME_ATTRIBUTES = {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
+_CHUNK_ITEMS = 1 << 18
+"""Values that are compressed together."""
+_CHUNK_CACHE_BYTES = 1 << 23
 
 
 def write(inputs: Sequence[Input], path: Path, job: Job) -> None:
-    netcdf, options = require("netCDF4", "netcdf"), job.options
-    example = first_table(inputs[0], options)
-    shapes, count = _measure(inputs, options)
+    require("netCDF4", "netcdf")
+    example = first_table(inputs[0], job.options)
+    shapes, count = _measure(inputs, job.options)
     described = list(variables(example, shapes))
-    step = max(1, _PIECE // max(math.prod(v.row_shape) * v.dtype.itemsize for v in described))
+    coordinates = " ".join(name for name in COORDINATES if name in example)
     try:
-        with _opened(netcdf, path) as file:
-            names = ", ".join(Path(source.name).name for source in inputs)
-            flags = printable(
-                "".join(f" --{name.replace('_', '-')} {value}" for name, value in job.request.changed().items())
-            )
-            about = {
-                "Conventions": "CF-1.10",
-                "title": f"{example.kind} records of {names}",
-                "source": "deltat-toolkit",
-                "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} deltat-toolkit {VERSION}: convert {names}{flags}",
-            }
-            file.setncatts(about | {"source_format": example.kind, "deltat_layout_version": LAYOUT_VERSION})
-            file.createDimension(ROW, count)
-            for axis, size in axis_sizes(described).items():
-                file.createDimension(axis, size)
-                file.createVariable(axis, "i4", (axis,)).setncatts(axis_attributes(axis))
-                file[axis][:] = np.arange(size)
-            coordinates = " ".join(name for name in COORDINATES if name in example)
-            stored = [_create(file, variable, coordinates, count) for variable in described]
-            tables = selected_tables(inputs, options)
-            pieces, at = (table[n : n + step] for table in tables for n in range(0, len(table), step)), 0
-            for arrays in ahead(_arrays(piece, described, stored) for piece in pieces):
-                for target, values in zip(itertools.chain(*stored), arrays, strict=True):
-                    if values.size:
-                        target[at : at + len(values)] = values
-                at += len(arrays[0])
+        with _opened(path) as file:
+            file.setncatts(_global_attributes(inputs, job, example.kind))
+            _create_axes(file, described, count)
+            targets = []
+            for variable in described:
+                targets += _create(file, variable, coordinates, count)
+            _fill(targets, selected_tables(inputs, job.options), described)
     except RuntimeError as error:
         raise write_failure(error) from None
+
+
+def _global_attributes(inputs: Sequence[Input], job: Job, kind: str) -> dict[str, str | int]:
+    names = ", ".join(Path(source.name).name for source in inputs)
+    command = f"convert {names}"
+    for name, value in job.request.changed().items():
+        command += printable(f" --{name.replace('_', '-')} {value}")
+    return {
+        "Conventions": "CF-1.10",
+        "title": f"{kind} records of {names}",
+        "source": "deltat-toolkit",
+        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} deltat-toolkit {VERSION}: {command}",
+        "source_format": kind,
+        "deltat_layout_version": LAYOUT_VERSION,
+    }
 
 
 def _measure(inputs: Sequence[Input], options: Options) -> tuple[Shapes, int]:
@@ -92,6 +97,12 @@ def _measure(inputs: Sequence[Input], options: Options) -> tuple[Shapes, int]:
             for name, (part, field) in table.fields.items():
                 if isinstance(field, Samples):
                     items[name] += int(field.lengths(part).sum())
+    _limit_padding(inputs, shapes, count, items)
+    return shapes, count
+
+
+def _limit_padding(inputs: Sequence[Input], shapes: Shapes, count: int, items: Mapping[str, int]) -> None:
+    """`items` has the number of samples in each field, without padding."""
     padded = needed = longest = 0
     for name, total in items.items():
         (width, *item_shape), dtype = shapes[name]
@@ -106,55 +117,116 @@ def _measure(inputs: Sequence[Input], options: Options) -> tuple[Shapes, int]:
         cause=f"with every row padded to {longest}",
         advice="Select rows of like length: with --subsystem and --channel, or deltat copy with --start and --end",
     )
-    return shapes, count
 
 
-def _opened(netcdf: Any, path: Path) -> Any:
+def _opened(path: Path) -> netCDF4.Dataset:
     """On Windows the library garbles a name beyond ASCII, so it is shown none."""
-    with nullcontext() if str(path).isascii() else contextlib.chdir(path.parent):
-        return netcdf.Dataset(path if str(path).isascii() else path.name, "w")
+    netcdf = require("netCDF4", "netcdf")
+    if str(path).isascii():
+        return netcdf.Dataset(path, "w")
+    with contextlib.chdir(path.parent):
+        return netcdf.Dataset(path.name, "w")
 
 
-def _create(file: Any, variable: Variable, coordinates: str, count: int) -> list[Any]:
+def _create_axes(file: netCDF4.Dataset, described: Sequence[Variable], count: int) -> None:
+    file.createDimension(ROW, count)
+    for axis, size in axis_sizes(described).items():
+        file.createDimension(axis, size)
+        numbers = file.createVariable(axis, "i4", (axis,))
+        numbers.setncatts(axis_attributes(axis))
+        numbers[:] = np.arange(size)
+
+
+def _create(file: netCDF4.Dataset, variable: Variable, coordinates: str, count: int) -> list[_Target]:
     """NetCDF has no complex numbers, so those take two variables."""
-    kind, attributes = variable.dtype.kind, dict(variable.attributes)
-    stored_type = {"M": "i8", "b": "i1", "O": str, "U": str, "c": "f4"}.get(kind, _widened(variable.dtype))
-    options: dict[str, Any] = {"fill_value": {"M": _NO_TIME, "f": np.nan, "c": np.nan}.get(kind, False)}
-    if kind == "M":
-        attributes |= {"units": "microseconds since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
-    if kind == "b":
-        attributes["dtype"] = "bool"  # How xarray marks them.
+    storage = _storage_of(variable.dtype)
+    attributes = {**variable.attributes, **storage.attributes}
     if coordinates and variable.name not in COORDINATES:
         attributes["coordinates"] = coordinates
-    # Echoes are mostly noise, which takes long to pack and gains little.
-    if variable.repeats and all(variable.row_shape):
-        rows = min(count, max(1, (1 << 18) // math.prod(variable.row_shape)))
-        options |= {
-            "zlib": True,
-            "complevel": 1,
-            "shuffle": False,
-            "chunksizes": (rows, *variable.row_shape),
-            "chunk_cache": 1 << 23,
-        }
-    created = []
-    for suffix in ("_real", "_imaginary") if kind == "c" else ("",):
-        created.append(file.createVariable(variable.name + suffix, stored_type, (ROW, *variable.axes), **options))
-        created[-1].setncatts(attributes)
-    return created
+    names = [variable.name]
+    if variable.dtype.kind == "c":
+        names = [f"{variable.name}_real", f"{variable.name}_imaginary"]
+
+    axes = (ROW, *variable.axes)
+    compression = _compression(variable, count)
+    targets = []
+    for name in names:
+        target = file.createVariable(name, storage.data_type, axes, fill_value=storage.fill_value, **compression)
+        target.setncatts(attributes)
+        targets.append(target)
+    return targets
 
 
-def _arrays(table: Table, described: list[Variable], stored: list[list[Any]]) -> list[Any]:
-    """One for each stored variable."""
+class _Storage(NamedTuple):
+    """How NetCDF holds one of NumPy's types."""
+
+    data_type: Any
+    """A NumPy type, or `str`."""
+    fill_value: float | bool = False
+    """What marks an absent value. False is for a type that has none."""
+    attributes: Mapping[str, str] = {}
+
+
+def _storage_of(dtype: np.dtype[Any]) -> _Storage:
+    match dtype.kind:
+        case "M":
+            return _Storage("i8", _NO_TIME, _TIME_ATTRIBUTES)
+        case "b":
+            return _Storage("i1", attributes={"dtype": "bool"})  # How xarray marks them.
+        case "O" | "U":
+            return _Storage(str)
+        case "c":
+            return _Storage("f4", np.nan)
+        case "f":
+            return _Storage(dtype, np.nan)
+        case "u" | "i" if dtype.itemsize <= 2:
+            # Readers mask a type's default fill value, which a saturated echo has. A wider type's is out of reach.
+            return _Storage("i4")
+        case _:
+            return _Storage(dtype)
+
+
+def _compression(variable: Variable, count: int) -> dict[str, Any]:
+    """Keywords of `createVariable`. Echoes get none: they are mostly noise, which is slow to pack and gains little."""
+    items_a_row = math.prod(variable.row_shape)
+    if not variable.repeats or not items_a_row:
+        return {}
+    rows = min(count, max(1, _CHUNK_ITEMS // items_a_row))
+    return {
+        "zlib": True,
+        "complevel": 1,
+        "shuffle": False,
+        "chunksizes": (rows, *variable.row_shape),
+        "chunk_cache": _CHUNK_CACHE_BYTES,
+    }
+
+
+def _fill(targets: Sequence[_Target], tables: Iterable[Table], described: Sequence[Variable]) -> None:
+    """While one piece is written, another thread makes the next."""
+    start = 0
+    for arrays in ahead(_stored_arrays(piece, described) for piece in _pieces(tables, described)):
+        stop = start + len(arrays[0])
+        for target, values in zip(targets, arrays, strict=True):
+            if values.size:
+                target[start:stop] = values
+        start = stop
+
+
+def _pieces(tables: Iterable[Table], described: Sequence[Variable]) -> Iterator[Table]:
+    longest_row = max(math.prod(variable.row_shape) * variable.dtype.itemsize for variable in described)
+    rows = max(1, _PIECE // longest_row)
+    for table in tables:
+        for start in range(0, len(table), rows):
+            yield table[start : start + rows]
+
+
+def _stored_arrays(table: Table, described: Sequence[Variable]) -> list[Array]:
+    """One for each variable that `_create` made."""
     arrays = []
-    for variable, targets in zip(described, stored, strict=True):
+    for variable in described:
         values = variable.values(table)
-        for part in (values.real, values.imag) if len(targets) == 2 else (values,):
-            arrays.append(
-                part.astype({"M": np.int64, "U": object}.get(part.dtype.kind, _widened(part.dtype)), copy=False)
-            )
+        parts = (values.real, values.imag) if variable.dtype.kind == "c" else (values,)
+        for part in parts:
+            data_type = _storage_of(part.dtype).data_type
+            arrays.append(part.astype(object if data_type is str else data_type, copy=False))
     return arrays
-
-
-def _widened(dtype: np.dtype[Any]) -> Any:
-    """Readers mask a type's default fill value, and a saturated echo is just that value. Wider types never reach it."""
-    return "i4" if dtype.kind in "ui" and dtype.itemsize <= 2 else dtype

@@ -1,83 +1,144 @@
-"""Columns of numbers as lines of text, made by NumPy and not one number at a time."""
+"""Columns of numbers as lines of text, made by NumPy and not one number at a time.
+
+The text is an array of characters with a row for each line, in which each column has the width of its longest cell.
+Shorter cells are padded with NULs, which are all dropped at the end. Digits are looked up four at a time in a table.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Array
+
 Characters = NDArray[np.uint8]
-"""A row for each value. NULs are padding, and are dropped from the text."""
+_PADDING = 0
+_WORD_SIZES = (4, 2, 1)
+"""Digits that can be copied as one integer. A table for eight would take 800 MB."""
 
 
-class Cells(NamedTuple):
-    count: int  # type: ignore[assignment]
+class Cells(Protocol):
+    """One column."""
+
+    count: int
     width: int
-    fill: Callable[[Characters], None]
     is_padded: bool
+    """Whether any cell is shorter than `width`."""
+
+    def fill(self, target: Characters) -> None:
+        """`target` has `count` rows of `width` characters."""
 
 
-@cache
-def _digits(count: int) -> NDArray[Any]:
-    """The text of each number with that many digits, as one word."""
-    codes = np.arange(10**count)[:, np.newaxis] // 10 ** np.arange(count)[::-1] % 10 + ord("0")
-    return codes.astype(np.uint8).view(f"u{count}")[:, 0]
+class DecimalCells:
+    """Numbers with a fixed number of decimals. NaN is an empty cell."""
+
+    def __init__(self, values: Array, decimals: int) -> None:
+        self._decimals = decimals
+        self._scaled = np.rint(np.multiply(values, 10.0**decimals, dtype=float))
+        """Whole numbers of the last decimal place."""
+        self._is_absent: Array | None = None
+        if np.isnan(self._scaled.sum()):  # It is quicker than a mask, which few columns need.
+            self._is_absent = np.isnan(self._scaled)
+            self._scaled[self._is_absent] = 0
+
+        least = most = 0
+        if len(values):
+            least = int(self._scaled.min())
+            most = int(self._scaled.max())
+        self._has_negatives = least < 0
+        self._is_all_negative = most < 0
+        has_both_signs = self._has_negatives and not self._is_all_negative
+        nearest_zero = 0 if has_both_signs else min(abs(least), abs(most))
+        self._whole_digits = self._digits_before_the_point(max(-least, most))
+        self._optional_digits = self._whole_digits - self._digits_before_the_point(nearest_zero)
+
+        self.count = len(values)
+        self.width = self._whole_digits
+        if self._has_negatives:
+            self.width += len("-")
+        if decimals:
+            self.width += len(".") + decimals
+        self.is_padded = self._optional_digits > 0 or has_both_signs or self._is_absent is not None
+
+    def _digits_before_the_point(self, scaled: int) -> int:
+        return max(1, len(str(scaled)) - self._decimals)
+
+    def fill(self, target: Characters) -> None:
+        digits = target
+        if self._has_negatives:
+            target[:, 0] = ord("-")
+            if not self._is_all_negative:
+                _keep_only(target[:, 0], where=self._scaled < 0)
+            digits = target[:, 1:]
+
+        point = self._whole_digits
+        numbers = np.abs(self._scaled).astype(np.intp)
+        if self._decimals:
+            digits[:, point] = ord(".")
+            numbers = _put_last_digits(digits[:, point + 1 :], numbers)
+        _put_last_digits(digits[:, :point], numbers)
+
+        for place in range(self._optional_digits):
+            is_significant = numbers >= 10 ** (point - 1 - place)
+            _keep_only(digits[:, place], where=is_significant)
+        if self._is_absent is not None:
+            target[self._is_absent] = _PADDING
 
 
-def _put_digits(target: Characters, numbers: NDArray[Any]) -> NDArray[Any]:
-    """Fill the target with the last digits of the numbers. Returns what is left of them."""
+class TextCells:
+    """NumPy's strings of bytes, which it pads with NULs itself."""
+
+    def __init__(self, texts: NDArray[np.bytes_]) -> None:
+        self.count = len(texts)
+        self.width = texts.itemsize
+        self._characters = texts.view(np.uint8).reshape(self.count, self.width)
+        self.is_padded = not self._characters[:, -1].all()
+
+    def fill(self, target: Characters) -> None:
+        target[:] = self._characters
+
+
+def _keep_only(characters: Characters, where: Array) -> None:
+    """The others become padding. A product has no branch, and so is several times as fast as a masked copy."""
+    characters *= where
+
+
+def _put_last_digits(target: Characters, numbers: Array) -> Array:
+    """Fill the target with the last digits of the numbers. Returns the numbers without those digits."""
     end = target.shape[1]
-    while end:
-        count = 4 if end >= 4 else 2 if end >= 2 else 1
-        higher = numbers // 10**count
-        target[:, end - count : end].view(f"u{count}")[:, 0] = _digits(count).take(
-            numbers - higher * 10**count, mode="clip"
-        )
-        numbers, end = higher, end - count
+    for size in _WORD_SIZES:
+        while end >= size:
+            higher = numbers // 10**size
+            last = numbers - higher * 10**size  # NumPy's remainder is several times slower.
+            words = target[:, end - size : end].view(f"u{size}")
+            words[:, 0] = _words_of_digits(size).take(last, mode="clip")  # That mode skips a check of bounds.
+            numbers = higher
+            end -= size
     return numbers
 
 
-def decimal_cells(values: NDArray[Any], decimals: int) -> Cells:
-    """With a fixed number of decimals. NaN is an empty cell."""
-    scaled = np.rint(np.multiply(values, 10.0**decimals, dtype=float))
-    is_absent = np.isnan(scaled) if np.isnan(scaled.sum()) else None
-    if is_absent is not None:
-        scaled[is_absent] = 0
-    least, most = (scaled.min(), scaled.max()) if len(scaled) else (0, 0)
-    smallest = 0 if least < 0 < most else min(abs(least), abs(most))
-    fewest, whole = (max(1, len(str(int(size))) - decimals) for size in (smallest, max(-least, most)))
-    sign = int(least < 0)
-
-    def fill(target: Characters) -> None:
-        size = np.abs(scaled).astype(np.intp)
-        whole_part = _put_digits(target[:, sign + whole + 1 :], size) if decimals else size
-        _put_digits(target[:, sign : sign + whole], whole_part)
-        for place in range(whole - fewest):
-            target[:, sign + place] *= whole_part >= 10 ** (whole - 1 - place)
-        if decimals:
-            target[:, sign + whole] = ord(".")
-        if sign:
-            target[:, 0] = ord("-") if most < 0 else (scaled < 0) * ord("-")
-        if is_absent is not None:
-            target[is_absent] = 0
-
-    is_padded = fewest < whole or least < 0 <= most or is_absent is not None
-    return Cells(len(values), sign + whole + bool(decimals) + decimals, fill, is_padded)
+@cache
+def _words_of_digits(size: int) -> Array:
+    """The text of each number with that many digits, as one integer."""
+    text = "".join(str(number).zfill(size) for number in range(10**size))
+    return np.frombuffer(text.encode(), f"u{size}")
 
 
-def text_cells(texts: NDArray[np.bytes_]) -> Cells:
-    codes = texts.view(np.uint8).reshape(len(texts), texts.itemsize)
-    return Cells(len(texts), texts.itemsize, lambda target: np.copyto(target, codes), not codes[:, -1].all())
-
-
-def lines(columns: Sequence[Cells], separator: bytes) -> NDArray[np.uint8]:
-    text, at = np.empty((columns[0].count, sum(cells.width + 1 for cells in columns)), np.uint8), 0
+def lines(columns: Sequence[Cells], separator: bytes) -> Characters:
+    """A line for each row, as one run of characters."""
+    line_length = sum(cells.width + 1 for cells in columns)
+    text = np.empty((columns[0].count, line_length), np.uint8)
+    start = 0
     for cells in columns:
-        cells.fill(text[:, at : at + cells.width])
-        text[:, at + cells.width] = ord("\n" if cells is columns[-1] else separator)
-        at += cells.width + 1
+        end = start + cells.width
+        cells.fill(text[:, start:end])
+        text[:, end] = ord("\n" if cells is columns[-1] else separator)
+        start = end + 1
     characters = text.ravel()
-    return characters[characters != 0] if any(cells.is_padded for cells in columns) else characters
+    if any(cells.is_padded for cells in columns):
+        return characters[characters != _PADDING]
+    return characters

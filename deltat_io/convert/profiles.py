@@ -14,19 +14,30 @@ from ..survey.bathymetry import Detector
 from ..survey.jobs import Input, Job
 from ..tables import Table, save
 
+_OFFSETS = ("offset_x", "offset_y", "offset_z")
+_GEOMETRY = ("beams", "range_resolution", "start_angle", "angle_increment")
+
 
 def profiles(table: Table, detector: Detector) -> Table:
+    """With the header fields that both formats have."""
     images = table["image"]
-    ranges, strengths = np.zeros(images.shape[:2], np.uint16), np.zeros(images.shape[:2], np.uint16)
-    settings = zip(
-        *(table[name].tolist() for name in ("beams", "range_resolution", "start_angle", "angle_increment")), strict=True
-    )
-    for row, geometry in enumerate(settings):
-        beams, resolution = geometry[:2]
+    pings_by_beams = images.shape[:2]
+    ranges = np.zeros(pings_by_beams, np.uint16)
+    strengths = np.zeros(pings_by_beams, np.uint16)
+    settings = [table[name].tolist() for name in _GEOMETRY]
+    for row, geometry in enumerate(zip(*settings, strict=True)):
+        beams, resolution, *_ = geometry
         ranges[row, :beams], strengths[row, :beams] = detector.detect(images[row, :beams], resolution, geometry)
-    shared = {name: table[name] for name in table.columns if name in ProfilePing.layout.visible and name != "version"}
-    shared |= {name: np.nan_to_num(table[name]) for name in ("offset_x", "offset_y", "offset_z")}
-    return Table.from_arrays(ProfilePing.kind, shared | {"range_samples": ranges, "intensities": strengths})
+
+    columns = {}
+    for name in table.columns:
+        if name in ProfilePing.layout.visible and name != "version":
+            columns[name] = table[name]
+    for name in _OFFSETS:  # Where an image has none, its profile has 0.
+        columns[name] = np.nan_to_num(table[name])
+    columns["range_samples"] = ranges
+    columns["intensities"] = strengths
+    return Table.from_arrays(ProfilePing.kind, columns)
 
 
 def check(file: Input, job: Job) -> None:

@@ -47,7 +47,8 @@ _SPELLINGS = {".tiff": ".tif", ".segy": ".sgy"}
 
 
 def suffix_of(output: Path) -> str:
-    suffix = _SPELLINGS.get(output.suffix.lower(), output.suffix.lower())
+    spelt = output.suffix.lower()
+    suffix = _SPELLINGS.get(spelt, spelt)
     if suffix not in WRITERS:
         known = ", ".join(WRITERS)
         raise OptionError(f"{output}: the suffix names the format, and must be one of {known}. For a picture, use plot")
@@ -66,9 +67,18 @@ def options_for(output: Path) -> set[str]:
 
 
 def writer_for(output: Path, file: Input, options: Options) -> Writer:
-    """A `.csv` holds soundings if they are all that the file is, or if they are asked for; and else header fields."""
     suffix = suffix_of(output)
-    if suffix == ".csv":
-        is_all_beams = file.format in KINDS and KINDS[file.format].meaning.echoes is Echoes.BEAMS
-        return WRITERS[suffix] if options["soundings"] or (is_all_beams and not options["headers"]) else _FIELDS
-    return _MOSAIC if suffix == ".tif" and is_mosaic(file, options) else WRITERS[suffix]
+    if suffix == ".csv" and not _csv_holds_soundings(file, options):
+        return _FIELDS
+    if suffix == ".tif" and is_mosaic(file, options):
+        return _MOSAIC
+    return WRITERS[suffix]
+
+
+def _csv_holds_soundings(file: Input, options: Options) -> bool:
+    """And not header fields. Unless it is told, it does if the file's format holds nothing but soundings."""
+    if options["soundings"]:
+        return True
+    if options["headers"] or file.format not in KINDS:
+        return False
+    return KINDS[file.format].meaning.echoes is Echoes.BEAMS

@@ -14,7 +14,7 @@ from ..survey.bathymetry import Points, each_chunk, require_soundings
 from ..survey.gridding import positions_of
 from ..survey.jobs import Input, Job, point_frame
 from ..survey.maps import Frame
-from .numbers_as_text import Cells, decimal_cells, lines, text_cells
+from .numbers_as_text import Cells, DecimalCells, TextCells, lines
 
 _METRE_DECIMALS = 3
 _DEGREE_DECIMALS = 8
@@ -68,9 +68,9 @@ def _coordinates(points: Points, job: Job, frame: Frame) -> list[Cells]:
     if job.options["z_up"]:
         z = -z
     return [
-        decimal_cells(points.of(points.x), decimals),
-        decimal_cells(points.of(points.y), decimals),
-        decimal_cells(z, _METRE_DECIMALS),
+        DecimalCells(points.of(points.x), decimals),
+        DecimalCells(points.of(points.y), decimals),
+        DecimalCells(z, _METRE_DECIMALS),
     ]
 
 
@@ -81,10 +81,10 @@ def _details(points: Points) -> list[Cells]:
     time_texts = np.datetime_as_string(times, unit="ms", timezone="UTC").astype(_TIME_TEXT)
     time_texts[np.isnat(times)] = b""
     return [
-        decimal_cells(points.of(points.piece.across), _METRE_DECIMALS),
-        decimal_cells(points.of(points.piece.along), _METRE_DECIMALS),
-        decimal_cells(points.of_table(points.intensities()), 0),
-        decimal_cells(points.of_table(points.table["ping_number"]), 0),
-        decimal_cells(beams, 0),
-        text_cells(time_texts[pings]),
+        DecimalCells(points.of(points.piece.across), _METRE_DECIMALS),
+        DecimalCells(points.of(points.piece.along), _METRE_DECIMALS),
+        DecimalCells(points.of_table(points.intensities()), 0),
+        DecimalCells(points.of_table(points.table["ping_number"]), 0),
+        DecimalCells(beams, 0),
+        TextCells(time_texts[pings]),
     ]

@@ -19,7 +19,7 @@ from vendor_tables import EXAMPLES
 
 from deltat_io import DataWarning, DeltaTError, load, write
 from deltat_io.convert import convert
-from deltat_io.convert.numbers_as_text import decimal_cells, lines
+from deltat_io.convert.numbers_as_text import DecimalCells, lines
 from deltat_io.demo import imagenex, world
 from deltat_schemas import slant_ranges
 
@@ -54,7 +54,7 @@ def test_numbers_as_text_match_python():
     )
     for decimals in (0, 3, 8):
         expected = "".join(f"{round(value, decimals) + 0:.{decimals}f}\n" for value in values.tolist())
-        ours = lines([decimal_cells(values, decimals)], b" ").tobytes().decode()
+        ours = lines([DecimalCells(values, decimals)], b" ").tobytes().decode()
         assert np.allclose(
             np.array(ours.split(), float), np.array(expected.split(), float), atol=1.01 * 10**-decimals, rtol=1e-15
         )
