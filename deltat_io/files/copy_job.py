@@ -115,6 +115,7 @@ def copy(
             total.read += copier.read
             total.kept += copier.kept
     if track and remarks.total(PINGS):
+        remarks.report([source.name for source in sources])
         report_track(track, remarks, "the output")
     warn_of_failures(total, "copied")
     return total

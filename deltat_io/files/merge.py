@@ -12,10 +12,11 @@ from deltat_schemas.fields import Scaled, Together, When
 from deltat_schemas.meaning import Role
 
 from ..arrays import Array
-from ..remarks import Remarks
+from ..errors import Cost
+from ..remarks import Note, Remarks
 from ..tables import Table
 from ..times import as_seconds
-from ..track import Missed, NoPlace, Taken, Track, require_values
+from ..track import GROUPS, Missed, NoPlace, Taken, Track, require_values
 from .edits import Edit
 
 
@@ -50,6 +51,17 @@ class MergeNavigation(Edit):
     def finish(self) -> None:
         require_values(self._track, self._remarks, "the output")
         self._of_the_job.add(self._remarks)
+        self._note_unapplied_latencies()
+
+    def _note_unapplied_latencies(self) -> None:
+        """`copy` changes only what the track replaces."""
+        for quantity in self._track.corrections.latency:
+            if self._track.chosen.keys().isdisjoint(GROUPS.get(quantity, [quantity])):
+                text = (
+                    f"--latency {quantity} is not applied, since the track has no {quantity}."
+                    " To correct the pings' own, give their file alone as --nav"
+                )
+                self._of_the_job.note(Note(text, Cost.METRES))
 
 
 def _write(table: Table, name: str, new_values: Mapping[str, Array]) -> NDArray[np.bool_]:

@@ -11,10 +11,10 @@ from ..errors import OptionError
 
 _SIZES = {"": 1, "b": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 2**10, "mib": 2**20, "gib": 2**30}
 _SIZES |= {unit[0]: _SIZES[unit] for unit in ("kb", "mb", "gb")}
-_DURATIONS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_DURATIONS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 
-def _quantity(value: str | float, units: Mapping[str, int], example: str, *, signed: bool = False) -> float:
+def _quantity(value: str | float, units: Mapping[str, float], example: str, *, signed: bool = False) -> float:
     found = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*([a-z]*)\s*", str(value).lower())
     if not found or found[2] not in units or not (signed or float(found[1]) > 0):
         raise OptionError(f"expected something like {example}, not {value!r}")

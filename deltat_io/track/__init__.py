@@ -1,15 +1,16 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
 from .clocks import WRONG_CLOCK
+from .corrections import Corrections
 from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
 from .curve import Curve, slowness
+from .headers import Headers
 from .jumps import Jumps
 from .options import LogOptions, TrackOptions
 from .poses import Poses, PoseSources
 from .readers import readings_of
 from .reading import Navigation, read_track
 from .recorded import Collector
-from .repeated_fixes import between_fixes
 from .sentence_lines import seconds_of_day
 from .series import GROUPS, FileReadings, Series, group_of
 from .source_choice import NONE, coarseness
@@ -20,8 +21,10 @@ __all__ = [
     "NONE",
     "WRONG_CLOCK",
     "Collector",
+    "Corrections",
     "Curve",
     "FileReadings",
+    "Headers",
     "Jumps",
     "LogOptions",
     "Missed",
@@ -33,7 +36,6 @@ __all__ = [
     "Taken",
     "Track",
     "TrackOptions",
-    "between_fixes",
     "coarseness",
     "group_of",
     "read_track",

@@ -1,11 +1,13 @@
 """The options of a track."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Annotated, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
-from ..options import Assignments, Choice, Day, Duration, Files
+from ..options import Assignments, Choice, Day, Duration, Files, as_duration
 from ..stream import ColumnsOption, Readable
+from .series import GROUPS
 
 if TYPE_CHECKING:
     from .track import Track
@@ -14,6 +16,29 @@ _PANEL = "Navigation"
 
 Seconds = float | str | timedelta
 """As it may be given. Once it is resolved, it is a float."""
+
+
+_LONGEST_LATENCY = 30
+"""Seconds. More than this is a wrong clock, or milliseconds whose unit was left out."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Latencies(Assignments):
+    """Seconds by the name of a quantity."""
+
+    def read(self, value: Any) -> dict[str, float] | None:
+        latencies = {}
+        for given, time in (super().read(value) or {}).items():
+            quantity = str(given).strip().lower()
+            if quantity not in (*GROUPS, *GROUPS["attitude"]):
+                raise ValueError(f"takes one of {', '.join(GROUPS)}, not {given!r}")
+            try:
+                latencies[quantity] = as_duration(time, signed=True)
+            except ValueError:
+                raise ValueError(f"takes a time such as {quantity}=40ms, not {time!r}") from None
+            if abs(latencies[quantity]) > _LONGEST_LATENCY:
+                raise ValueError(f"takes {_LONGEST_LATENCY} s at most, not {time!r}. For milliseconds, write 40ms")
+        return latencies or None
 
 
 class NavOption(TypedDict, total=False):
@@ -37,6 +62,14 @@ class LogOptions(ColumnsOption, total=False):
     clock_offset: Annotated[
         Seconds | None,
         Duration("How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", signed=True, panel=_PANEL),
+    ]
+    latency: Annotated[
+        Mapping[str, Seconds] | Iterable[str] | None,
+        Latencies(
+            "How late a quantity's times are, in logs and in ping headers: attitude=40ms. Repeat for more.",
+            unit="QUANTITY=TIME",
+            panel=_PANEL,
+        ),
     ]
     max_gap: Annotated[
         Seconds | None,

@@ -21,12 +21,11 @@ from ..tables import BaseTable
 from ..times import as_seconds
 from .coverage import Missed, Taken
 from .curve import Curve
+from .headers import HeaderRows
 from .track import Track
 
 Poses = dict[str, Array]
 """For each ping: its `seconds`; quantities, with NaN for none; and whether the position is `from_log`."""
-Fixes = tuple[Array, Array]
-"""Latitudes and longitudes."""
 
 _BETWEEN_FIXES = PingRemark(
     "repeat the last fix, and were placed between it and the next. --keep-fixes leaves them", Cost.LITTLE
@@ -48,13 +47,13 @@ class PoseSources:
             return False
         return _having(self.track, name) is not None or _having(self.own, name) is not None
 
-    def poses(self, pings: BaseTable, remarks: Remarks, names: Sequence[str], fixes: Fixes | None = None) -> Poses:
-        """Those quantities. `fixes` are positions to use in place of the headers' own."""
+    def poses(self, pings: BaseTable, remarks: Remarks, names: Sequence[str], headers: HeaderRows) -> Poses:
+        """Those quantities, for pings whose headers have been mended so."""
         seconds = as_seconds(pings.meaning.instants(pings))
-        stated = pings.meaning.only(names).navigation(pings.stated)
+        stated = pings.meaning.only(names).navigation(pings.stated) | headers.values
         poses = self.filled(seconds, stated, remarks, names)
-        if fixes is not None:
-            _move_to(fixes, poses, remarks)
+        has_its_headers_position = ~poses["from_log"] & np.isfinite(poses["latitude"])
+        remarks.count(_BETWEEN_FIXES, has_its_headers_position & headers.is_between_fixes)
         return poses
 
     def filled(self, seconds: Array, stated: Mapping[str, Array], remarks: Remarks, names: Sequence[str]) -> Poses:
@@ -101,9 +100,10 @@ class PoseSources:
         remarks.note(*own.notes([name]))
         return is_taken
 
-    def path(self, seconds: Array, fixes: Fixes) -> tuple[Curve, Curve]:
+    def path(self, seconds: Array, fixes: Mapping[str, Array]) -> tuple[Curve, Curve]:
         """Latitude and longitude on the pings' clock. Unlike the headers' `fixes`, a log starts before the pings."""
-        latitude, longitude = fixes
+        latitude = fixes["latitude"]
+        longitude = fixes["longitude"]
         track = _having(self.track, "latitude")
         own = _having(self.own, "latitude")
         if track is None and own and (own.chosen["latitude"].is_named or np.isnan(latitude).all()):
@@ -118,13 +118,3 @@ def _having(track: Track | None, name: str) -> Track | None:
     if track is not None and name in track.chosen:
         return track
     return None
-
-
-def _move_to(fixes: Fixes, poses: Poses, remarks: Remarks) -> None:
-    """Move the pings that have their header's position."""
-    latitude, longitude = fixes
-    degrees_off = np.hypot(latitude - poses["latitude"], longitude - poses["longitude"])
-    is_moved = ~poses["from_log"] & (degrees_off > 0)
-    remarks.count(_BETWEEN_FIXES, is_moved)
-    np.copyto(poses["latitude"], latitude, where=is_moved)
-    np.copyto(poses["longitude"], longitude, where=is_moved)

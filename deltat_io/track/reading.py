@@ -19,6 +19,7 @@ from ..options import as_list, declared, lists_options, require_known, resolved
 from ..remarks import Note, warn_of
 from ..stream import Readable, Source
 from ..times import as_seconds
+from .corrections import Corrections
 from .job_clocks import for_the_pings, share_corrections, warn_of_a_wrong_clock
 from .options import LogOptions, TrackOptions
 from .ping_files import PingFiles
@@ -56,6 +57,7 @@ class Navigation:
         self.source = cast(Mapping[str, str], options["source"] or {})
         self.clock_offset = cast(float | None, options["clock_offset"])
         self.max_gap = cast(float | None, options["max_gap"])
+        self.corrections = Corrections(latency=cast(Mapping[str, float], options["latency"] or {}))
 
     @property
     def sources(self) -> list[Source]:
@@ -68,7 +70,7 @@ class Navigation:
         """From the logs, for the pings of those files. None if there are no logs."""
         if isinstance(self.nav, Track):
             self._refuse_options_for(self.nav)
-            return self.nav
+            return self.nav.with_latency({**self.nav.corrections.latency, **self.corrections.latency})
         logs = self.sources
         if not logs:
             return None
@@ -87,6 +89,7 @@ class Navigation:
             self.source,
             clock_offset=self.clock_offset or 0,
             max_gap=self.max_gap,
+            corrections=self.corrections,
             ping_times=pings.times if pings.can_be_read else None,
         )
 

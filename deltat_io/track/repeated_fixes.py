@@ -19,19 +19,26 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
     A fix that stands for longer than a gap is a boat at rest, and stays.
     """
     rows = np.flatnonzero(np.isfinite(seconds + latitude))
-    north = latitude[rows]
-    east = np.unwrap(longitude[rows], period=360)
-    is_new_fix = shows_a_new_fix(north, east)
-    fix_count = np.count_nonzero(is_new_fix)
-    if fix_count in (1, len(rows)):  # There is nowhere to move to, or no ping repeats a fix.
+    if shows_a_new_fix(latitude[rows], longitude[rows]).all():
         return latitude, longitude
-
-    shares = _shares_of_the_way(seconds[rows], is_new_fix)
     latitude = latitude.copy()
     longitude = longitude.copy()
-    latitude[rows] += shares * _way_to_the_next_fix(north, is_new_fix)
-    longitude[rows] += shares * _way_to_the_next_fix(east, is_new_fix)
+    for stretch in np.split(rows, _after_pauses(seconds[rows])):
+        north = latitude[stretch]
+        east = np.unwrap(longitude[stretch], period=360)
+        is_new_fix = shows_a_new_fix(north, east)
+        if np.count_nonzero(is_new_fix) < 2:  # There is nowhere to move to.
+            continue
+        shares = _shares_of_the_way(seconds[stretch], is_new_fix)
+        latitude[stretch] += shares * _way_to_the_next_fix(north, is_new_fix)
+        longitude[stretch] += shares * _way_to_the_next_fix(east, is_new_fix)
     return latitude, longitude
+
+
+def _after_pauses(seconds: Array) -> Array:
+    """The pings with which the sonar began again after a pause. Each stretch between is like a file of its own."""
+    longest = longest_pause(usual_interval(seconds), "latitude")
+    return 1 + np.flatnonzero(np.abs(np.diff(seconds)) > longest)
 
 
 def shows_a_new_fix(latitude: Array, longitude: Array) -> Array:

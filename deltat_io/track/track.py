@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
 
@@ -16,6 +18,7 @@ from ..errors import Cost
 from ..remarks import Note
 from ..tables import as_datetime64
 from ..times import as_seconds, day_text
+from .corrections import NO_CORRECTIONS, Corrections
 from .curve import Curve, slowness
 from .days import FirstDays
 from .joining import joined_up
@@ -45,12 +48,14 @@ class Track:
         *,
         clock_offset: float = 0.0,
         max_gap: float | None = None,
+        corrections: Corrections = NO_CORRECTIONS,
         ping_times: PingTimes | None = None,
     ) -> None:
         """`named` is what `--source` says. The series are in UTC, and the pings `clock_offset` seconds ahead of it."""
         self.series = joined_up(series)
         self.clock_offset = clock_offset
         self.max_gap = max_gap
+        self.corrections = corrections
         self._first_days = FirstDays(max_gap)
         self._notes: dict[tuple[str, ...], list[Note]] = {}
 
@@ -102,7 +107,7 @@ class Track:
         if name not in self.chosen:
             return np.full(len(seconds), np.nan)
         series = self.chosen[name].series
-        seconds = seconds - self.clock_offset
+        seconds = seconds - self.clock_offset + self.corrections.latency_of(name)
         if not series.is_dated:
             seconds = seconds - self._first_days.find(series, name, seconds)
         curve = series.curve(name)
@@ -116,8 +121,15 @@ class Track:
         return min(curve.interval, _LONGEST_HOLD)
 
     def curve(self, name: str) -> Curve:
-        """On the pings' clock."""
-        return self.on_the_pings_clock(self.chosen[name].series).curve(name)
+        """On the pings' clock, and without its latency."""
+        curve = self.on_the_pings_clock(self.chosen[name].series).curve(name)
+        return replace(curve, times=curve.times - self.corrections.latency_of(name))
+
+    def with_latency(self, latency: Mapping[str, float]) -> Track:
+        """The same readings, with those latencies in place of its own."""
+        track = copy.copy(self)
+        track.corrections = replace(self.corrections, latency=latency)
+        return track
 
     def on_the_pings_clock(self, series: Series) -> Series:
         midnight = self._first_days.of_its_file(series)

@@ -41,7 +41,7 @@ class Pings:
 
     rows: Rows
     columns: Mapping[str, Array]
-    """`seconds`, `channel` as `channel_numbers` gives it, the header's position, and some fields."""
+    """`seconds`, `channel` as `channel_numbers` gives it, the header's quantities, and some fields."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -71,9 +71,11 @@ def ping_columns(table: Table) -> dict[str, Array]:
         columns["seconds"] = as_seconds(meaning.instants(table))
     else:
         columns["seconds"] = np.full(len(table), np.nan)
-    position = meaning.only(POSITION).navigation(table.stated)
+    stated = meaning.navigation(table.stated)
     for name in POSITION:
-        columns[name] = position.get(name, np.full(len(table), np.nan))
+        columns[name] = stated.pop(name, np.full(len(table), np.nan))
+    for name, values in stated.items():  # Only --latency needs these, and single precision will do for that.
+        columns[name] = values.astype(np.float32)
     columns["channel"] = channel_numbers(table)
     return columns
 

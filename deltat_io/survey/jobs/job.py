@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...arrays import Array
@@ -11,7 +11,18 @@ from ...options import as_list
 from ...remarks import PINGS, Remarks
 from ...stream import Source
 from ...tables import Rows
-from ...track import GROUPS, NONE, FileReadings, Navigation, PoseSources, Track, report_track, require_values, was_asked
+from ...track import (
+    GROUPS,
+    NONE,
+    Corrections,
+    FileReadings,
+    Navigation,
+    PoseSources,
+    Track,
+    report_track,
+    require_values,
+    was_asked,
+)
 from ..maps import Operation
 from ..options import Options, Request
 from ..water import Cast, Tide, read_casts, read_tide, require_casts
@@ -26,6 +37,7 @@ class Job:
     tide: Tide | None
     clock_offset: float
     """Seconds by which the pings' clock is ahead of UTC."""
+    corrections: Corrections
     remarks: Remarks = field(default_factory=Remarks)
     operation: Operation | None = None
     """To the CRS of the options, where it has been chosen for several inputs together."""
@@ -41,7 +53,10 @@ class Job:
         if tide and not track:
             navigation.check_clocks(sources)
         clock_offset = track.clock_offset if track else navigation.clock_offset or 0
-        return cls(request=request, track=track, casts=casts, tide=tide, clock_offset=clock_offset)
+        corrections = track.corrections if track else navigation.corrections
+        return cls(
+            request=request, track=track, casts=casts, tide=tide, clock_offset=clock_offset, corrections=corrections
+        )
 
     @property
     def options(self) -> Options:
@@ -54,6 +69,12 @@ class Job:
     def afresh(self) -> Job:
         """The same job for another output or worker, with nothing counted yet."""
         return replace(self, remarks=Remarks())
+
+    def with_latency(self, latency: Mapping[str, float]) -> Job:
+        """The same job with those latencies, in seconds by quantity, over its own. No log is read again."""
+        latency = {**self.corrections.latency, **latency}
+        track = self.track.with_latency(latency) if self.track else None
+        return replace(self, track=track, corrections=replace(self.corrections, latency=latency))
 
     def pose_sources(self, sensors: FileReadings, pings: Rows) -> PoseSources:
         """For pings of a file with those sensors."""
@@ -74,7 +95,7 @@ class Job:
         if not self.track:  # With logs, --source chooses among those.
             headers = str(pings.message_type or pings.kind).lower()
             named = {group: title for group, title in self.navigation.source.items() if str(title).lower() != headers}
-        return Track(own, named, max_gap=self.navigation.max_gap)
+        return Track(own, named, max_gap=self.navigation.max_gap, corrections=self.corrections)
 
     def check_water(self, seconds: Array) -> None:
         """Refuse a tide or casts that are for another day than pings with those times."""

@@ -16,7 +16,7 @@ from ...errors import Cost, FormatError
 from ...geodesy import distances, moved
 from ...remarks import PingRemark, Remarks
 from ...tables import Table
-from ...track import FileReadings, Poses, between_fixes, require_values
+from ...track import FileReadings, Headers, Poses, require_values
 from ..jobs import Input, Job, Pings
 from ..options import FROM_FILE
 from .layback import Wake
@@ -51,16 +51,13 @@ class PingPositions:
         self._layback = layback
         self._clock_offset = job.clock_offset
         self._moves_repeated_fixes = for_a_map and not job.options["keep_fixes"]
-        self._fixes = (pings["latitude"], pings["longitude"])
-        """The positions in the pings' headers."""
-        if for_a_map or layback is not None:
-            self._fixes = _between_fixes_by_channel(pings)
+        self._headers = Headers(pings.columns, job.corrections)
+        self._fixes = self._headers.positions(between_fixes=for_a_map or layback is not None)
 
     @cached_property
     def positions(self) -> tuple[Array, Array]:
         """The ship's latitude and longitude at every ping, without reading the file again."""
-        stated = dict(zip(POSITION, self._fixes, strict=True))
-        poses = self.pose_sources.filled(self._pings["seconds"], stated, Remarks(), POSITION)
+        poses = self.pose_sources.filled(self._pings["seconds"], self._fixes, Remarks(), POSITION)
         return poses["latitude"], poses["longitude"]
 
     def poses(
@@ -71,11 +68,8 @@ class PingPositions:
         Beside the `seconds` of the pings' clock, the poses have those of `utc`. With `needs_course`, the ship's path
         gives a course where nothing else does.
         """
-        fixes = None
-        if self._moves_repeated_fixes:
-            latitude, longitude = self._fixes
-            fixes = (latitude[rows], longitude[rows])
-        poses = self.pose_sources.poses(table, remarks, names, fixes)
+        headers = self._headers.take(rows, between_fixes=self._moves_repeated_fixes)
+        poses = self.pose_sources.poses(table, remarks, names, headers)
         poses["utc"] = poses["seconds"] - self._clock_offset
 
         layback = self._layback_of(table, poses, remarks)
@@ -118,16 +112,6 @@ class PingPositions:
 
         takes_the_paths_course = np.isnan(poses["course"]) | (layback.aft != 0)
         poses["course"] = np.where(takes_the_paths_course, on_path.course, poses["course"])
-
-
-def _between_fixes_by_channel(pings: Pings) -> tuple[Array, Array]:
-    """Each channel repeats the positions of the others, so each is a track of its own."""
-    latitude = pings["latitude"].copy()
-    longitude = pings["longitude"].copy()
-    for channel in np.unique(pings["channel"]).tolist():
-        own = pings["channel"] == channel
-        latitude[own], longitude[own] = between_fixes(pings["seconds"][own], latitude[own], longitude[own])
-    return latitude, longitude
 
 
 def require_positions(file: Input, job: Job, route: PingPositions, pings: Pings) -> NoReturn:
