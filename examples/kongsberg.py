@@ -8,15 +8,16 @@ To decode another datagram, declare it as `Position` is, and register it before 
 
 from construct import Const, Float32l, GreedyBytes, Int8sl, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, Padding, this
 
-from deltat_schemas import Framed, Schema, register_format
+from deltat_schemas import Framed, Meaning, Schema, register_format
 from deltat_schemas.fields import CalendarTime, Checksum, Float, Hidden, Length, Raw, Samples, Scaled, Unless
 
 LONGEST = 1 << 20
 """Far more than any datagram has. One byte of magic turns up everywhere, and this rules most of those places out."""
 IF_KNOWN = Unless(0xFFFF)
+TRACK = Meaning({name: name for name in ("latitude", "longitude", "course", "heading")} | {"speed_knots": "speed"})
 
 
-def datagram(title, kind, type_field, counter_name, *body):
+def datagram(title, kind, type_field, counter_name, *body, meaning=None):
     return Framed(
         title,
         "length" / Length(Int32ul, less=4) * "Bytes after this field",
@@ -34,6 +35,7 @@ def datagram(title, kind, type_field, counter_name, *body):
         kind=kind,
         size=this.length + 4,
         valid=this.length < LONGEST,
+        meaning=meaning,
     )
 
 
@@ -52,6 +54,7 @@ Position = datagram(
     "input_size" / Int8ul,
     "input" / Raw("input_size") * "The sentence as it was received",
     "spare" / GreedyBytes * "A zero, where the length would otherwise be odd",
+    meaning=TRACK,
 )
 
 Beam = Schema(

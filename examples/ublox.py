@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from construct import Const, GreedyBytes, Int8ul, Int16sl, Int16ul, Int32sl, Int32ul, Padding, this
 
-from deltat_schemas import Framed, TextLine, register_format
+from deltat_schemas import Framed, Meaning, TextLine, register_format
 from deltat_schemas.fields import Bit, CalendarTime, Checksum, Hidden, Length, Named, Scaled
 
 
@@ -19,7 +19,7 @@ def fletcher(data):
     return sum(data) % 256 + sum(accumulate(data)) % 256 * 256
 
 
-def frame(title, kind, class_type, id_type, *payload):
+def frame(title, kind, class_type, id_type, *payload, meaning=None):
     return Framed(
         title,
         "sync" / Const(b"\xb5\x62"),
@@ -30,12 +30,14 @@ def frame(title, kind, class_type, id_type, *payload):
         "checksum" / Checksum(Int16ul, fletcher, start=2),
         kind=kind,
         size=this.length + 8,
+        meaning=meaning,
     )
 
 
 CLOCK = {name: name for name in ("year", "month", "day", "hour", "minute", "second")}
 HAS_DATE_AND_TIME = Bit("validity", 0), Bit("validity", 1)
 HAS_FIX = Bit("flags", 0)
+TRACK = Meaning({name: name for name in ("latitude", "longitude", "course", "heading")} | {"speed_knots": "speed"})
 FIX_TYPES = {0: "none", 1: "dead_reckoning", 2: "fix_2d", 3: "fix_3d", 4: "combined", 5: "time_only"}
 
 NavPvt = frame(
@@ -76,6 +78,7 @@ NavPvt = frame(
     "heading" / Scaled(Int32sl, 1e-5, unit="deg", when=Bit("flags", 5)) * "Of the vehicle, with sensor fusion",
     "declination" / Scaled(Int16sl, 0.01, unit="deg", when=Bit("validity", 3)),
     "declination_accuracy" / Scaled(Int16ul, 0.01, unit="deg", when=Bit("validity", 3)),
+    meaning=TRACK,
 )
 
 Frame = frame("UbxFrame", "UBX", Int8ul, Int8ul, "payload" / GreedyBytes)

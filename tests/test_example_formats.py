@@ -55,6 +55,9 @@ def test_nav_pvt_agrees_with_gpsd(data_for, foreign_data):
     for ours, theirs in (("latitude", "lat"), ("longitude", "lon"), ("sea_level_height", "altMSL"), ("speed", "speed")):
         np.testing.assert_allclose(table[ours], [fixes[time][theirs] for time in times], rtol=0, atol=1e-9)
 
+    knots = deltat_io.read_track(io.BytesIO(data)).at(table["time"][10:11])["speed_knots"]
+    assert knots == pytest.approx([fixes[times[10]]["speed"] * 3600 / 1852])
+
     ping = {"kind": "83P", "time": table["time"][10].item()}
     deltat_io.write(pings := io.BytesIO(), [ping])
     placed = deltat_io.load(copied(pings.getvalue(), nav=io.BytesIO(data)))
