@@ -52,8 +52,9 @@ class PoseSources:
         seconds = as_seconds(pings.meaning.instants(pings))
         stated = pings.meaning.only(names).navigation(pings.stated) | headers.values
         poses = self.filled(seconds, stated, remarks, names)
-        has_its_headers_position = ~poses["from_log"] & np.isfinite(poses["latitude"])
-        remarks.count(_BETWEEN_FIXES, has_its_headers_position & headers.is_between_fixes)
+        if "latitude" in names:
+            has_its_headers_position = ~poses["from_log"] & np.isfinite(poses["latitude"])
+            remarks.count(_BETWEEN_FIXES, has_its_headers_position & headers.is_between_fixes)
         return poses
 
     def filled(self, seconds: Array, stated: Mapping[str, Array], remarks: Remarks, names: Sequence[str]) -> Poses:
