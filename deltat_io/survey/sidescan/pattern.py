@@ -1,0 +1,91 @@
+"""How the strength of a plain seabed's echo falls with its angle and with its range.
+
+The beam's lobes and the bed's way of scattering go by the angle. Spreading, absorption and the sonar's gain against
+time go by the slant range. So the level of an echo, its logarithm, is the sum of two curves. We find them by taking
+the median level by angle and by range in turn, each from what the other leaves. Medians pass over targets and
+patches, and both curves are smoothed, so that something narrow beside the whole line, such as a pipeline, stays.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, median_of
+from .medians import centred_median, grouped_median, known_median
+
+_ANGLES = 90
+"""A value for each degree from nadir."""
+_RANGES = 128
+_ANGLE_WINDOW = 17
+_RANGE_WINDOW = 17
+"""Of those. What is under half as wide is not evened out."""
+_ROUNDS = 8
+"""More change little."""
+_OTHER_GROUND = 0.3
+"""A ping whose median level is this far off (2.6 decibels) is over other ground than the line's usual."""
+_TABLE_STEPS = 4096
+
+
+class Curve:
+    """Levels at places from 0 on, as a table of fine steps. Looking one up is much faster than `np.interp`."""
+
+    def __init__(self, places: Array, levels: Array) -> None:
+        last = float(places[-1]) or 1.0
+        self._steps_a_unit = (_TABLE_STEPS - 1) / last
+        self._levels = np.interp(np.linspace(0, last, _TABLE_STEPS), places, levels).astype(np.float32)
+
+    def at(self, places: Array) -> Array:
+        steps = np.fmin(places * self._steps_a_unit + 0.5, _TABLE_STEPS - 1)
+        return self._levels.take(steps.astype(np.intp), mode="clip")
+
+
+_FLAT = Curve(np.zeros(1), np.zeros(1))
+
+
+class Pattern(NamedTuple):
+    """That of one side."""
+
+    by_angle: Curve = _FLAT
+    by_range: Curve = _FLAT
+
+    def level(self, slant: Array, first_echo: Array) -> Array:
+        """At slant ranges by ping, in pings whose bed begins at `first_echo`."""
+        return self.by_angle.at(_angles(slant, first_echo)) + self.by_range.at(slant)
+
+
+def _angles(slant: Array, first_echo: Array) -> Array:
+    """In radians from nadir. The first echo is taken as nadir, so that the bed's edge is at one angle in every ping."""
+    with np.errstate(all="ignore"):
+        return np.arccos(np.minimum(first_echo[:, np.newaxis] / slant, 1))
+
+
+def fit_pattern(levels: Array, slant: Array, first_echo: Array) -> Pattern:
+    """From the levels of the bed at slant ranges by ping. NaN is left out."""
+    angles = _angles(slant, first_echo)
+    is_known = np.isfinite(levels + angles)
+    if not is_known.any():
+        return Pattern()
+
+    by_angle = _FLAT
+    by_range = _FLAT
+    used = is_known
+    for _ in range(_ROUNDS):
+        by_angle = _median_curve(angles[used], (levels - by_range.at(slant))[used], _ANGLES, _ANGLE_WINDOW)
+        rest = levels - by_angle.at(angles)
+        by_range = _median_curve(slant[used], rest[used], _RANGES, _RANGE_WINDOW)
+        # Where the fish flew lowest, a few pings alone have the widest angles. Mud under those must not count as usual.
+        offsets = np.abs(known_median(rest - by_range.at(slant)))
+        is_usual = offsets <= max(_OTHER_GROUND, 3 * median_of(offsets))
+        used = is_known & is_usual[:, np.newaxis]
+    return Pattern(by_angle, by_range)
+
+
+def _median_curve(places: Array, levels: Array, count: int, window: int) -> Curve:
+    """Through the median level in each of `count` equal steps of the places, smoothed over `window` steps."""
+    steps = (places / (places.max() or 1) * count).astype(np.uint8).clip(max=count - 1)
+    medians = grouped_median(steps, levels, count)
+    is_known = ~np.isnan(medians)
+    middles = np.bincount(steps, places, count)[is_known] / np.bincount(steps, minlength=count)[is_known]
+    return Curve(middles, centred_median(medians[is_known], window))
