@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
@@ -10,20 +10,35 @@ from deltat_schemas.engine import Offsets
 from deltat_schemas.jsf import SUB_BOTTOM
 
 from ..arrays import Array
-from ..errors import FormatError
+from ..errors import FormatError, OptionError
 from ..options import declared
+from ..remarks import Remarks
 from ..stream import Readable
 from ..survey.gridding import gridded
-from ..survey.jobs import Input, subsystem_pings, subsystems_of
+from ..survey.jobs import Input, Job, subsystem_pings, subsystems_of
 from ..survey.maps import as_crs
-from ..survey.options import GainOptions, GroundRangeOption, InputOptions, MosaicOptions
-from ..survey.sidescan import Channel, Side, SideScan, altitudes, check_mosaic, in_chunks, resampled, usual_strength
+from ..survey.options import AltitudeOption, GainOptions, InputOptions, MosaicOptions, WaterfallViewOptions
+from ..survey.sidescan import (
+    SIDES,
+    Channel,
+    Evening,
+    Overview,
+    Side,
+    SideScan,
+    check_mosaic,
+    in_chunks,
+    middles,
+    on_the_ground,
+    overview_of,
+    resampled,
+)
 from ..tables import channel_in
 from ..times import time_text
 from ..track import TrackOptions
 from .common import Subject, contrast, figure, opened, picture_with, thinned
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
@@ -34,10 +49,10 @@ _MOST_PIXELS = 1500
 """Along a side of a mosaic. These three are a little more than a picture has."""
 _TICKS = 7
 _AMPLITUDE = "Amplitude, weighted"
-_EVENED = "Amplitude, relative to the usual at its range"
+_EVENED = "Amplitude, relative to the usual at its angle and range"
 
 
-class WaterfallOptions(InputOptions, TrackOptions, GainOptions, GroundRangeOption, total=False):
+class WaterfallOptions(InputOptions, TrackOptions, AltitudeOption, GainOptions, WaterfallViewOptions, total=False):
     pass
 
 
@@ -75,30 +90,86 @@ def waterfall(
     with opened(source, {**options, "subsystem": subsystem}, WATERFALL) as (file, job):
         scan = SideScan(file, job, "a waterfall")
         job.remarks.note(*scan.notes)
-        rows, is_ground = thinned(len(scan), _MOST_PINGS), job.options["ground_range"]
+        rows = thinned(len(scan), _MOST_PINGS)
         seconds = max((channel.lengths * channel["sample_interval"]).max(initial=0) for channel in scan.channels)
-        sides, labels, edges = (
-            np.full((2, len(rows), _CELLS), np.nan),
-            np.empty((2, len(rows))),
-            _edges(0, seconds, file),
-        )
-        for part in in_chunks(np.full(len(rows), max(channel.lengths.max(initial=0) for channel in scan.channels))):
-            pair = scan.read(rows[part], job.remarks, ("sound_velocity", *["altitude"] * is_ground))
-            edges = edges * pair.poses["sound_velocity"].max() / 2 if part.start == 0 else edges
-            altitude = altitudes(pair, job.remarks) if is_ground else None
-            for image, has, side in zip(sides, pair.has, pair.sides, strict=True):
-                image[part][has] = resampled(side, edges, None if altitude is None else altitude[has])
-            labels[:, part] = pair.poses["seconds"], pair.column("ping_number")
-    port, starboard = (side / usual_strength(side) if job.options["even_gain"] else side for side in sides)
-    image, picture = np.hstack([port[:, ::-1], starboard]), figure(file, f"side scan, subsystem {scan.subsystem}")
-    axes, extent = picture.add_subplot(), (-edges[-1], edges[-1], -0.5, len(rows) - 0.5)
-    shown = axes.imshow(
-        image, cmap="copper", aspect="auto", origin="lower", extent=extent, **contrast(image, 0.5, 99.5)
-    )
-    axes.set_xlabel(f"{'Ground' if is_ground else 'Slant'} range (m), port to starboard")
-    _label_rows(axes.yaxis, *labels)
+        two_way_times = _edges(0, seconds, file)
+        overview = _overview_if_needed(scan, job)
+        drawn = _waterfall_rows(scan, rows, two_way_times, overview, job)
+
+    picture = figure(file, f"side scan, subsystem {scan.subsystem}")
+    axes = picture.add_subplot()
+    extent = (-drawn.reach, drawn.reach, -0.5, len(rows) - 0.5)
+    limits = contrast(drawn.image, 0.5, 99.5)
+    shown = axes.imshow(drawn.image, cmap="copper", aspect="auto", origin="lower", extent=extent, **limits)
+    if overview and job.options["bottom_line"]:
+        _draw_bottom(axes, overview, rows)
+    kind = "Ground" if job.options["ground_range"] else "Slant"
+    axes.set_xlabel(f"{kind} range (m), port to starboard")
+    _label_rows(axes.yaxis, drawn.seconds, drawn.numbers)
     picture.colorbar(shown, label=_EVENED if job.options["even_gain"] else _AMPLITUDE)
     return picture
+
+
+def _overview_if_needed(scan: SideScan, job: Job) -> Overview | None:
+    """It takes a pass over every ping, and a plain waterfall reads only those that it shows."""
+    options = job.options
+    if options["bottom_line"] and options["ground_range"]:
+        raise OptionError("--ground-range takes the water column out, so --bottom-line has nothing to show")
+    shows_altitude = options["ground_range"] or options["bottom_line"]
+    if not shows_altitude and not options["even_gain"]:
+        return None
+    overview = overview_of(scan, job.remarks, ("sound_velocity", "altitude"), trust_altitude=options["trust_altitude"])
+    if shows_altitude:
+        overview.count_altitudes(job.remarks)
+    return overview
+
+
+class _Rows(NamedTuple):
+    image: Array
+    """By ping, and by range from the far end of port to that of starboard."""
+    reach: float
+    seconds: Array
+    numbers: Array
+
+
+def _waterfall_rows(scan: SideScan, rows: Offsets, two_way_times: Array, overview: Overview | None, job: Job) -> _Rows:
+    remarks = Remarks() if overview else job.remarks  # An overview has counted these pings already.
+    evening = Evening(scan, overview) if overview and job.options["even_gain"] else None
+    sound_velocity = scan.read(rows[:1], Remarks(), ("sound_velocity",)).poses["sound_velocity"][0]
+    edges = two_way_times * sound_velocity / 2
+
+    images = np.full((len(SIDES), len(rows), _CELLS), np.nan)
+    seconds = np.empty(len(rows))
+    numbers = np.empty(len(rows))
+    for chunk in in_chunks(scan.lengths[rows]):
+        pair = scan.read(rows[chunk], remarks, ("sound_velocity",))
+        seconds[chunk] = pair.poses["seconds"]
+        numbers[chunk] = pair.column("ping_number")
+        for side, traces in enumerate(pair.sides):
+            pings = rows[chunk][pair.has[side]]
+            if overview and job.options["ground_range"]:
+                values = on_the_ground(traces, edges, side=side, pings=pings, bottom=overview.bottom, evening=evening)
+            elif evening:
+                values = evening.evened(resampled(traces, edges), middles(edges), side, pings)
+            else:
+                values = resampled(traces, edges)
+            images[side, chunk][pair.has[side]] = values
+    port, starboard = images
+    return _Rows(np.hstack([port[:, ::-1], starboard]), reach=edges[-1], seconds=seconds, numbers=numbers)
+
+
+def _draw_bottom(axes: Axes, overview: Overview, rows: Offsets) -> None:
+    """On both sides. The logged altitude shows only where it was not taken."""
+    taken = overview.bottom.altitude[rows]
+    overruled = np.where(overview.bottom.is_overruled, overview.altimeter, np.nan)[rows]
+    heights = np.arange(len(rows))
+    axes.set_autoscale_on(False)
+    axes.plot(taken, heights, color="cyan", linewidth=0.8, label="Altitude taken")
+    axes.plot(-taken, heights, color="cyan", linewidth=0.8)
+    if not np.isnan(overruled).all():
+        axes.plot(overruled, heights, ".", color="red", markersize=2, label="Altitude logged, and not taken")
+        axes.plot(-overruled, heights, ".", color="red", markersize=2)
+    axes.legend(loc="upper left", fontsize="small")
 
 
 @picture_with(MosaicPictureOptions)

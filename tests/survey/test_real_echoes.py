@@ -51,6 +51,17 @@ def test_a_mosaic_has_the_wreck_to_starboard(foreign_data, deltat, gain):
     assert np.median(starboard / port) < 0.1
 
 
+def test_a_mosaic_of_real_echoes_is_even_and_its_altimeter_is_believed(foreign_data, deltat):
+    """Evenness is the 90th percentile over the 10th, of the medians of squares of a metre."""
+    said = deltat("convert", foreign_data / "sidescan" / "scotsman.jsf", "-o", "mosaic.tif", "--cell-size", 0.1).stderr
+    with rasterio.open("mosaic.tif") as mosaic:
+        cells = mosaic.read(1)
+    squares = np.lib.stride_tricks.sliding_window_view(cells, (10, 10))[::10, ::10]
+    dark, bright = np.nanpercentile(np.median(squares, axis=(2, 3)), [10, 90])
+    assert bright / dark < 3
+    assert "altitude that sticks" not in said
+
+
 def recorded_at(ping, channel, slant_range):
     near_to_far = ping.data[channel] if channel else ping.data[channel][::-1]
     return float(near_to_far[round(len(near_to_far) * slant_range / ping.ping_chan_headers[channel].SlantRange)])

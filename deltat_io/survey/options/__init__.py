@@ -16,19 +16,19 @@ from .jobs import InputOptions, WorkerOptions
 from .positions import FROM_FILE
 from .request import Request
 from .selection import PictureOption, SubsystemOption
-from .sidescan import GainOptions, GroundRangeOption
+from .sidescan import AltitudeOption, GainOptions, WaterfallViewOptions
 
 __all__ = [
     "FROM_FILE",
     "MOSAIC",
     "SOUNDING",
     "TRACKING",
+    "AltitudeOption",
     "BathymetryOptions",
     "ConvertOptions",
     "DetectionOptions",
     "GainOptions",
     "GateOptions",
-    "GroundRangeOption",
     "InputOptions",
     "MosaicOptions",
     "Options",
@@ -38,5 +38,6 @@ __all__ = [
     "SoundingsOptions",
     "SubsystemOption",
     "VesselOptions",
+    "WaterfallViewOptions",
     "WorkerOptions",
 ]

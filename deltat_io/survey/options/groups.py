@@ -17,7 +17,7 @@ from .selection import (
     RealPartOption,
     SubsystemOption,
 )
-from .sidescan import GainOptions, GroundRangeOption
+from .sidescan import AltitudeOption, GainOptions, WaterfallViewOptions
 from .water import WaterOptions
 
 
@@ -28,7 +28,15 @@ class BathymetryOptions(
 
 
 class MosaicOptions(
-    TrackOptions, KeepFixesOption, LaybackOption, GainOptions, CrsOption, CellSizeOption, SubsystemOption, total=False
+    TrackOptions,
+    KeepFixesOption,
+    LaybackOption,
+    AltitudeOption,
+    GainOptions,
+    CrsOption,
+    CellSizeOption,
+    SubsystemOption,
+    total=False,
 ):
     """What turns side scan into a mosaic."""
 
@@ -57,7 +65,7 @@ class ConvertOptions(
 
 
 class PlotOptions(
-    InputOptions, PingOption, BathymetryOptions, MosaicOptions, GroundRangeOption, ChannelOption, total=False
+    InputOptions, PingOption, BathymetryOptions, MosaicOptions, WaterfallViewOptions, ChannelOption, total=False
 ):
     """Those of `plot`."""
 

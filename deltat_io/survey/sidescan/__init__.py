@@ -1,8 +1,11 @@
 """From traces to side scan on the ground."""
 
-from .mosaic import altitudes, check_mosaic, mosaic_extent, mosaic_parts
+from .evening import Evening
+from .mosaic import check_mosaic, mosaic_extent, mosaic_parts
+from .overview import Overview, overview_of
 from .pairs import PORT, SIDES, STARBOARD, Pair, SideScan
-from .samples import Side, resampled, usual_strength
+from .samples import Side, middles, resampled
+from .swath import on_the_ground
 from .traces import Channel, in_chunks, nothing_usable
 
 __all__ = [
@@ -10,15 +13,18 @@ __all__ = [
     "SIDES",
     "STARBOARD",
     "Channel",
+    "Evening",
+    "Overview",
     "Pair",
     "Side",
     "SideScan",
-    "altitudes",
     "check_mosaic",
     "in_chunks",
+    "middles",
     "mosaic_extent",
     "mosaic_parts",
     "nothing_usable",
+    "on_the_ground",
+    "overview_of",
     "resampled",
-    "usual_strength",
 ]

@@ -1,14 +1,18 @@
-"""The side scan of one line, on a grid."""
+"""The side scan of one line, on a grid.
+
+The line is read twice: for an overview, and then to be painted. It is painted leg by leg, so that the legs of one file
+overlap just as those of several files do.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import groupby, pairwise
 
 import numpy as np
 
+from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import POSITION
 
 from ...arrays import Array, median_of
@@ -17,25 +21,36 @@ from ...remarks import PingRemark, Remarks
 from ...threads import overlapped
 from ...track import Curve
 from ..jobs import Input, Job
-from ..maps import SAMPLED, Extent, Grid, Placer, Plan
+from ..maps import Extent, Grid, Placer, Plan
 from ..options import FROM_FILE
 from ..positions import HEADING_FROM_COURSE, has_projected_positions, ping_step, placed_pings, require_positions
-from .painting import STEP, paint
-from .pairs import Pair, SideScan
-from .samples import first_echo, resampled, usual_strength
-from .traces import nothing_usable
+from .evening import Evening
+from .overview import Overview, overview_of
+from .painting import STEP, Strip, paint
+from .pairs import PORT, SIDES, SideScan
+from .samples import middles
+from .swath import on_the_ground
+from .traces import in_chunks, nothing_usable
 
-_GAIN_STEPS = 256
-_NEXT_PASS = 30
-"""Seconds without a ping."""
-_MOSAIC_QUANTITIES = (*POSITION, "heading", "course", "altitude", "sound_velocity")
+_QUANTITIES = (*POSITION, "heading", "course", "depth", "altitude", "sound_velocity")
+
+# The default cell is no smaller than a sample, and than these.
+_CELLS_A_PING = 2.5
+_CELLS_A_SIDE = 500
+_SMALLEST_CELL = 0.05
+_POSITIONS_SHOWN = 4096
+"""Of each line, from which the extent of the map is judged."""
+
 _SHARPEST_TURN = 45
 """Degrees from one ping to the next. Beyond that, or across a gap in time, nothing is filled in."""
-
+_NEXT_LEG = 90
+"""Degrees that the fish has turned since a leg began."""
+_SHORTEST_LEG = 20
+"""Pings. Or a compass that spins would make a leg of each."""
+_SHARE_OF_OVERVIEW = 0.3
+"""Of a line's time, for the progress bar."""
 
 _UNPLACED = PingRemark("have no position or no direction, and were left out. --nav can give them", Cost.DATA)
-_BOTTOM_FOUND = PingRemark("have no altitude, and took that of their first strong echo", Cost.METRES)
-_NO_BOTTOM = PingRemark("have no altitude and no clear first echo, and were left out", Cost.DATA)
 
 
 def check_mosaic(file: Input, job: Job) -> str:
@@ -56,94 +71,122 @@ def _side_scan(file: Input, job: Job) -> SideScan:
     return SideScan(file, job, "a mosaic", for_a_map=True, layback=layback)
 
 
-def _sample(scan: SideScan) -> Pair:
-    longest = max(1, *(channel.lengths.max(initial=0) for channel in scan.channels))
-    rows = np.unique(np.linspace(0, len(scan) - 1, min(SAMPLED, 1 + (1 << 22) // longest)).astype(int))
-    return scan.read(rows, Remarks(), _MOSAIC_QUANTITIES)
-
-
 def mosaic_extent(file: Input, job: Job) -> Extent:
     scan = _side_scan(file, job)
-    sides = _sample(scan).sides
-    reach, sample = (median_of(np.concatenate([getattr(side, name) for side in sides])) for name in ("reach", "metres"))
-    cell = max(ping_step(scan.route, scan.pings) / 2.5, reach / 500, sample, 0.05)
-    return Extent(cell, 2 * reach, *(axis[placed_pings(scan.route, 4096)] for axis in scan.route.positions))
-
-
-def altitudes(pair: Pair, remarks: Remarks) -> Array:
-    """Those of the headers or the track, or else the nearer of the two sides' first echoes."""
-    altitude = np.where(pair.poses["altitude"] > 0, pair.poses["altitude"], np.nan)
-    if (is_absent := np.isnan(altitude)).any():
-        found = np.full(len(altitude), np.nan)
-        for has, side in zip(pair.has, pair.sides, strict=True):
-            found[has] = np.fmin(found[has], first_echo(side)) if has.any() else []
-        altitude = np.where(is_absent, found, altitude)
-        remarks.count(_BOTTOM_FOUND, is_absent & ~np.isnan(found))
-        remarks.count(_NO_BOTTOM, np.isnan(altitude))
-    return altitude
-
-
-def _gains(scan: SideScan) -> list[tuple[Array, Array]]:
-    """For each side: ground ranges, and the usual strength at each."""
-    pair, gains = _sample(scan), []
-    altitude = altitudes(pair, Remarks())
-    for has, side in zip(pair.has, pair.sides, strict=True):
-        edges = np.linspace(0, max(side.reach.max(initial=0), 1), _GAIN_STEPS + 1)
-        gains.append(((edges[1:] + edges[:-1]) / 2, usual_strength(resampled(side, edges, altitude[has]))))
-    return gains
+    sides = scan.read(scan.sampled(), Remarks(), _QUANTITIES).sides
+    reach = median_of(np.concatenate([side.reach for side in sides]))
+    sample = median_of(np.concatenate([side.metres for side in sides]))
+    step = ping_step(scan.route, scan.pings)
+    cell = max(step / _CELLS_A_PING, reach / _CELLS_A_SIDE, sample, _SMALLEST_CELL)
+    latitude, longitude = scan.route.positions
+    shown = placed_pings(scan.route, _POSITIONS_SHOWN)
+    return Extent(cell=cell, width=2 * reach, latitude=latitude[shown], longitude=longitude[shown])
 
 
 def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
+    """A grid for each leg, in which every cell counts as one value."""
     scan = _side_scan(file, job)
-    job.remarks.note(*scan.notes)
-    gains = _gains(scan) if job.options["even_gain"] is not False else None
-    pings = Curve.of("pings", *[max(scan.channels, key=len)["seconds"]] * 2)
-    longest = min(pings.longest_gap(job.navigation.max_gap), max(10 * pings.interval, 1))
+    remarks = Remarks()
+    remarks.note(*scan.notes)
+    overview = overview_of(
+        scan,
+        remarks,
+        _QUANTITIES,
+        trust_altitude=job.options["trust_altitude"],
+        advance=lambda share: file.advance(_SHARE_OF_OVERVIEW * share),
+    )
+    overview.count_altitudes(remarks)
 
-    def painted(rows: slice) -> tuple[Grid, Remarks, float]:
-        grid, remarks = Grid(plan.cell), Remarks(own_rows=rows.stop - rows.start)
-        pair = scan.read(
-            slice(rows.start, rows.stop + 1), remarks, _MOSAIC_QUANTITIES
-        )  # With the next, to fill up to it.
-        for n, strip in enumerate(_strips(pair, plan, remarks)):
-            x, y, values = strip.x, strip.y, strip.values / (np.interp(strip.ranges, *gains[n]) if gains else 1)
-            if rows.stop == len(scan) or not pair.has[n][-1]:  # Its last ping has no next.
-                x, y, values = (np.concatenate([array, array[-1:]]) for array in (x, y, values))
-            turns = np.abs((np.diff(strip.heading, append=np.nan) + 180) % 360 - 180)
-            is_joined = (np.abs(np.diff(strip.seconds, append=np.nan)) <= longest) & (turns <= _SHARPEST_TURN)
-            if len(values):
-                paint(grid, x, y, values, is_joined[: len(values) - 1])
-        grid.weigh_alike()  # Or the number of points that chance put in a cell would show where passes overlap.
-        return grid, remarks, (rows.stop - rows.start) / len(scan)
+    poses = overview.poses
+    compass = poses["heading"]
+    heading = np.where(np.isnan(compass), poses["course"], compass)
+    remarks.count(HEADING_FROM_COURSE, np.isnan(compass) & ~np.isnan(heading))
+    remarks.count(_UNPLACED, np.isnan(poses["latitude"] + heading))
+    legs = _legs(heading, overview.pauses)
+    job.remarks.add(remarks, file=file.name)
 
-    pauses = np.flatnonzero(np.diff(scan.seconds) > _NEXT_PASS) + 1
-    bounds = sorted({*pauses.tolist(), *(rows.start for rows in scan.chunks()), len(scan)})
-    for grid, remarks, share in overlapped(painted, [slice(*ends) for ends in pairwise(bounds)]):
-        job.remarks.add(remarks, file=file.name)
-        file.advance(share)
+    painter = _Painter(scan, overview, heading, job, plan)
+    lengths = scan.lengths
+    chunks = [(number, leg[chunk]) for number, leg in enumerate(legs) for chunk in in_chunks(lengths[leg])]
+    painted = zip(chunks, overlapped(painter.painted, [pings for _, pings in chunks]), strict=True)
+    for _, of_one_leg in groupby(painted, key=lambda each: each[0][0]):
+        grid = Grid(plan.cell)
+        for (_, pings), part in of_one_leg:
+            grid.absorb(part)
+            file.advance((1 - _SHARE_OF_OVERVIEW) * len(pings) / len(scan))
+        grid.weigh_alike()
         yield grid
 
 
-class _Strip(NamedTuple):
-    """One side of some pings, on the ground."""
+def _legs(heading: Array, pauses: list[int]) -> list[Offsets]:
+    """The pings of each. A leg ends at a pause, or where the fish has turned away."""
+    starts = []
+    for start, stop in pairwise([0, *pauses, len(heading)]):
+        starts.append(start)
+        first_heading = math.nan
+        for ping, now in enumerate(heading[start:stop].tolist(), start):
+            if math.isnan(first_heading):
+                first_heading = now
+            elif abs(math.remainder(now - first_heading, 360)) > _NEXT_LEG and ping - starts[-1] >= _SHORTEST_LEG:
+                starts.append(ping)
+                first_heading = now
+    return np.split(np.arange(len(heading)), starts[1:])
 
-    x: Array
-    y: Array
-    values: Array
-    ranges: Array
-    seconds: Array
-    heading: Array
 
+class _Painter:
+    """Paints any run of a line's pings, each up to the next, whether that is in the run or not."""
 
-def _strips(pair: Pair, plan: Plan, remarks: Remarks) -> Iterator[_Strip]:
-    poses, altitude = pair.poses, altitudes(pair, remarks)
-    heading = np.where(np.isnan(poses["heading"]), poses["course"], poses["heading"])
-    remarks.count(HEADING_FROM_COURSE, np.isnan(poses["heading"]) & ~np.isnan(heading))
-    remarks.count(_UNPLACED, np.isnan(poses["latitude"] + heading))
-    for sign, has, side in zip((-1, 1), pair.has, pair.sides, strict=True):
-        placer = Placer(plan.frame, poses["latitude"][has], poses["longitude"][has], heading[has], side.reach)
-        step = STEP * plan.cell / placer.units_a_metre
-        edges = np.arange(math.ceil(side.reach.max(initial=0) / step) + 2) * step
-        ranges = (edges[1:] + edges[:-1]) / 2
-        x, y = placer.place(slice(None), np.zeros(1, np.float32), (sign * ranges).astype(np.float32))
-        yield _Strip(x, y, resampled(side, edges, altitude[has]), ranges, poses["seconds"][has], heading[has])
+    def __init__(self, scan: SideScan, overview: Overview, heading: Array, job: Job, plan: Plan) -> None:
+        self._scan = scan
+        self._overview = overview
+        self._heading = heading
+        self._plan = plan
+        self._options = job.options
+        self._evening = None if job.options["even_gain"] is False else Evening(scan, overview)
+
+        seconds = overview.poses["seconds"]
+        times = Curve.of("pings", seconds, seconds)
+        self._longest_gap = min(times.longest_gap(job.navigation.max_gap), max(10 * times.interval, 1))
+        placed = np.flatnonzero(~np.isnan(overview.poses["latitude"] + heading))
+        some = placed[:: len(placed) // _POSITIONS_SHOWN + 1]
+        self._step = STEP * plan.cell / self._placer(some).units_a_metre
+        """Metres of ground range between points."""
+
+    def _placer(self, pings: Offsets) -> Placer:
+        poses = self._overview.poses
+        reach = self._overview.reach[pings]
+        return Placer(
+            self._plan.frame, poses["latitude"][pings], poses["longitude"][pings], self._heading[pings], reach
+        )
+
+    def painted(self, pings: Offsets) -> Grid:
+        grid = Grid(self._plan.cell)
+        for side in SIDES:
+            having = self._scan.pings_with(side)
+            first, stop = having.searchsorted([pings[0], pings[-1] + 1])
+            if first == stop:
+                continue
+            # The line's last ping stands in for its own next.
+            with_next = having[np.minimum(np.arange(first, stop + 1), len(having) - 1)]
+            paint(grid, self._strip(side, with_next), self._is_joined(with_next))
+        return grid
+
+    def _strip(self, side: int, pings: Offsets) -> Strip:
+        overview = self._overview
+        _, traces = self._scan.read_side(side, pings, overview.poses["sound_velocity"][pings])
+        point_counts = np.ceil(np.nan_to_num(overview.reach[pings]) / self._step).astype(int) + 1
+        edges = np.arange(point_counts.max() + 1) * self._step
+        values = on_the_ground(traces, edges, side=side, pings=pings, bottom=overview.bottom, evening=self._evening)
+
+        ranges = middles(edges).astype(np.float32)
+        is_to_port = side == PORT
+        across = -ranges if is_to_port else ranges
+        x, y = self._placer(pings).place(slice(None), np.zeros(1, np.float32), across)
+        return Strip(x, y, values, ranges, point_counts)
+
+    def _is_joined(self, pings: Offsets) -> Array:
+        """For all but the last: whether the ground up to the next is filled in."""
+        seconds = self._overview.poses["seconds"][pings]
+        heading = self._heading[pings]
+        is_soon = np.abs(np.diff(seconds)) <= self._longest_gap
+        return is_soon & (np.abs((np.diff(heading) + 180) % 360 - 180) <= _SHARPEST_TURN)

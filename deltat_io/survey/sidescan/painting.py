@@ -6,6 +6,8 @@ two, with their places and values interpolated, until every cell gets a point.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Array
@@ -19,16 +21,28 @@ _MOST_ROWS = 4096
 """Between two pings. A step that needs more is a jump of the position, and is left open."""
 
 
-def paint(grid: Grid, x: Array, y: Array, values: Array, is_joined: Array) -> None:
-    """Arrays of pings by ranges. Where a ping `is_joined` to the next, the ground between them is filled in from both.
+class Strip(NamedTuple):
+    """One side of some pings, on the ground. The first three are by ping and range."""
+
+    x: Array
+    y: Array
+    values: Array
+    ranges: Array
+    point_counts: Array
+    """How many of its points each ping reaches."""
+
+
+def paint(grid: Grid, strip: Strip, is_joined: Array) -> None:
+    """Where a ping `is_joined` to the next, the ground between them is filled in from both.
 
     The last ping is painted only as the end of the one before.
     """
+    x, y, values, _, point_counts = strip
     with np.errstate(invalid="ignore"):
         x_change = np.diff(x, axis=0)
         y_change = np.diff(y, axis=0)
         value_change = np.diff(values, axis=0)
-        row_counts = _row_counts(x_change, y_change, is_joined, grid.cell)
+        row_counts = _row_counts(x_change, y_change, point_counts[:-1], is_joined, grid.cell)
     value_change[np.isnan(value_change)] = 0  # Where the next ping has no value, this one's holds.
     for change in (x_change, y_change, value_change):
         change[row_counts == 1] = 0  # The next ping may have no place, and its NaN must not spoil this one.
@@ -49,10 +63,10 @@ def paint(grid: Grid, x: Array, y: Array, values: Array, is_joined: Array) -> No
         )
 
 
-def _row_counts(x_change: Array, y_change: Array, is_joined: Array, cell: float) -> Array:
+def _row_counts(x_change: Array, y_change: Array, point_counts: Array, is_joined: Array, cell: float) -> Array:
     """How many rows each ping needs, with its own. A row is straight, so one of its two ends moves the furthest."""
-    ends = [0, -1]
-    moves = np.hypot(x_change[:, ends], y_change[:, ends])
+    ends = np.column_stack([np.zeros_like(point_counts), point_counts - 1])
+    moves = np.hypot(np.take_along_axis(x_change, ends, axis=1), np.take_along_axis(y_change, ends, axis=1))
     counts = np.ceil(np.fmax.reduce(moves, axis=1) / (STEP * cell))
     is_filled = is_joined & (counts <= _MOST_ROWS)
     return np.where(is_filled, counts, 1).clip(1).astype(int)

@@ -17,6 +17,7 @@ from ...remarks import Remarks
 from ...tables import Table
 from ...track import Poses
 from ..jobs import Input, Job, subsystem_pings, subsystems_of
+from ..maps import SAMPLED
 from ..positions import NO_SOUND_VELOCITY, PingPositions
 from .samples import Side
 from .traces import Channel, Traces, in_chunks
@@ -29,6 +30,8 @@ SIDES = (PORT, STARBOARD)
 _SAME_PING = 1.0
 """Seconds. Ping numbers restart, so the two sides of a ping must agree in time too."""
 _MISSING = -1
+_MOST_SAMPLED = 1 << 22
+"""Samples of one side, in the pings that stand for a line."""
 
 
 class Pair(NamedTuple):
@@ -69,6 +72,7 @@ class SideScan:
             self.notes += channel.notes(file.name)
         self._places = _paired(*self.channels)
         """For each ping and side, its place in that channel, or `_MISSING`."""
+        self._pings_with = [np.flatnonzero(self._places[:, side] != _MISSING) for side in SIDES]
         self.route = PingPositions(job, file.sensors, self.pings, for_a_map=for_a_map, layback=layback)
         self._is_for_a_map = for_a_map
 
@@ -76,25 +80,39 @@ class SideScan:
         return len(self._places)
 
     @property
-    def seconds(self) -> Array:
-        """The time of each ping."""
-        return self._greater([channel["seconds"] for channel in self.channels])
-
-    @property
     def lengths(self) -> Array:
         """The samples in the longer side of each ping."""
-        return self._greater([channel.lengths for channel in self.channels]).astype(np.int64)
+        lengths = np.zeros(len(self), np.int64)
+        for side in SIDES:
+            pings = self.pings_with(side)
+            lengths[pings] = np.maximum(lengths[pings], self.channels[side].lengths)
+        return lengths
 
-    def _greater(self, values: Sequence[Array]) -> Array:
-        """From values for each channel, one for each ping."""
-        greater = np.full(len(self), np.nan)
-        for own, places in zip(values, self._places.T, strict=True):
-            has = places != _MISSING
-            greater[has] = np.fmax(greater[has], own[places[has]])
-        return greater
+    def pings_with(self, side: int) -> Offsets:
+        return self._pings_with[side]
 
     def chunks(self) -> list[slice]:
         return in_chunks(self.lengths)
+
+    def sampled(self) -> Offsets:
+        """A few pings, evenly spread, which stand for the line."""
+        count = min(SAMPLED, 1 + _MOST_SAMPLED // self.lengths.max(initial=1))
+        return np.unique(np.linspace(0, len(self) - 1, count).astype(int))
+
+    def read_side(self, side: int, rows: Offsets, sound_velocity: Array) -> tuple[Array, Side]:
+        """Which of those pings have that side, and its samples in them. This spares the work on their poses."""
+        places = self._places[rows, side]
+        has = places != _MISSING
+        traces = self.channels[side].read(places[has])
+        return has, self._as_side(side, traces, places[has], sound_velocity[has])
+
+    def _as_side(self, side: int, traces: Traces, places: Offsets, sound_velocity: Array) -> Side:
+        return Side(
+            amplitudes=np.abs(traces.samples),
+            starts=traces.table["start_sample"],
+            metres=traces.table["sample_interval"] * sound_velocity / 2,
+            counts=self.channels[side].counts[places],
+        )
 
     def read(self, rows: slice | Offsets, remarks: Remarks, names: Sequence[str]) -> Pair:
         """Those pings, with those quantities in their poses. The sound velocity must be one of them."""
@@ -108,23 +126,16 @@ class SideScan:
         for side, gives_pose in ((PORT, has[PORT]), (STARBOARD, ~has[PORT])):
             if not gives_pose.any():
                 continue
-            counted = Remarks(own_rows=int(gives_pose[: remarks.own_rows].sum()))
             headers = _headers_of(traces[side].table, gives_pose[has[side]])
             firsts = self.channels[side].firsts[places[gives_pose, side]]
-            own_poses = self.route.poses(headers, firsts, counted, names, needs_course=self._is_for_a_map)
-            remarks.add(counted)
+            own_poses = self.route.poses(headers, firsts, remarks, names, needs_course=self._is_for_a_map)
             for name, values in own_poses.items():
                 column = poses.setdefault(name, np.zeros(len(places), values.dtype))
                 column[gives_pose] = values
         remarks.count(NO_SOUND_VELOCITY, np.isnan(poses["sound_velocity"]))
         poses["sound_velocity"] = np.nan_to_num(poses["sound_velocity"], nan=NOMINAL_SOUND_VELOCITY)
 
-        sides = []
-        for side in SIDES:
-            table, samples = traces[side]
-            metres = table["sample_interval"] * poses["sound_velocity"][has[side]] / 2
-            counts = self.channels[side].counts[chosen[side]]
-            sides.append(Side(amplitudes=np.abs(samples), starts=table["start_sample"], metres=metres, counts=counts))
+        sides = [self._as_side(side, traces[side], chosen[side], poses["sound_velocity"][has[side]]) for side in SIDES]
         return Pair(poses, has, traces, sides)
 
 
