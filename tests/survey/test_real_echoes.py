@@ -60,6 +60,7 @@ def test_a_mosaic_of_real_echoes_is_even_and_its_altimeter_is_believed(foreign_d
     dark, bright = np.nanpercentile(np.median(squares, axis=(2, 3)), [10, 90])
     assert bright / dark < 3
     assert "altitude that sticks" not in said
+    assert "clockwise of its course" in said
 
 
 def recorded_at(ping, channel, slant_range):

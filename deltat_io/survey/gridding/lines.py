@@ -12,7 +12,7 @@ from ..bathymetry import MultibeamLine, depth_parts, require_soundings, sounding
 from ..jobs import Each, Input, Job, Positions, one_by_one, subsystems_of
 from ..maps import Frame, Grid, Plan
 from ..options import Options
-from ..sidescan import SideScan, mosaic_extent, mosaic_parts
+from ..sidescan import SideScan, check_compass, mosaic_extent, mosaic_parts
 from .planning import plan_map
 
 
@@ -75,4 +75,6 @@ def gridded(
     elif not total.tiles:
         reason = "no ping has a position, a direction and a bottom, so there is no mosaic"
         raise job.nothing_left(inputs, "a mosaic", reason)
+    else:
+        check_compass(job.remarks)
     return total, plan

@@ -11,7 +11,20 @@ _DEEPEST = 100_000
 """Metres: ten times the deepest sea."""
 
 
-class VesselOptions(TypedDict, total=False):
+class DirectionOptions(TypedDict, total=False):
+    """Which way the sonar faces. Side scan takes these too."""
+
+    heading_offset: Annotated[
+        float,
+        Number("Mounting angle in degrees; clockwise is positive.", default=0.0, unit="DEG", panel=_VESSEL),
+    ]
+    mirror: Annotated[
+        bool,
+        Flag("The head is mounted the other way round.", panel=_VESSEL),
+    ]
+
+
+class VesselOptions(DirectionOptions, total=False):
     """How the head is mounted. An output's history has all of these, whether they were given or not."""
 
     draft: Annotated[
@@ -33,10 +46,6 @@ class VesselOptions(TypedDict, total=False):
         float,
         Number("Mounting angle in degrees; bow up is positive.", default=0.0, unit="DEG", panel=_VESSEL),
     ]
-    heading_offset: Annotated[
-        float,
-        Number("Mounting angle in degrees; clockwise is positive.", default=0.0, unit="DEG", panel=_VESSEL),
-    ]
     tilt_axis: Annotated[
         str,
         Choice(
@@ -45,10 +54,6 @@ class VesselOptions(TypedDict, total=False):
             default="roll",
             panel=_VESSEL,
         ),
-    ]
-    mirror: Annotated[
-        bool,
-        Flag("The head is mounted the other way round.", panel=_VESSEL),
     ]
 
 

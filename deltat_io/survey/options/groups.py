@@ -3,7 +3,7 @@
 from ...options import declared
 from ...output import ForceOption
 from ...track import TrackOptions
-from .bathymetry import DepthOptions, DetectionOptions, GateOptions, VesselOptions
+from .bathymetry import DepthOptions, DetectionOptions, DirectionOptions, GateOptions, VesselOptions
 from .jobs import InputOptions, SettingsOption, WorkerOptions
 from .maps import CellSizeOption, CrsOption, HeightsOption
 from .positions import KeepFixesOption, LaybackOption
@@ -31,6 +31,7 @@ class MosaicOptions(
     TrackOptions,
     KeepFixesOption,
     LaybackOption,
+    DirectionOptions,
     AltitudeOption,
     GainOptions,
     CrsOption,

@@ -1,5 +1,6 @@
 """From traces to side scan on the ground."""
 
+from .compass import check_compass
 from .evening import Evening
 from .mosaic import check_mosaic, mosaic_extent, mosaic_parts
 from .overview import Overview, overview_of
@@ -18,6 +19,7 @@ __all__ = [
     "Pair",
     "Side",
     "SideScan",
+    "check_compass",
     "check_mosaic",
     "in_chunks",
     "middles",

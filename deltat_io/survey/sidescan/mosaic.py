@@ -24,6 +24,7 @@ from ..jobs import Input, Job
 from ..maps import Extent, Grid, Placer, Plan
 from ..options import FROM_FILE
 from ..positions import HEADING_FROM_COURSE, has_projected_positions, ping_step, placed_pings, require_positions
+from .compass import count_leg, turn
 from .evening import Evening
 from .overview import Overview, overview_of
 from .painting import STEP, Strip, paint
@@ -98,11 +99,13 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     overview.count_altitudes(remarks)
 
     poses = overview.poses
-    compass = poses["heading"]
-    heading = np.where(np.isnan(compass), poses["course"], compass)
+    compass = poses["heading"] + job.options["heading_offset"]
+    heading = np.where(np.isnan(compass), poses["course"] + job.options["heading_offset"], compass)
     remarks.count(HEADING_FROM_COURSE, np.isnan(compass) & ~np.isnan(heading))
     remarks.count(_UNPLACED, np.isnan(poses["latitude"] + heading))
     legs = _legs(heading, overview.pauses)
+    for leg in legs:
+        count_leg({name: poses[name][leg] for name in POSITION}, compass[leg], remarks)
     job.remarks.add(remarks, file=file.name)
 
     painter = _Painter(scan, overview, heading, job, plan)
@@ -179,7 +182,7 @@ class _Painter:
         values = on_the_ground(traces, edges, side=side, pings=pings, bottom=overview.bottom, evening=self._evening)
 
         ranges = middles(edges).astype(np.float32)
-        is_to_port = side == PORT
+        is_to_port = (side == PORT) != self._options["mirror"]
         across = -ranges if is_to_port else ranges
         x, y = self._placer(pings).place(slice(None), np.zeros(1, np.float32), across)
         return Strip(x, y, values, ranges, point_counts)
@@ -189,4 +192,4 @@ class _Painter:
         seconds = self._overview.poses["seconds"][pings]
         heading = self._heading[pings]
         is_soon = np.abs(np.diff(seconds)) <= self._longest_gap
-        return is_soon & (np.abs((np.diff(heading) + 180) % 360 - 180) <= _SHARPEST_TURN)
+        return is_soon & (np.abs(turn(heading[:-1], heading[1:])) <= _SHARPEST_TURN)
