@@ -37,7 +37,7 @@ PICTURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
 
 _FOR_TRACES = {*WATERFALL, *MOSAIC, "channel"} - {"crs", "heading_offset", "mirror"}
 """Of a file that has both, the traces are drawn and not the soundings, unless another option is given."""
-_ONLY_FOR_MOSAICS = {"layback", "cell_size", "crs", "heading_offset", "mirror"}
+_ONLY_FOR_MOSAICS = {"layback", "cell_size", "crs", "overlap", "heading_offset", "mirror"}
 
 
 def _suited(file: Input, job: Job, given: Collection[str]) -> str:

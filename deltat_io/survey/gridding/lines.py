@@ -12,7 +12,7 @@ from ..bathymetry import MultibeamLine, depth_parts, require_soundings, sounding
 from ..jobs import Each, Input, Job, Positions, one_by_one, subsystems_of
 from ..maps import Frame, Grid, Plan
 from ..options import Options
-from ..sidescan import SideScan, check_compass, mosaic_extent, mosaic_parts
+from ..sidescan import SideScan, check_compass, empty_mosaic, mosaic_extent, mosaic_parts
 from .planning import plan_map
 
 
@@ -35,11 +35,15 @@ def positions_of(file: Input, job: Job, *, as_mosaic: bool) -> Positions:
     return MultibeamLine.of(job, file).route.positions
 
 
+def _empty_grid(job: Job, plan: Plan) -> Grid:
+    return empty_mosaic(plan.cell, job.options) if plan.is_mosaic else Grid(plan.cell)
+
+
 def line_grid(file: Input, job: Job, plan: Plan) -> tuple[Grid, Remarks]:
     """The work of one worker on one line."""
     job = job.afresh()
     parts_of = mosaic_parts if plan.is_mosaic else depth_parts
-    grid = Grid(plan.cell)
+    grid = _empty_grid(job, plan)
     for part in parts_of(file, job, plan):
         grid.absorb(part)
     return grid, job.remarks
@@ -65,7 +69,7 @@ def gridded(
     if check_frame:
         check_frame(plan.frame)
 
-    total = Grid(plan.cell)
+    total = _empty_grid(job, plan)
     for grid, remarks in each(line_grid, inputs, job, plan):
         total.absorb(grid)
         job.remarks.add(remarks)

@@ -17,7 +17,7 @@ from .selection import (
     RealPartOption,
     SubsystemOption,
 )
-from .sidescan import AltitudeOption, GainOptions, WaterfallViewOptions
+from .sidescan import AltitudeOption, GainOptions, OverlapOption, WaterfallViewOptions
 from .water import WaterOptions
 
 
@@ -34,6 +34,7 @@ class MosaicOptions(
     DirectionOptions,
     AltitudeOption,
     GainOptions,
+    OverlapOption,
     CrsOption,
     CellSizeOption,
     SubsystemOption,

@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from ...options import Flag
+from ...options import Choice, Flag
 
 _PANEL = "Side scan"
 
@@ -18,6 +18,18 @@ class AltitudeOption(TypedDict, total=False):
     trust_altitude: Annotated[
         bool,
         Flag("Take the altitude that is logged, even where the echoes disagree.", panel=_PANEL),
+    ]
+
+
+class OverlapOption(TypedDict, total=False):
+    overlap: Annotated[
+        str,
+        Choice(
+            "Where lines overlap in a mosaic: their mean, or the line whose track is nearest.",
+            words=("mean", "nearest"),
+            default="mean",
+            panel=_PANEL,
+        ),
     ]
 
 

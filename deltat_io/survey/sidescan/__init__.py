@@ -3,6 +3,7 @@
 from .compass import check_compass
 from .evening import Evening
 from .mosaic import check_mosaic, mosaic_extent, mosaic_parts
+from .overlap import empty_mosaic
 from .overview import Overview, overview_of
 from .pairs import PORT, SIDES, STARBOARD, Pair, SideScan
 from .samples import Side, middles, resampled
@@ -21,6 +22,7 @@ __all__ = [
     "SideScan",
     "check_compass",
     "check_mosaic",
+    "empty_mosaic",
     "in_chunks",
     "middles",
     "mosaic_extent",

@@ -26,8 +26,9 @@ from ..options import FROM_FILE
 from ..positions import HEADING_FROM_COURSE, has_projected_positions, ping_step, placed_pings, require_positions
 from .compass import count_leg, turn
 from .evening import Evening
+from .overlap import LegGrids
 from .overview import Overview, overview_of
-from .painting import STEP, Strip, paint
+from .painting import STEP, Strip
 from .pairs import PORT, SIDES, SideScan
 from .samples import middles
 from .swath import on_the_ground
@@ -113,12 +114,11 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     chunks = [(number, leg[chunk]) for number, leg in enumerate(legs) for chunk in in_chunks(lengths[leg])]
     painted = zip(chunks, overlapped(painter.painted, [pings for _, pings in chunks]), strict=True)
     for _, of_one_leg in groupby(painted, key=lambda each: each[0][0]):
-        grid = Grid(plan.cell)
+        grids = LegGrids(plan.cell, job.options)
         for (_, pings), part in of_one_leg:
-            grid.absorb(part)
+            grids.absorb(part)
             file.advance((1 - _SHARE_OF_OVERVIEW) * len(pings) / len(scan))
-        grid.weigh_alike()
-        yield grid
+        yield grids.finished()
 
 
 def _legs(heading: Array, pauses: list[int]) -> list[Offsets]:
@@ -162,8 +162,8 @@ class _Painter:
             self._plan.frame, poses["latitude"][pings], poses["longitude"][pings], self._heading[pings], reach
         )
 
-    def painted(self, pings: Offsets) -> Grid:
-        grid = Grid(self._plan.cell)
+    def painted(self, pings: Offsets) -> LegGrids:
+        grids = LegGrids(self._plan.cell, self._options)
         for side in SIDES:
             having = self._scan.pings_with(side)
             first, stop = having.searchsorted([pings[0], pings[-1] + 1])
@@ -171,8 +171,8 @@ class _Painter:
                 continue
             # The line's last ping stands in for its own next.
             with_next = having[np.minimum(np.arange(first, stop + 1), len(having) - 1)]
-            paint(grid, self._strip(side, with_next), self._is_joined(with_next))
-        return grid
+            grids.paint(self._strip(side, with_next), self._is_joined(with_next))
+        return grids
 
     def _strip(self, side: int, pings: Offsets) -> Strip:
         overview = self._overview

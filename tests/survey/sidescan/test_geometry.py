@@ -1,5 +1,6 @@
 """Headings, laybacks, overlaps and projected positions, judged by where simulated targets land."""
 
+import numpy as np
 import pytest
 import towfish
 from towfish import Line, Mosaic
@@ -39,3 +40,18 @@ def test_a_heading_can_be_corrected(tmp_path, option):
 def test_mirror_swaps_the_sides(tmp_path):
     mirrored = [(-east, north) for east, north in towfish.TARGETS]
     assert Mosaic(tmp_path, LINE, mirror=True).misses(mirrored).max() < 0.5
+
+
+@pytest.mark.parametrize("files", [1, 2])
+def test_the_nearest_line_keeps_a_shadow_that_the_mean_fades(tmp_path, files):
+    def shadowed(east, north):
+        return np.where(np.abs(north - 15) < 3, 0, 1)
+
+    west = SHORT.but(seabed=shadowed).jsf()
+    east = SHORT.but(seabed=towfish.plain, start=(20, 33), course=180, first_second=600).jsf()
+    inputs = [east + west] if files == 1 else [west, east]
+    mean, nearest = (Mosaic(tmp_path, *inputs, overlap=overlap) for overlap in ("mean", "nearest"))
+    assert mean.within((5, 15), (13, 17)).mean() == pytest.approx(0.5, abs=0.1)
+    assert nearest.within((2, 9.5), (13, 17)).max() < 0.2
+    assert nearest.within((10.5, 18), (13, 17)).mean() == pytest.approx(1, abs=0.1)
+    assert np.array_equal(np.isnan(nearest.values), np.isnan(mean.values))
