@@ -65,10 +65,13 @@ class Beams(NamedTuple):
 class Towed(NamedTuple):
     """The fields that say where a towfish is."""
 
-    aft: tuple[str, ...]
-    """Their sum is how far it is behind the position."""
-    starboard: str
-    """How far it is to starboard of it."""
+    tow_point_aft: str
+    tow_point_starboard: str
+    """With `tow_point_aft`, where the cable leaves the ship, from the position."""
+    layback: str
+    """How far it is behind the tow point."""
+    depths: tuple[str, str]
+    """Its depth, and a coarser one that may be there instead."""
     applied: str
     """A flag: the position is the towfish's already."""
 

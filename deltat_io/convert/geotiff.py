@@ -20,6 +20,7 @@ from ..survey.gridding import gridded, is_mosaic
 from ..survey.jobs import Each, Input, Job, history_of, one_by_one
 from ..survey.maps import TILE, Frame, Grid, as_crs
 from ..survey.options import MOSAIC, SOUNDING
+from ..survey.positions import layback_history
 from ..survey.sidescan import check_mosaic
 from .tiff_pyramid import BLOCK, NO_DATA_TAG, BlockKey, Blocks, Tag, write_pyramid
 
@@ -66,6 +67,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Each = one_by_one
     else:
         band = _depth_band(job)
         history = history_of(job, inputs, (*SOUNDING, "cell_size"))
+    history |= layback_history(job.remarks)
     tags = _geo_tags_of(_one_pixel(grid, plan.frame, band, history | plan.frame.history()))
     is_large = len(grid.tiles) * TILE**2 > _MOST_CLASSIC_PIXELS
     write_pyramid(path, grid.shape, _blocks(grid, band), tags, is_large=is_large)

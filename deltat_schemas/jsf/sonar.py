@@ -220,7 +220,13 @@ SonarData = body(
         *QUANTITIES,
         role=Role.PING,
         echoes=Echoes.TRACE,
-        towed=Towed(aft=("tow_point_aft", "layback"), starboard="tow_point_starboard", applied="position_interpolated"),
+        towed=Towed(
+            tow_point_aft="tow_point_aft",
+            tow_point_starboard="tow_point_starboard",
+            layback="layback",
+            depths=("depth", "towfish_depth"),
+            applied="position_interpolated",
+        ),
     ),
 )
 

@@ -19,7 +19,7 @@ from ...remarks import Note
 from ...stream import Source, reported
 from ...tables import Rows, Table, channel_numbers, listed, load_chunks, read_again
 from ...times import as_seconds
-from ...track import FileReadings
+from ...track import Curve, FileReadings
 from ..options import Options
 
 CHUNK_BYTES = 1 << 22
@@ -32,6 +32,7 @@ _PING_FIELDS = (
     "sample_interval",
     "data_format",
     "beams",
+    "cable_out",
 )
 
 
@@ -84,6 +85,16 @@ def _joined(parts: Sequence[Pings]) -> Pings:
     rows = listed([part.rows for part in parts])
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0].columns}
     return Pings(rows, columns)
+
+
+def _with_cable_out(pings: Pings, counter: Curve) -> Pings:
+    """A counter's messages give it to the pings that state none. Its first and last readings hold beyond them."""
+    if not len(counter.times):
+        return pings
+    cable_out = np.interp(pings["seconds"], counter.times, counter.values)
+    if "cable_out" in pings.columns:
+        cable_out = np.where(pings["cable_out"] > 0, pings["cable_out"], cable_out)
+    return Pings(pings.rows, {**pings.columns, "cable_out": cable_out})
 
 
 @dataclass
@@ -170,14 +181,20 @@ def inspected(source: Source) -> Input:
     """Read a file once, and keep where its pings are. Their samples are read again when they are needed."""
     parts_by_kind: defaultdict[str, list[Pings]] = defaultdict(list)
     unapplied: Counter[str] = Counter()
+    cable_readings: list[Array] = []
 
     def watch(table: Table) -> None:
         unapplied.update(count_unapplied(table))
         if table.meaning.role is Role.PING:
             places_only = listed([table.stored])
             parts_by_kind[table.stored.what].append(Pings(places_only, ping_columns(table)))
+        elif "cable_out" in table and table.has_time:
+            cable_readings.append(np.stack([as_seconds(table["time"]), table["cable_out"]]))
 
     batches = reported(replace(source, progress=None))
     summary, sensors = summarise(source, batches, watch)
     pings = [_joined(parts) for parts in parts_by_kind.values()]
+    if cable_readings:
+        counter = Curve.of("cable_out", *np.hstack(cable_readings))
+        pings = [_with_cable_out(each, counter) for each in pings]
     return Input(source=source, summary=summary, sensors=sensors, pings=pings, unapplied=unapplied)

@@ -13,12 +13,13 @@ from .groups import (
     SoundingsOptions,
 )
 from .jobs import InputOptions, WorkerOptions
-from .positions import FROM_FILE
+from .positions import FROM_CABLE, FROM_FILE
 from .request import Request
 from .selection import PictureOption, SubsystemOption
 from .sidescan import AltitudeOption, GainOptions, WaterfallViewOptions
 
 __all__ = [
+    "FROM_CABLE",
     "FROM_FILE",
     "MOSAIC",
     "SOUNDING",

@@ -9,6 +9,7 @@ from .ping_positions import (
     require_positions,
 )
 from .projected import Places, has_projected_positions, places
+from .tow import layback_history
 
 __all__ = [
     "HEADING_FROM_COURSE",
@@ -16,6 +17,7 @@ __all__ = [
     "PingPositions",
     "Places",
     "has_projected_positions",
+    "layback_history",
     "ping_step",
     "placed_pings",
     "places",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -18,29 +18,21 @@ from ...remarks import PingRemark, Remarks
 from ...tables import Table
 from ...track import FileReadings, Headers, Poses, require_values
 from ..jobs import Input, Job, Pings
-from ..options import FROM_FILE
 from .layback import Wake
+from .tow import Layback, layback_of
 
 HEADING_FROM_COURSE = PingRemark("have no heading: the course over ground stood in for it", Cost.METRES)
 NO_SOUND_VELOCITY = PingRemark(
     "have no sound velocity, and 1500 m/s was assumed. --nav or copy --set can give one", Cost.METRES
 )
 """Soundings and side scan both fill these gaps in their poses."""
-_NO_LAYBACK = PingRemark("give no layback, and were left at the logged position. --layback gives one", Cost.METRES)
-
-
-class _Layback(NamedTuple):
-    """Metres from the logged position to the sonar, for each ping."""
-
-    aft: Array
-    starboard: Array
 
 
 class PingPositions:
     """Gives poses to the pings of a file, a chunk at a time, from what holds for the whole file.
 
     With `for_a_map`, pings that merely repeat a fix are placed between it and the next. `layback` is metres,
-    `FROM_FILE` or None.
+    `FROM_FILE`, `FROM_CABLE` or None.
     """
 
     def __init__(
@@ -72,34 +64,19 @@ class PingPositions:
         poses = self.pose_sources.poses(table, remarks, names, headers)
         poses["utc"] = poses["seconds"] - self._clock_offset
 
-        layback = self._layback_of(table, poses, remarks)
+        cable_out = self._pings["cable_out"][rows] if "cable_out" in self._pings.columns else np.zeros(len(table))
+        layback = layback_of(self._layback, table, poses, cable_out, remarks)
         is_towed = layback.aft.any() or layback.starboard.any()
         lacks_course = needs_course and np.isnan(poses["heading"]).any()
         if is_towed or lacks_course:
             self._follow_the_wake(poses, layback)
         return poses
 
-    def _layback_of(self, table: Table, poses: Poses, remarks: Remarks) -> _Layback:
-        zeros = np.zeros(len(table))
-        if self._layback != FROM_FILE:
-            return _Layback(aft=zeros + float(self._layback or 0), starboard=zeros)
-        towed = table.meaning.towed
-        if not towed:
-            remarks.count(_NO_LAYBACK, len(table))
-            return _Layback(aft=zeros, starboard=zeros)
-
-        aft = np.nansum([table[name] for name in towed.aft], axis=0)
-        starboard = np.nan_to_num(table[towed.starboard])
-        # A header may hold the towfish's position already, but a log always holds the ship's.
-        is_the_ships = (table[towed.applied] != 1) | poses["from_log"]
-        remarks.count(_NO_LAYBACK, is_the_ships & (aft == 0))
-        return _Layback(aft=np.where(is_the_ships, aft, 0), starboard=np.where(is_the_ships, starboard, 0))
-
     @cached_property
     def _wake(self) -> Wake:
         return Wake(*self.pose_sources.path(self._pings["seconds"], self._fixes))
 
-    def _follow_the_wake(self, poses: Poses, layback: _Layback) -> None:
+    def _follow_the_wake(self, poses: Poses, layback: Layback) -> None:
         """Move the poses back along the ship's path and then to its side, and give them the path's course there."""
         on_path = self._wake.behind(poses, layback.aft)
         course = np.radians(on_path.course)

@@ -5,6 +5,8 @@ import pytest
 import towfish
 from towfish import Line, Mosaic
 
+from deltat_schemas import JsfMessage
+
 LINE = Line(pings=190, samples=400, range=30)
 BACK = LINE.but(start=(-2, 58), course=180, first_second=600)
 SHORT = LINE.but(pings=110)
@@ -40,6 +42,44 @@ def test_a_heading_can_be_corrected(tmp_path, option):
 def test_mirror_swaps_the_sides(tmp_path):
     mirrored = [(-east, north) for east, north in towfish.TARGETS]
     assert Mosaic(tmp_path, LINE, mirror=True).misses(mirrored).max() < 0.5
+
+
+def test_a_layback_from_the_file_is_applied_and_in_the_tags(tmp_path):
+    mosaic = Mosaic(tmp_path, LINE.but(ship_ahead=25, headers={"layback": 22.5, "tow_point_aft": 2.5}))
+    assert mosaic.misses().max() < 0.5
+    assert mosaic.tags["layback"] == "file: 25 m"
+
+
+def cable_counter(second):
+    body = {"time": np.datetime64("2024-05-17T12:00") + np.timedelta64(second, "s"), "cable_out": 26}
+    return JsfMessage.build({"message_type": 2100, "subsystem": 101, "body": body})
+
+
+@pytest.mark.parametrize(
+    ("headers", "counter"),
+    [({"cable_out": 26, "depth": 10}, []), ({"towfish_depth": 10}, range(0, 40, 2))],
+    ids=["in the pings", "from a counter"],
+)
+def test_a_layback_from_the_cable(tmp_path, headers, counter):
+    """26, 24 and 10 are the sides of a right triangle."""
+    file = LINE.but(ship_ahead=24, headers=headers).jsf() + b"".join(map(cable_counter, counter))
+    mosaic = Mosaic(tmp_path, file, layback="cable")
+    assert mosaic.misses().max() < 0.5
+    assert (mosaic.tags["layback"], mosaic.said) == ("cable: 24 m", "")
+
+
+@pytest.mark.parametrize(
+    ("headers", "layback", "remark"),
+    [
+        ({"cable_out": 26}, None, "give the cable out but no layback"),
+        ({"cable_out": 26}, "cable", "have no depth of the towfish"),
+        ({"depth": 10}, "cable", "give no cable out"),
+        ({"cable_out": 26, "position_interpolated": True}, "cable", "have the towfish's own position already"),
+    ],
+)
+def test_what_a_layback_lacks_is_said(tmp_path, headers, layback, remark):
+    line = LINE.but(pings=12, ship_ahead=24, headers=headers)
+    assert f"12 of 12 pings {remark}" in Mosaic(tmp_path, line, layback=layback).said
 
 
 @pytest.mark.parametrize("files", [1, 2])
