@@ -32,6 +32,8 @@ _PING_FIELDS = (
     "sample_interval",
     "data_format",
     "beams",
+    "x",
+    "y",
     "cable_out",
 )
 

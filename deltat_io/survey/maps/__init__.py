@@ -4,7 +4,7 @@ from .frame import Frame, unwrapped, utm_zone
 from .grid import MOST_CELLS, TILE, Grid, round_up
 from .placer import Placer
 from .plan import SAMPLED, Extent, Plan
-from .projection import CrsLike, Operation, as_crs, choose_operation, has_another_datum
+from .projection import CrsLike, Operation, as_crs, choose_operation, has_another_datum, roughly_in_degrees
 
 __all__ = [
     "MOST_CELLS",
@@ -20,6 +20,7 @@ __all__ = [
     "as_crs",
     "choose_operation",
     "has_another_datum",
+    "roughly_in_degrees",
     "round_up",
     "unwrapped",
     "utm_zone",

@@ -71,6 +71,12 @@ class Operation:
         """X and y, which are infinite where the CRS cannot hold a position."""
         return _from_pipeline(self.pipeline).transform(longitude, latitude)
 
+    def undo(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Latitude and longitude, which are NaN where the coordinates are of no place."""
+        longitude, latitude = _from_pipeline(self.pipeline).transform(x, y, direction="INVERSE")
+        is_a_place = np.isfinite(latitude + longitude)
+        return np.where(is_a_place, latitude, np.nan), np.where(is_a_place, longitude, np.nan)
+
     def count_outside(self, latitude: Array, longitude: Array) -> int:
         """How many positions lie beyond the area of its datum shift."""
         if self.area is None or self.accuracy == 0:
@@ -110,6 +116,15 @@ def _from_wgs_84(wkt: str) -> Transformer:
     except pyproj.exceptions.ProjError:
         raise ValueError(f"PROJ has no way from WGS 84 to {as_crs(wkt).name}: choose another CRS") from None
     return transformer
+
+
+def roughly_in_degrees(crs: CRS, x: Array, y: Array) -> tuple[Array, Array]:
+    """Latitudes and longitudes of those coordinates that have any: good enough to choose an operation by."""
+    longitude, latitude = _from_wgs_84(crs.to_wkt()).transform(x, y, direction="INVERSE")
+    is_a_place = np.isfinite(latitude + longitude)
+    if not is_a_place.any():
+        raise ValueError(f"the pings' positions in metres lie outside what the CRS {crs.name} can hold")
+    return latitude[is_a_place], longitude[is_a_place]
 
 
 def operation_at(crs: CRS, latitude: float, longitude: float) -> Operation | None:

@@ -19,6 +19,7 @@ from ...tables import Table
 from ...track import FileReadings, Headers, Poses, require_values
 from ..jobs import Input, Job, Pings
 from .layback import Wake
+from .projected import in_degrees
 from .tow import Layback, layback_of
 
 HEADING_FROM_COURSE = PingRemark("have no heading: the course over ground stood in for it", Cost.METRES)
@@ -39,6 +40,8 @@ class PingPositions:
         self, job: Job, sensors: FileReadings, pings: Pings, *, for_a_map: bool, layback: float | str | None
     ) -> None:
         self.pose_sources = job.pose_sources(sensors, pings.rows)
+        if for_a_map and not self.pose_sources.gives("latitude"):
+            pings = in_degrees(pings, job)
         self._pings = pings
         self._layback = layback
         self._clock_offset = job.clock_offset

@@ -62,7 +62,8 @@ def check_mosaic(file: Input, job: Job) -> str:
     if np.isnan(scan.route.positions[0]).all():
         if has_projected_positions(file, job):
             raise FormatError(
-                f"{file.name}: its positions are in metres, of no known CRS. --nav can give them in degrees"
+                f"{file.name}: its positions are in metres. Name their projected system with --crs,"
+                " or give degrees with --nav"
             )
         require_positions(file, job, scan.route, scan.pings)
     return f"side scan of subsystem {scan.subsystem}"

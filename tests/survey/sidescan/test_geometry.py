@@ -1,10 +1,12 @@
 """Headings, laybacks, overlaps and projected positions, judged by where simulated targets land."""
 
 import numpy as np
+import pyproj
 import pytest
 import towfish
 from towfish import Line, Mosaic
 
+from deltat_io import DeltaTError
 from deltat_schemas import JsfMessage
 
 LINE = Line(pings=190, samples=400, range=30)
@@ -95,3 +97,31 @@ def test_the_nearest_line_keeps_a_shadow_that_the_mean_fades(tmp_path, files):
     assert nearest.within((2, 9.5), (13, 17)).max() < 0.2
     assert nearest.within((10.5, 18), (13, 17)).mean() == pytest.approx(1, abs=0.1)
     assert np.array_equal(np.isnan(nearest.values), np.isnan(mean.values))
+
+
+def projected(line, crs, metres_a_unit=1):
+    """With a fix every fifth ping. Also the targets in that CRS."""
+    to_crs = pyproj.Transformer.from_crs(towfish.LOCAL, crs, always_xy=True)
+    fix_times = np.floor(line.seconds)
+    x, y = np.multiply(to_crs.transform(*line.along(towfish.SPEED * fix_times + line.ship_ahead)), metres_a_unit)
+    headers = {"latitude": None, "longitude": None, "coordinate_units": "decimetres", "x": x, "y": y}
+    return line.but(headers=line.headers | headers), [to_crs.transform(*target) for target in towfish.TARGETS]
+
+
+@pytest.mark.parametrize(
+    ("crs", "metres_a_unit"),
+    [("EPSG:32619", 1), ("+proj=utm +zone=20 +datum=WGS84 +units=ft", 0.3048)],
+    ids=["with north turned by 4 degrees", "in feet"],
+)
+def test_projected_positions_are_taken_in_the_crs_that_is_named(tmp_path, crs, metres_a_unit):
+    line, targets = projected(LINE.but(ship_ahead=25, headers={"layback": 25}), crs, metres_a_unit)
+    mosaic = Mosaic(tmp_path, line, crs=crs, cell_size=0.25 / metres_a_unit)
+    assert mosaic.misses(targets).max() * metres_a_unit < 0.5
+    assert "repeat the last fix" in mosaic.said
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:4326"])
+def test_projected_positions_need_a_projected_crs(tmp_path, crs):
+    line, _ = projected(LINE.but(pings=12), "EPSG:32620")
+    with pytest.raises(DeltaTError, match=r"positions are in metres.* --crs"):
+        Mosaic(tmp_path, line, crs=crs, cell_size=None)
