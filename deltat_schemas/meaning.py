@@ -76,6 +76,15 @@ class Towed(NamedTuple):
     """A flag: the position is the towfish's already."""
 
 
+class AntennaHeight(NamedTuple):
+    """The fields that say how high a receiver's antenna is, and whether that holds to centimetres."""
+
+    metres: str
+    quality: str
+    is_precise: Callable[[object], bool]
+    """Is given the value of `quality`."""
+
+
 class NamedColumns(Protocol):
     """A table of records, or one record."""
 
@@ -113,6 +122,7 @@ class FullMeaning:
     """-1 where the format has down as positive."""
     at_the_head: tuple[str, ...] = ()
     """Quantities that the sonar measures at its own head. No other sensor's are chosen over them."""
+    antenna_height: AntennaHeight | None = None
     sentence: str | None = None
     """The field that holds a sensor's line of text."""
 

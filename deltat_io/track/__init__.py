@@ -5,6 +5,7 @@ from .corrections import Corrections
 from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
 from .curve import Curve, slowness
 from .headers import Headers
+from .heights import AntennaHeights, antenna_heights
 from .jumps import Jumps
 from .options import LogOptions, TrackOptions
 from .poses import Poses, PoseSources
@@ -20,6 +21,7 @@ __all__ = [
     "GROUPS",
     "NONE",
     "WRONG_CLOCK",
+    "AntennaHeights",
     "Collector",
     "Corrections",
     "Curve",
@@ -36,6 +38,7 @@ __all__ = [
     "Taken",
     "Track",
     "TrackOptions",
+    "antenna_heights",
     "coarseness",
     "group_of",
     "read_track",

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Array
 from .receivers import pooled_receivers
 from .series import Series
 
@@ -45,9 +46,6 @@ def _continues(earlier: Series, later: Series) -> bool:
 
 
 def _concatenated(earlier: Series, later: Series) -> Series:
-    fix_times = None
-    if earlier.fix_times is not None and later.fix_times is not None:
-        fix_times = np.append(earlier.fix_times, later.fix_times)
     values = {name: np.append(earlier.values[name], later.values[name]) for name in earlier.values}
     return replace(
         earlier,
@@ -57,8 +55,15 @@ def _concatenated(earlier: Series, later: Series) -> Series:
         notes=earlier.notes + later.notes,
         stamps=None,
         places=None,
-        fix_times=fix_times,
+        fix_times=_appended(earlier.fix_times, later.fix_times),
+        heights=_appended(earlier.heights, later.heights),
     )
+
+
+def _appended(earlier: Array | None, later: Array | None) -> Array | None:
+    if earlier is None or later is None:
+        return None
+    return np.append(earlier, later)
 
 
 def _told_apart(sources: Sequence[Series]) -> list[Series]:

@@ -47,6 +47,16 @@ class PoseSources:
             return False
         return _having(self.track, name) is not None or _having(self.own, name) is not None
 
+    def logged(self, name: str, seconds: Array) -> Array:
+        """That quantity at any instants, also between pings: from the logs, or else the file's sensor messages."""
+        values = np.full(len(seconds), np.nan)
+        if name in self.unwanted:
+            return values
+        for track in (self.track, self.own):
+            if track and name in track.chosen and np.isnan(values).any():
+                values = np.where(np.isnan(values), track.values(name, seconds), values)
+        return values
+
     def poses(self, pings: BaseTable, remarks: Remarks, names: Sequence[str], headers: HeaderRows) -> Poses:
         """Those quantities, for pings whose headers have been mended so."""
         seconds = as_seconds(pings.meaning.instants(pings))

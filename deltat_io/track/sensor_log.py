@@ -255,6 +255,8 @@ class _SeriesMaker:
         )
         if self._sonar_stamps is not None:
             series.stamps = self._sonar_stamps[lines]
+        if sentence.heights is not None and "latitude" in series.values:
+            series.heights = sentence.heights[rows]
         if sentence.places is not None:
             series.places = sentence.places[rows]
         if sentence.own_times is not None and "latitude" in values:

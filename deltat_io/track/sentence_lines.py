@@ -54,6 +54,8 @@ class SentenceLines:
     is_cut: Array
     is_reduced: Array
     """Whether the sensor says that it is not at its best."""
+    heights: Array | None
+    """Of a receiver's antenna, with NaN where the fix is not precise."""
     labels: Sequence[str]
     label_numbers: Array
     """Indexes into `labels`."""
@@ -88,9 +90,11 @@ class SentenceReader:
         wanted = list(self._fields.values())
         if self._meaning.reduced:
             wanted.append(self._meaning.reduced[0])
+        if height := self._meaning.antenna_height:
+            wanted += [height.metres, height.quality]
         if self._time_field:
             wanted.append(self._time_field)
-        self._wanted = tuple(wanted)
+        self._wanted = tuple(dict.fromkeys(wanted))
 
         self._parts: defaultdict[str, list[Array]] = defaultdict(list)
         self._steps: dict[str, float] = {}
@@ -143,6 +147,9 @@ class SentenceReader:
         if self._meaning.reduced:
             field, reduced_values = self._meaning.reduced
             columns["is_reduced"] = np.array([value in reduced_values for value in values[field]])
+        if height := self._meaning.antenna_height:
+            is_precise = list(map(height.is_precise, values[height.quality]))
+            columns["height"] = np.where(is_precise, np.array(values[height.metres], np.float64), np.nan)
         if self._time_field:
             columns["own_time"] = np.array(list(map(_as_seconds, values[self._time_field])))
         return columns
@@ -173,6 +180,7 @@ class SentenceReader:
             has_date=self._has_date,
             is_cut=is_cut,
             is_reduced=columns.get("is_reduced", np.zeros(len(is_cut), bool)),
+            heights=columns.get("height"),
             labels=list(self._label_numbers),
             label_numbers=columns["label"],
             places=columns.get("place"),

@@ -52,6 +52,8 @@ class Series:
     is_dated: bool = True
     notes: list[Note] = field(default_factory=list)
     """What was assumed or dropped. It is said if the source is used."""
+    heights: Array | None = None
+    """Of a receiver's antenna above its sea level, with NaN where the fix is not good to centimetres."""
 
     # Which device it is.
     label: str = ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from construct import Construct
 
 from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
-from ..meaning import ATTITUDE, OVER_GROUND, POSITION, FullMeaning
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, AntennaHeight, FullMeaning
 from .token_table import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"
@@ -42,6 +42,17 @@ _CORRECTIONS = (
 )
 
 
+def _is_rtk_fixed(quality: object) -> bool:
+    return quality == 4
+
+
+def _has_rtk_fixed(modes: object) -> bool:
+    return "R" in str(modes).upper()
+
+
+_GGA_HEIGHT = AntennaHeight(metres="antenna_height", quality="quality", is_precise=_is_rtk_fixed)
+_GNS_HEIGHT = AntennaHeight(metres="antenna_height", quality="mode", is_precise=_has_rtk_fixed)
+
 _GRADES = {
     "position_quality": POSITION,
     "height_quality": ("heave",),
@@ -63,7 +74,7 @@ _TABLES = (
         _SEPARATION,
         "separation_unit" / Literal("M"),
         *_CORRECTIONS,
-        meaning=FullMeaning(quantities=POSITION, reduced=("quality", frozenset({6}))),
+        meaning=FullMeaning(quantities=POSITION, reduced=("quality", frozenset({6})), antenna_height=_GGA_HEIGHT),
     ),
     Fields(
         "GLL",
@@ -113,7 +124,7 @@ _TABLES = (
         *_FIX_DETAILS,
         _SEPARATION,
         *_CORRECTIONS,
-        meaning=FullMeaning(quantities=POSITION),
+        meaning=FullMeaning(quantities=POSITION, antenna_height=_GNS_HEIGHT),
     ),
     Fields(
         "HDT",
