@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
     from .files import build, check, copy, dump, info, read, write
-    from .survey.bathymetry import soundings
+    from .survey.bathymetry import Soundings, soundings
     from .tables import Index, Table, load, load_chunks, save
     from .track import read_track
 else:
@@ -33,6 +33,7 @@ __all__ = [
     "FormatError",
     "Index",
     "LinkError",
+    "Soundings",
     "Table",
     "build",
     "check",

@@ -4,8 +4,8 @@ The steps, in the order in which a ping goes through them:
 
     detection      finds the bottom in a beamformed image, for 83B
     motion         the heading, pitch and roll of each ping, and what stands in where one is missing
-    head_position  where the head is: from the position, below the water, and above the datum
-    orientation    which way each beam points
+    head_position  where the head is, by its `lever_arms`, the heave, and the tide or the `gps_tide`
+    orientation    which way each beam points, with the `echo_roll` of the instant at which it arrived
     ray_tracing    how far each beam went, straight or through a cast
     gates          which soundings the user's limits leave out
 
@@ -17,12 +17,13 @@ from .depth_grids import depth_parts, soundings_extent
 from .detection import Detector
 from .multibeam_line import MultibeamLine, check_soundings
 from .points import Points, each_chunk, require_soundings
-from .sounding_arrays import as_arrays, soundings
+from .sounding_arrays import Soundings, as_arrays, soundings
 
 __all__ = [
     "Detector",
     "MultibeamLine",
     "Points",
+    "Soundings",
     "as_arrays",
     "check_soundings",
     "depth_parts",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from deltat_schemas.engine import in_pieces
 from deltat_schemas.meaning import Echoes
 
 from ...arrays import Array
+from ...errors import require
 from ...options import declared, lists_options
 from ...remarks import Remarks
 from ...stream import Source
@@ -23,6 +24,9 @@ from ..maps import CrsLike, Frame
 from ..options import Request, SoundingsOptions
 from .motion import Shortfalls
 from .multibeam_line import MultibeamLine
+
+if TYPE_CHECKING:
+    import pandas
 
 _WORK_BYTES_A_SOUNDING = 16
 """Four arrays in single precision. From this, `in_pieces` judges how many pings stay in the processor's cache."""
@@ -61,6 +65,19 @@ class Soundings:
             counts[name] = int(getattr(self, name).sum())
         counts["pings"] = len(self.time)
         return counts
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each sounding, with the places of its `ping` and its `beam` in the arrays, counted from 0.
+
+        A beam with no detection has no row. Needs the `pandas` extra.
+        """
+        pd = require("pandas", "pandas")
+        pings, beams = np.nonzero(~np.isnan(self.depth))
+        columns = {"ping": pings, "beam": beams}
+        for name, values in vars(self).items():
+            is_of_pings = values.ndim == 1
+            columns[name] = values[pings] if is_of_pings else values[pings, beams]
+        return pd.DataFrame(columns, copy=False)
 
 
 @lists_options(SoundingsOptions)

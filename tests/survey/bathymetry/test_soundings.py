@@ -5,7 +5,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from deltat_io import DataWarning, load, soundings
+from deltat_io import DataWarning, Soundings, load, soundings
 from deltat_io.demo import world
 from deltat_schemas import ProfilePing
 
@@ -105,7 +105,7 @@ def test_what_is_missing_is_reported_and_never_made_up(ping, words, is_placed):
 def test_the_known_seabed_comes_back_on_both_headings(demo):
     table = load(demo["83P"])
     with warnings.catch_warnings(action="error"):
-        found = soundings(table, crs="+proj=aeqd +lat_0={} +lon_0={} +ellps=WGS84".format(*world.ORIGIN))
+        found = soundings(table, tide=0, crs="+proj=aeqd +lat_0={} +lon_0={} +ellps=WGS84".format(*world.ORIGIN))
     errors = np.abs(found.depth - world.seabed_depth(found.x, found.y))
     on_wreck = world.wreck_height(found.x, found.y) > 2
     for course in (0, 180):
@@ -123,3 +123,13 @@ def test_the_known_seabed_comes_back_on_both_headings(demo):
 def test_a_wrong_option_is_refused(options, complaint):
     with pytest.raises((TypeError, ValueError), match=complaint):
         soundings(load(ProfilePing.build(LEVEL)), **options)
+
+
+def test_pandas_has_a_row_for_each_sounding():
+    pings = [LEVEL | ONE_BEAM | {"angle_increment": 0, "range_samples": row} for row in ([2000, 0, 1000], [0, 4000, 0])]
+    found = soundings(load(b"".join(map(ProfilePing.build, pings))))
+    assert isinstance(found, Soundings)
+    frame = found.to_pandas()
+    assert frame[["ping", "beam"]].to_numpy().tolist() == [[0, 0], [0, 2], [1, 1]]
+    assert frame["depth"].tolist() == pytest.approx([DOWN, DOWN / 2, DOWN * 2])
+    assert frame["time"].tolist() == [LEVEL["time"]] * 3
