@@ -31,6 +31,17 @@ def tide(times: Times) -> Array:
 def trace_beams(pose: Pose, angles: Array) -> tuple[Array, Array]:
     """One-way travel time to the seabed, and the echo's strength.
 
+    The boat rolls on while an echo is on its way, and a beam looks where it points when the echo arrives. So the beams
+    are traced once to learn when that is, and again with the roll of that instant.
+    """
+    assert pose.roll_rate is not None
+    one_way, _ = _trace(pose, angles)
+    return _trace(pose, angles - as_column(pose.roll_rate) * 2 * one_way)
+
+
+def _trace(pose: Pose, angles: Array) -> tuple[Array, Array]:
+    """For a boat that keeps its pose.
+
     Each ray is taken through thin layers by Snell's law, to the bottom of the thermocline. Below that it is straight.
     So it is followed straight back up to the head's depth, and from there `world.descend` finds the seabed.
     """

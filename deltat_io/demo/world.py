@@ -82,6 +82,8 @@ class Pose(NamedTuple):
     roll: Array
     heave: Array
     speed_knots: float = knots(SPEED)
+    roll_rate: Array | None = None
+    """Degrees a second."""
 
     def values_at(self, row: int, *names: str) -> dict[str, object]:
         """Some of its values at one time, as plain Python objects."""
@@ -133,6 +135,7 @@ def boat(seconds: Array, start: np.datetime64 = START) -> Pose:
     heading = course + yaw
     pitch = 1.8 * np.sin(seconds / 0.83 + 1)
     roll = 4.0 * np.sin(seconds / 1.05 + 0.3)
+    roll_rate = 4.0 / 1.05 * np.cos(seconds / 1.05 + 0.3)
     heave = 0.25 * np.sin(seconds / 1.2 + 2)
     latitude, longitude = degrees(east, north)
     return Pose(
@@ -146,6 +149,7 @@ def boat(seconds: Array, start: np.datetime64 = START) -> Pose:
         pitch=pitch,
         roll=roll,
         heave=heave,
+        roll_rate=roll_rate,
     )
 
 

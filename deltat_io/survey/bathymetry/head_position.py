@@ -12,8 +12,10 @@ from ...arrays import Array
 from ...errors import Cost
 from ...remarks import Fact, PingRemark, Remarks
 from ...track import Poses
-from ..options import VesselOptions
+from ..options import BathymetryOptions
 from ..water import Tide
+from .gps_tide import GpsTide
+from .lever_arms import lever_arms
 from .motion import Attitude
 from .rotations import DOWN, FORWARD, STARBOARD, pitched, rolled, turned
 
@@ -50,37 +52,51 @@ def head_position(
     beams: Beams,
     poses: Poses,
     attitude: Attitude,
-    vessel: VesselOptions,
+    vessel: BathymetryOptions,
     remarks: Remarks,
     *,
-    tide: Tide | None,
+    tide: Tide | GpsTide | None,
     is_submerged: bool,
 ) -> HeadPosition:
-    """The file's offsets turn with the boat. With `is_submerged`, the poses' depth takes the place of their heave."""
-    has_beams = beams.ticks.any(axis=1)
-    zeros = np.zeros(len(beams.ticks))
-    boat = pitched(attitude.pitch) @ rolled(attitude.roll)
-    from_position = turned(boat, np.asarray(beams.lever))
-    depth_at_rest = from_position[:, DOWN] + vessel["draft"]
+    """The lever arms turn with the boat. So roll and pitch heave a head that is away from the motion sensor.
 
-    heave = np.nan_to_num(poses["heave"])
+    With `is_submerged`, the poses' depth takes the place of their heave.
+    """
+    has_beams = np.asarray(beams.ticks.any(axis=1))
+    zeros = np.zeros(len(beams.ticks))
+    arms = lever_arms(beams, vessel, remarks, is_submerged=is_submerged)
+    boat = pitched(attitude.pitch) @ rolled(attitude.roll)
+    from_antenna = turned(boat, arms.from_antenna)
+    depth_without_heave = arms.pivot_depth + turned(boat, arms.from_pivot)[:, DOWN]
+
     if is_submerged:
         vehicle_depth = poses["depth"]
-        depth = depth_at_rest + vehicle_depth
-        remarks.count(_HEAVE_UNUSED, has_beams & (heave != 0))
+        depth = depth_without_heave + vehicle_depth
+        remarks.count(_NO_DEPTH, has_beams & np.isnan(depth))
     else:
         vehicle_depth = zeros
-        depth = depth_at_rest - heave
-        remarks.count(_NO_HEAVE, has_beams & np.isnan(poses["heave"]))
-    remarks.count(_HAS_HEAVE, has_beams & ~np.isnan(poses["heave"]))
-    remarks.count(_NO_DEPTH, has_beams & np.isnan(depth))
+        depth = depth_without_heave - np.nan_to_num(poses["heave"])
 
-    water_level = tide.at(poses["utc"]) if tide else zeros
-    remarks.count(_NO_TIDE, has_beams & np.isnan(water_level))
+    if isinstance(tide, GpsTide):
+        # The level is whatever puts the head where the GPS has it. So the head's depth only starts the rays in a cast.
+        head_height = tide.antenna_heights(poses["seconds"], arms, has_beams, remarks) - from_antenna[:, DOWN]
+        water_level = head_height + depth
+    else:
+        water_level = tide.at(poses["utc"]) if tide else zeros
+        remarks.count(_NO_TIDE, has_beams & np.isnan(water_level))
+        _count_heave(poses["heave"], has_beams, remarks, is_submerged=is_submerged)
     return HeadPosition(
-        ahead=from_position[:, FORWARD],
-        starboard=from_position[:, STARBOARD],
+        ahead=from_antenna[:, FORWARD],
+        starboard=from_antenna[:, STARBOARD],
         depth=depth,
         vehicle_depth=vehicle_depth,
         water_level=water_level,
     )
+
+
+def _count_heave(heave: Array, has_beams: Array, remarks: Remarks, *, is_submerged: bool) -> None:
+    remarks.count(_HAS_HEAVE, has_beams & ~np.isnan(heave))
+    if is_submerged:
+        remarks.count(_HEAVE_UNUSED, has_beams & (np.nan_to_num(heave) != 0))
+    else:
+        remarks.count(_NO_HEAVE, has_beams & np.isnan(heave))

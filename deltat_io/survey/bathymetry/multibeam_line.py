@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+from functools import cached_property, partial
+
 import numpy as np
 
 from deltat_schemas.meaning import ATTITUDE, POSITION, Echoes
 
 from ...arrays import Array
-from ...remarks import Remarks
+from ...errors import Cost
+from ...remarks import Note, Remarks
 from ...tables import Table, subsystem_in
 from ...track import FileReadings, Poses
 from ..jobs import Input, Job, Pings, choose_subsystem
+from ..options import is_gps
 from ..positions import PingPositions, require_positions
+from ..water import Tide
+from .echo_roll import EchoRoll
+from .gps_tide import GpsTide
 from .swath import Swath
 
 _QUANTITIES = (*POSITION, "heading", "course", *ATTITUDE, "heave", "depth", "sound_velocity", "speed_knots")
 """Those of the track that soundings need."""
+
+_NO_CAST_OR_TIDE = Note(
+    "neither --svp nor --tide was given, so rays are straight and depths are below the water of the moment", Cost.METRES
+)
 
 
 class MultibeamLine:
@@ -34,6 +45,25 @@ class MultibeamLine:
             pings = pings.take(subsystem_in(pings["channel"]) == chosen)
         return cls(job, file.sensors, pings)
 
+    @cached_property
+    def _tide(self) -> Tide | GpsTide | None:
+        options = self.job.options
+        if not is_gps(options["tide"]):
+            return self.job.tide
+        return GpsTide(
+            self.route.pose_sources,
+            self.pings.rows.name,
+            datum_height=options["datum_height"],
+            has_antenna=options["antenna"] is not None,
+            max_gap=self.job.navigation.max_gap,
+        )
+
+    def check_water(self) -> None:
+        """Refuse casts, a tide or GPS heights that reach none of the pings."""
+        self.job.check_water(self.pings["seconds"])
+        if isinstance(self._tide, GpsTide):
+            self._tide.require(self.pings["seconds"], self.pings.rows.name)
+
     def swath(self, table: Table, rows: Array | slice, remarks: Remarks) -> Swath:
         """Of those rows of the pings, which have been read as that table."""
         poses = self.route.poses(table, rows, remarks, _QUANTITIES)
@@ -42,13 +72,20 @@ class MultibeamLine:
             _take_heave_as_depth(poses, table)
             is_submerged = True
         assert table.meaning.beams is not None
+        beams = table.meaning.beams(table)
+        echo_roll = None
+        if self.route.pose_sources.gives("roll"):
+            echo_roll = EchoRoll(beams, poses["seconds"], partial(self.route.pose_sources.logged, "roll"))
+        if not self.job.casts and self._tide is None:
+            remarks.note(_NO_CAST_OR_TIDE)
         return Swath(
-            table.meaning.beams(table),
+            beams,
             poses,
             self.job.options,
             remarks,
             casts=self.job.casts,
-            tide=self.job.tide,
+            tide=self._tide,
+            echo_roll=echo_roll,
             is_submerged=is_submerged,
         )
 
@@ -68,4 +105,4 @@ def check_soundings(file: Input, job: Job) -> None:
     latitude, _ = line.route.positions
     if np.isnan(latitude).all():
         require_positions(file, job, line.route, line.pings)
-    job.check_water(line.pings["seconds"])
+    line.check_water()

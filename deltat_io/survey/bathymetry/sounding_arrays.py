@@ -97,9 +97,10 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     job = Job.of(request, files)
     pings = Pings(table.stored, ping_columns(table))
     sensors = _sensors_beside(table, files, job.remarks)
-    job.check_water(pings["seconds"])
+    line = MultibeamLine(job, sensors, pings)
+    line.check_water()
 
-    found = as_arrays(MultibeamLine(job, sensors, pings), table, slice(None), job.options["crs"])
+    found = as_arrays(line, table, slice(None), job.options["crs"])
     job.require_track("a sounding")
     job.report([table.stored.name], "a sounding")
     return found

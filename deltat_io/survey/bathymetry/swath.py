@@ -22,7 +22,9 @@ from ..maps import Frame, Placer
 from ..options import BathymetryOptions
 from ..water import Cast, Tide
 from .columns import as_column
+from .echo_roll import EchoRoll
 from .gates import gate_angles, gate_depths
+from .gps_tide import GpsTide
 from .head_position import head_position
 from .motion import Attitude, Shortfalls
 from .orientation import Fans
@@ -61,7 +63,8 @@ class Swath:
         remarks: Remarks,
         *,
         casts: Sequence[Cast],
-        tide: Tide | None,
+        tide: Tide | GpsTide | None,
+        echo_roll: EchoRoll | None = None,
         is_submerged: bool = False,
     ) -> None:
         self._options = options
@@ -74,7 +77,7 @@ class Swath:
 
         self.attitude = Attitude.of(poses)
         self.head = head_position(beams, poses, self.attitude, options, remarks, tide=tide, is_submerged=is_submerged)
-        self._fans = Fans(beams, self.attitude, options)
+        self._fans = Fans(beams, self.attitude, options, echo_roll)
         self._rays = Rays(beams, poses, self.head, casts, remarks)
 
     @cached_property

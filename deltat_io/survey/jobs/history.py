@@ -9,7 +9,7 @@ from ...options import declared
 from ...text import printable
 from ...track import Track
 from ...version import VERSION
-from ..options import VesselOptions
+from ..options import VesselOptions, is_gps
 from .inputs import Input
 from .job import Job
 
@@ -61,6 +61,8 @@ def _of_soundings(job: Job) -> dict[str, str]:
         "svp": ", ".join(Path(cast.name).name for cast in job.casts) or "none: straight rays",
         "tide": _without_folders(job.tide.name) if job.tide else "none",
     }
+    if is_gps(job.options["tide"]):
+        history["tide"] = "gps"
     for name, value in job.options.items():
         if name in declared(VesselOptions):
             history[name] = str(value)

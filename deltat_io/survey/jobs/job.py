@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...arrays import Array
-from ...errors import FormatError
+from ...errors import FormatError, OptionError
 from ...options import as_list
 from ...remarks import PINGS, Remarks
 from ...stream import Source
@@ -24,7 +24,7 @@ from ...track import (
     was_asked,
 )
 from ..maps import Operation
-from ..options import Options, Request
+from ..options import Options, Request, is_gps
 from ..water import Cast, Tide, read_casts, read_tide, require_casts
 from .inputs import Input
 
@@ -35,6 +35,7 @@ class Job:
     track: Track | None
     casts: Sequence[Cast]
     tide: Tide | None
+    """None with `--tide gps` too, whose heights are in the track."""
     clock_offset: float
     """Seconds by which the pings' clock is ahead of UTC."""
     corrections: Corrections
@@ -48,7 +49,7 @@ class Job:
         options = request.options
         navigation = request.navigation
         casts = read_casts(options["svp"], options["date_order"])
-        tide = read_tide(options["tide"], options["date_order"]) if as_list(options["tide"]) else None
+        tide = _tide_of(request)
         track = navigation.track(sources)
         if tide and not track:
             navigation.check_clocks(sources)
@@ -127,3 +128,14 @@ class Job:
         self.require_track(output)
         self.remarks.report(names)
         return FormatError(f"{', '.join(names)}: {reason}")
+
+
+def _tide_of(request: Request) -> Tide | None:
+    options = request.options
+    if is_gps(options["tide"]):
+        return None
+    if "datum_height" in request.given_directly():
+        raise OptionError("--datum-height goes with --tide gps. A gauge's levels are above their datum already")
+    if not as_list(options["tide"]):
+        return None
+    return read_tide(options["tide"], options["date_order"])

@@ -17,6 +17,7 @@ from .positions import FROM_CABLE, FROM_FILE
 from .request import Request
 from .selection import PictureOption, SubsystemOption
 from .sidescan import AltitudeOption, GainOptions, WaterfallViewOptions
+from .water import is_gps
 
 __all__ = [
     "FROM_CABLE",
@@ -41,4 +42,5 @@ __all__ = [
     "VesselOptions",
     "WaterfallViewOptions",
     "WorkerOptions",
+    "is_gps",
 ]

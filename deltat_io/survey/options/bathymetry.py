@@ -1,14 +1,58 @@
 """The options of soundings."""
 
-from typing import Annotated, TypedDict
+import re
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, NamedTuple, TypedDict
 
-from ...options import Choice, Flag, Number
+from ...options import Choice, Flag, Number, Option
 
 _VESSEL = "Vessel"
 _SOUNDINGS = "Soundings"
 _DETECTION = "83B to 83P"
-_DEEPEST = 100_000
-"""Metres: ten times the deepest sea."""
+_LARGEST_DRAFT = 100
+"""Metres. No hull is that deep, and no antenna from which a file's offsets start is that high."""
+
+
+class Lever(NamedTuple):
+    """Metres from the head, on a level boat."""
+
+    forward: float
+    starboard: float
+    down: float
+
+    def __str__(self) -> str:
+        return ",".join(f"{metres:g}" for metres in self)
+
+
+_LONGEST_LEVER = Lever(forward=200, starboard=50, down=75)
+"""Half the length of the longest ships, and about their beam and their height."""
+
+
+class _LeverArm(Option):
+    """Three numbers, or a text such as `1.2,-0.5,-3`."""
+
+    def read(self, value: Any) -> Lever:
+        try:
+            forward, starboard, down = map(Number("").read, _numbers_in(value))
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"takes three numbers, the metres forward, to starboard and down, as in 1.2,-0.5,-3; not {value!r}"
+            ) from None
+        lever = Lever(forward=forward, starboard=starboard, down=down)
+        for way, metres, most in zip(Lever._fields, lever, _LONGEST_LEVER, strict=True):
+            if abs(metres) > most:
+                raise ValueError(f"has {metres:g} m {way}, and no boat has over {most:g}. It takes metres")
+        return lever
+
+
+def _numbers_in(value: str | Iterable[object]) -> Iterable[object]:
+    """Where a text has semicolons between its numbers, its commas are decimal."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip().strip("()[]").replace("\N{MINUS SIGN}", "-")
+    if ";" in text:
+        return [float(number.replace(",", ".")) for number in text.split(";")]
+    return [float(number) for number in re.split(r"\s*,\s*|\s+", text.strip())]
 
 
 class DirectionOptions(TypedDict, total=False):
@@ -30,10 +74,10 @@ class VesselOptions(DirectionOptions, total=False):
     draft: Annotated[
         float,
         Number(
-            "Metres from the waterline down to the head, less the file's own Z offset.",
+            "Metres from the waterline down to the head. Without lever arms, the file's own Z offset is added.",
             default=0.0,
-            least=-_DEEPEST,
-            most=_DEEPEST,
+            least=-_LARGEST_DRAFT,
+            most=_LARGEST_DRAFT,
             unit="M",
             panel=_VESSEL,
         ),
@@ -54,6 +98,23 @@ class VesselOptions(DirectionOptions, total=False):
             default="roll",
             panel=_VESSEL,
         ),
+    ]
+
+
+class LeverOptions(TypedDict, total=False):
+    """Where the other instruments are, seen from the head."""
+
+    antenna: Annotated[
+        Sequence[float] | str | None,
+        _LeverArm(
+            "Metres forward, to starboard and down from the head to the GPS antenna. It replaces the file's offsets.",
+            unit="F,S,D",
+            panel=_VESSEL,
+        ),
+    ]
+    motion_sensor: Annotated[
+        Sequence[float] | str | None,
+        _LeverArm("The same, to the point whose heave is logged.", unit="F,S,D", panel=_VESSEL),
     ]
 
 

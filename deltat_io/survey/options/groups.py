@@ -3,7 +3,7 @@
 from ...options import declared
 from ...output import ForceOption
 from ...track import TrackOptions
-from .bathymetry import DepthOptions, DetectionOptions, DirectionOptions, GateOptions, VesselOptions
+from .bathymetry import DepthOptions, DetectionOptions, DirectionOptions, GateOptions, LeverOptions, VesselOptions
 from .jobs import InputOptions, SettingsOption, WorkerOptions
 from .maps import CellSizeOption, CrsOption, HeightsOption
 from .positions import KeepFixesOption, LaybackOption
@@ -22,7 +22,15 @@ from .water import WaterOptions
 
 
 class BathymetryOptions(
-    VesselOptions, TrackOptions, WaterOptions, DepthOptions, GateOptions, KeepFixesOption, LaybackOption, total=False
+    VesselOptions,
+    LeverOptions,
+    TrackOptions,
+    WaterOptions,
+    DepthOptions,
+    GateOptions,
+    KeepFixesOption,
+    LaybackOption,
+    total=False,
 ):
     """What turns pings into soundings."""
 
