@@ -111,10 +111,10 @@ def test_a_line_across_the_edge_of_a_datum_shift_has_no_step(tmp_path, suffix):
     line = profiles(52, EDGE - 0.0001)
     with pytest.warns(DataWarning, match="6 of 10 positions lie outside the area") as caught:
         if suffix is None:
-            found = soundings(load(line), crs=BRITISH)
+            found = soundings(load(line), crs=BRITISH, tide=0)
             placed = np.hstack([found.x, found.y])
         else:
-            convert(line, path := tmp_path / f"a{suffix}", crs=BRITISH)
+            convert(line, path := tmp_path / f"a{suffix}", crs=BRITISH, tide=0)
             placed = np.loadtxt(path) if suffix == ".xyz" else laspy.read(path).xyz
     assert len(caught) == 1
     assert placed[:, :2] == pytest.approx(on_british_grid(line), abs=0.01)
@@ -125,7 +125,7 @@ def test_a_line_across_the_edge_of_a_datum_shift_has_no_step(tmp_path, suffix):
 def test_lines_on_either_side_of_the_edge_share_the_shift(tmp_path, name, jobs):
     paths = saved(tmp_path, profiles(52, EDGE + 0.001), profiles(52, EDGE - 0.001))
     with pytest.warns(DataWarning, match="10 of 20 positions lie outside") as caught:
-        outcome = convert(paths, tmp_path / name, crs=BRITISH, jobs=jobs)
+        outcome = convert(paths, tmp_path / name, crs=BRITISH, tide=0, jobs=jobs)
     assert sum(warning.category is DataWarning for warning in caught) == 1
     placed = np.vstack([np.loadtxt(path) for path in outcome.written])
     assert placed[:, :2] == pytest.approx(np.vstack([on_british_grid(path) for path in paths]), abs=0.01)
@@ -157,7 +157,7 @@ def test_the_operation_is_recorded_with_its_accuracy(tmp_path, name):
 @pytest.mark.parametrize("name", ["a.tif", "a.las"])
 def test_a_ballpark_operation_is_warned_of_once_and_recorded(tmp_path, name):
     with pytest.warns(DataWarning, match="ballpark") as caught:
-        convert(saved(tmp_path, profiles(53, 3), profiles(53.001, 3)), tmp_path / name, crs=BRITISH)
+        convert(saved(tmp_path, profiles(53, 3), profiles(53.001, 3)), tmp_path / name, crs=BRITISH, tide=0)
     assert len(caught) == 1
     assert "ballpark" in history_of(tmp_path / name)["crs_accuracy"]
 

@@ -129,7 +129,9 @@ def test_paths_start_from_the_folder_of_the_settings(deltat, line, tmp_path):
 
 def test_a_setting_of_another_output_is_no_error_and_no_warning(line, tmp_path):
     settings = tmp_path / "all.toml"
-    settings.write_text("cell_size = 2\nground_range = true\npicture = 'profile'\nping = 0\njobs = 2\ndraft = 1\n")
+    settings.write_text(
+        "cell_size = 2\nground_range = true\npicture = 'profile'\nping = 0\njobs = 2\ndraft = 1\ntide = 0"
+    )
     with warnings.catch_warnings(action="error", category=deltat_io.DataWarning):
         convert(line, tmp_path / "a.xyz", settings=settings)
         convert(line, tmp_path / "a.geojson", settings=settings)

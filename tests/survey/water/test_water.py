@@ -202,7 +202,7 @@ def test_a_vehicles_depth():
 
 def test_gates():
     with pytest.warns(DataWarning) as caught:
-        depth = soundings(load(fan(20, roll=5)), max_angle=45, max_depth=19.99).depth[0]
+        depth = soundings(load(fan(20, roll=5)), max_angle=45, max_depth=19.99, tide=0).depth[0]
     assert np.degrees(ANGLES[~np.isnan(depth)]).round(1).tolist() == [a for a in np.arange(-40, 51, 2.5) if a != 5]
     assert [str(warning.message).split()[1] for warning in caught] == ["24", "1"]
 
