@@ -70,8 +70,8 @@ class FieldInfo:
     selector: str | None = None
     is_opaque: bool = False
     """Samples that a record holds as bytes."""
-    is_interpreted: bool = False
-    """Whether `construct` itself parses it. It then has no `value`, and if its size varies no `extent`."""
+    parsed_by: str = ""
+    """For a member that `construct` itself parses, its class. It has no `value`, and if its size varies no `extent`."""
     caveat: str = ""
     """What the expressions leave out."""
 
@@ -236,7 +236,7 @@ def _add_block_size(info: FieldInfo, block: Block) -> None:
     else:
         info.size = None
         info.extent = block.size
-    if not info.is_interpreted:
+    if not info.parsed_by:
         info.takes_rest = True if block.size is None else block.takes_rest()
 
 

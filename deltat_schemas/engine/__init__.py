@@ -28,10 +28,12 @@ from .expressions import (
     Scope,
     Truncated,
     Values,
+    as_binary,
     evaluate,
     names_in,
     path_names,
     reads_outer,
+    walk,
 )
 from .field import Field
 from .formulas import all_of, any_of, as_test, between, lookup, negate, resolved, where
@@ -85,6 +87,7 @@ __all__ = [
     "Values",
     "all_of",
     "any_of",
+    "as_binary",
     "as_test",
     "at_every_byte",
     "between",
@@ -120,5 +123,6 @@ __all__ = [
     "split",
     "thread_count",
     "unknown_field",
+    "walk",
     "where",
 ]

@@ -21,7 +21,6 @@ class Checksum(Field):
     """
 
     visible = False
-    caveat = "It is a checksum by a Python function, and is not checked here."
 
     def __init__(
         self, type: Construct, function: Callable[[bytes], Any], start: int = 0, end: int | None = None

@@ -144,7 +144,7 @@ class Interpreted(Field):
         return None, True
 
     def details(self) -> dict[str, Any]:
-        return {"is_interpreted": True}
+        return {"parsed_by": type(self.declared).__name__}
 
     def column(self, columns: Columns) -> Column:
         values = [context[self.key] for context in columns.contexts()]

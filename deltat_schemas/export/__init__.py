@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ..catalog import TRAFFIC, format_of
+from ..companions import TextLine
 from ..engine import check_export_names
 from ..introspection import is_text_line
 from ..structs import NamedStruct, is_shipped
@@ -42,7 +43,7 @@ def export(schema: NamedStruct, target: str) -> str:
     """
     if target not in TARGETS:
         raise ValueError(f"the target is one of {', '.join(TARGETS)}, not {target!r}")
-    if target in _NEED_BYTES and is_text_line(schema):
+    if target in _NEED_BYTES and (is_text_line(schema) or isinstance(schema, TextLine)):
         raise ValueError(f"{schema.title} is a line of text, with no byte layout: export it as json-schema or markdown")
     if target in _NEED_BYTES:
         check_export_names(schema.layout)

@@ -6,10 +6,10 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from ..engine import Expr, Peek
+from ..engine import Expr, Peek, names_in
 from ..introspection import FieldInfo, Number
 from ..structs import NamedStruct
-from .common import ORIGIN, code_names, documentation, frame, packaged_text, snake, stored_number
+from .common import ORIGIN, code_names, documentation, notes_on, packaged_text, snake, stored_number
 from .typed_printer import Type, TypedPrinter
 
 _USAGE = """Every function takes `r`, the address of a record's first byte; those of a body take the whole message's.
@@ -110,19 +110,39 @@ class _Accessors(TypedPrinter):
         self._outer = outer
         self._start = start
         self._end = end
-        self._frame = frame(schema)
+        self._frame = self.outline.frame
         self._with_bytes = [field for field in self.fields.values() if field.has_bytes]
+        self._is_open_ended = end is None and self._frame.size is None and self.outline.runs_to_the_end
+        if self._is_open_ended:
+            self._leave_the_end_out()
+
+    def _leave_the_end_out(self) -> None:
+        """A function has only a record's address. With no size in the record, it cannot place what ends it."""
+        last = next(field for field in self._with_bytes if field.takes_rest is not False)
+        beyond = self._with_bytes[self._with_bytes.index(last) + 1 :]
+        lost = {field.name for field in (last, *beyond)}
+        self._with_bytes = [field for field in self._with_bytes if field not in beyond]
+        for name, field in list(self.fields.items()):
+            if name in lost or not lost.isdisjoint(names_in(field.value, field.present)):
+                del self.fields[name]
+        note = f"The record has no size that C can read, so _check takes n for it. Only {last.name}_at is given"
+        if beyond:
+            note += f", and nothing for {', '.join(field.name for field in beyond)}"
+        self.outline.notes.append(f"{note}.")
 
     def text(self) -> str:
         """C needs each function before its first use, so: the stored numbers, the check, the values, the bodies."""
         parts = [f"\n/* ---- {self._title} ---- */\n\n"]
+        notes = notes_on(self._title, self.outline.notes)
+        if notes:
+            parts.append(_comment("\n\n".join(notes)) + "\n")
         for field in self._with_bytes:
             parts += self._storage_functions(field)
         parts.append(self._check_function())
         for field in self.fields.values():
             if field.visible:
                 parts += self._value_functions(field)
-        for field in self._with_bytes:
+        for field in self.fields.values():
             parts += self._inner_schemas(field)
         return "".join(parts)
 
@@ -139,7 +159,13 @@ class _Accessors(TypedPrinter):
         return f"{self.prefix}_{name}_at(r)"
 
     def _bytes(self, name: str) -> str:
-        return f"{self.prefix}_{name}_bytes(r)"
+        return f"{self.prefix}_{self._free_name(f'{name}_bytes')}(r)"
+
+    def _free_name(self, name: str) -> str:
+        """The function `echo_count` of the array `echo` gives way to a field of that name."""
+        while name in self.fields:
+            name += "_"
+        return name
 
     def __call__(self, expr: Expr) -> str:
         if isinstance(expr, int) and not isinstance(expr, bool):
@@ -171,8 +197,10 @@ class _Accessors(TypedPrinter):
 
     def _storage_functions(self, field: FieldInfo) -> Iterator[str]:
         yield self._returning("int64_t", f"{field.name}_at", self._offset(field))
+        if field.name not in self.fields:
+            return
         if field.size is None or field.kind in ("samples", "bytes", "text"):
-            yield self._returning("int64_t", f"{field.name}_bytes", self._size(field))
+            yield self._returning("int64_t", self._free_name(f"{field.name}_bytes"), self._size(field))
         elif field.stored_type != "bytes":
             yield from self._raw_functions(field)
 
@@ -194,11 +222,12 @@ class _Accessors(TypedPrinter):
         return f"{self(field.takes_rest)} ? {rest} : {size}"
 
     def _rest(self, field: FieldInfo) -> str:
-        """The number of bytes from a field to the end of the record."""
-        if self._end is None and self._frame.size is None:
-            raise ValueError(f"{self._title} has no length of its own: export the record that holds it")
+        """The number of bytes from a field to the end of the record, or to its trailer."""
         end = self._end or self(self._frame.size)
-        return f"{end} - {self._at(field.name)}"
+        rest = f"{end} - {self._at(field.name)}"
+        if field.trailer:
+            return f"{rest} - {field.trailer}"
+        return rest
 
     def _raw_functions(self, field: FieldInfo) -> Iterator[str]:
         number = stored_number(field)
@@ -223,7 +252,8 @@ class _Accessors(TypedPrinter):
             statements.append(f"if ({failure}) return 0;")
         last = self._with_bytes[-1]
         last_size = self._bytes(last.name) if last.size is None else last.size
-        statements.append(f"return {self(self._frame.valid)} ? (size_t)({self._at(last.name)} + {last_size}) : 0;")
+        size = "n" if self._is_open_ended else f"(size_t)({self._at(last.name)} + {last_size})"
+        statements.append(f"return {self(self._frame.valid)} ? {size} : 0;")
 
         function = self._function("size_t", "check", statements, parameters)
         return f"\n{_comment(about)}{function}\n"
@@ -232,7 +262,9 @@ class _Accessors(TypedPrinter):
         """Each size is read only after the bytes that it depends on are known to be there."""
         for field in self._with_bytes:
             at = self._at(field.name)
-            if field.size is None:
+            if field.name not in self.fields:  # It ends where the bytes do.
+                yield f"{at} + {field.trailer} > end"
+            elif field.size is None:
                 size = self._bytes(field.name)
                 yield f"{at} > end || {size} < 0 || {at} + {size} > end"
             elif field is self._with_bytes[-1]:
@@ -279,7 +311,7 @@ class _Accessors(TypedPrinter):
 
         yield _comment("How many numbers it has, and number i. The numbers of a pair or a row follow each other.")
         statements = self._switch(field.item_code, counts, otherwise="0")
-        yield self._function("int64_t", f"{field.name}_count", statements)
+        yield self._function("int64_t", self._free_name(f"{field.name}_count"), statements)
         statements = self._switch(field.item_code, values, otherwise="(double)NAN")
         yield self._function("double", field.name, statements, parameters="const uint8_t *r, int64_t i")
 

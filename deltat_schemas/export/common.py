@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib import resources
-from typing import NamedTuple
 
-from ..engine import Expr
-from ..framed import Framed
 from ..introspection import FieldInfo, Number, describe
 from ..structs import NamedStruct
 
@@ -73,28 +70,8 @@ def documentation(field: FieldInfo) -> str:
     return " ".join(f"{sentence}." for sentence in sentences if sentence).strip()
 
 
-class Frame(NamedTuple):
-    """How a record is found in a stream."""
-
-    magic: bytes
-    head: int
-    """How many bytes it takes to tell the size."""
-    size: Expr
-    """None if nothing tells it."""
-    valid: Expr
-
-
-def frame(schema: NamedStruct) -> Frame:
-    if isinstance(schema, Framed):
-        return Frame(schema.magic, head=schema.frame_length, size=schema.frame_size, valid=schema.frame_valid)
-
-    fields = describe(schema)
-    magic = fields[0].constant or b""
-    total = 0
-    for field in fields:
-        if not field.has_bytes:
-            continue
-        if field.size is None:
-            return Frame(magic, head=0, size=None, valid=True)
-        total += field.size
-    return Frame(magic, head=total, size=total, valid=True)
+def notes_on(title: str, notes: Sequence[str]) -> list[str]:
+    """Lines for a comment that says what an export leaves out."""
+    if not notes:
+        return []
+    return [f"Not expressed for {title}:", *(f"- {note}" for note in notes)]

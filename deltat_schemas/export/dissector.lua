@@ -11,7 +11,8 @@ local function number(range, stored)
   return range[prefix .. stored.type](range)
 end
 
--- What is stored for each field and where; or nil if the bytes before `stop` are too few. `partly` takes what there is.
+-- What is stored for each field, where, and where the last ends; or nil if the bytes before `stop` are too few.
+-- `partly` takes what there is.
 local function walk(layout, tvb, at, stop, outer, partly)
   local s, spans = {}, {}
   for _, field in ipairs(layout.fields) do
@@ -29,7 +30,7 @@ local function walk(layout, tvb, at, stop, outer, partly)
       at = at + size
     end
   end
-  return s, spans
+  return s, spans, at
 end
 
 local show
@@ -76,11 +77,17 @@ end
 local function record_at(tvb, at)
   local left = tvb:len() - at
   for _, layout in ipairs(records) do
-    local start = tvb(at, math.min(left, #layout.magic)):raw()
+    local before = layout.magic_offset or 0
+    local start = left > before and tvb(at + before, math.min(left - before, #layout.magic)):raw() or ""
     if start == layout.magic:sub(1, #start) then
       if left < layout.head then return "more" end
       local s = walk(layout, tvb, at, at + layout.head, nil, true)
-      if s and layout.valid(s) then return layout, layout.size(s) end
+      if s and layout.valid(s) then
+        if layout.size then return layout, layout.size(s) end
+        local _, _, stop = walk(layout, tvb, at, tvb:len())
+        if not stop then return "more" end
+        return layout, stop - at
+      end
     end
   end
 end

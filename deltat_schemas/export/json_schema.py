@@ -46,9 +46,15 @@ def json_schema(schemas: Sequence[NamedStruct]) -> str:
             definitions[body.title] = _record(body)
 
     by_kind = [_when("kind", kind, then=_reference(title)) for kind, title in titles.items()]
+    comment = f"{ORIGIN} It cannot say that an array's length equals its count field."
+    for schema in schemas:
+        untyped = [field.name for field in describe(schema) if field.visible and field.kind == "object"]
+        if untyped:
+            comment += f" It takes any value for these fields of {schema.title}, which construct parses:"
+            comment += f" {', '.join(untyped)}."
     document = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "$comment": f"{ORIGIN} It cannot say that an array's length equals its count field.",
+        "$comment": comment,
         "title": "One line of deltat dump",
         "type": "object",
         "required": ["kind"],
@@ -108,7 +114,8 @@ def _field(field: FieldInfo) -> Json:
     unit = f"In {field.unit}" if field.unit else ""
     names = ", ".join(f"{code} is {name}" for code, name in code_names(field).items())
     shape = _shape(field)
-    if field.is_optional:
+    is_a_float_of_constructs = bool(field.parsed_by) and field.kind == "number"  # Its NaN is written as null.
+    if field.is_optional or is_a_float_of_constructs:
         shape = _or_null(shape)
     return {"description": joined(". ", field.description, unit, names)} | shape
 
@@ -120,6 +127,8 @@ def _or_null(shape: Json) -> Json:
 
 
 def _shape(field: FieldInfo) -> Json:
+    if field.kind == "object":
+        return {}
     if field.kind == "bytes" or field.is_opaque:
         return _HEX
     if field.kind == "record":

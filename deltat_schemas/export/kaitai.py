@@ -9,10 +9,11 @@ from typing import ClassVar
 
 from construct.expr import Path
 
+from ..catalog import format_of
 from ..engine import Choose, Peek, all_of, path_names
 from ..introspection import FieldInfo, Number
-from ..structs import NamedStruct
-from .common import ORIGIN, code_names, documentation, frame, nested, snake, stored_number
+from ..structs import NamedStruct, is_shipped
+from .common import ORIGIN, code_names, documentation, nested, notes_on, snake, stored_number
 from .typed_printer import TypedPrinter
 from .yaml_text import Yaml, yaml_lines
 
@@ -32,17 +33,27 @@ def kaitai(schema: NamedStruct) -> str:
     array_types: Yaml = {}
     record = _Type(schema, array_types)
     types = {name: record.as_yaml()}
+    notes = notes_on(schema.title, record.outline.notes + _note_on_other_kinds(schema))
     for inner, _ in nested(schema):
-        types[snake(inner.title)] = _Type(inner, array_types, outer=record).as_yaml()
+        inner_type = _Type(inner, array_types, outer=record)
+        types[snake(inner.title)] = inner_type.as_yaml()
+        notes += notes_on(inner.title, inner_type.outline.notes)
 
     document = {
         "meta": {"id": f"{name}_file", "title": f"{schema.title} records"},
         "seq": [{"id": "records", "type": name, "repeat": "eos"}],
         "types": types | _used_by(types, array_types),
     }
-    lines = [f"# {line}" for line in (ORIGIN, *_LIMITS.splitlines())]
+    lines = [f"# {line}" for line in (ORIGIN, *_LIMITS.splitlines(), *notes)]
     lines += yaml_lines(document)
     return "\n".join(lines) + "\n"
+
+
+def _note_on_other_kinds(schema: NamedStruct) -> list[str]:
+    others = [other.title for other in format_of(schema) if other is not schema]
+    if is_shipped(schema) or not others:
+        return []
+    return [f"Its files can also hold {', '.join(others)}. This describes a file with none of those."]
 
 
 def _used_by(types: Yaml, array_types: Yaml) -> Yaml:
@@ -64,7 +75,8 @@ def _is_as_stored(field: FieldInfo) -> bool:
 
 
 def _stored_id(field: FieldInfo) -> str:
-    if _is_as_stored(field):
+    is_its_value = not field.parsed_by or field.kind == "bytes"
+    if _is_as_stored(field) and is_its_value:
         return field.name
     return f"{field.name}_raw"
 
@@ -102,7 +114,7 @@ class _Type(TypedPrinter):
         self._title = schema.title
         self._array_types = array_types
         self._outer = outer
-        self._valid = frame(schema).valid
+        self._valid = self.outline.frame.valid
 
     def as_yaml(self) -> Yaml:
         notes = [f"{self._title}."]
@@ -168,11 +180,11 @@ class _Type(TypedPrinter):
         cases = self._cases(field)
 
         number = field.only_number
-        if number and number.size > 1 and field.takes_rest is False:
+        if number and number.size > 1 and field.takes_rest is False and field.count is not None:
             block["type"] = _number_type(number)
             block["repeat"] = "expr"
             block["repeat-expr"] = self(field.count * number.width)
-        elif field.takes_rest is True:
+        elif field.takes_rest is True and not field.trailer:
             block["size-eos"] = True
         else:
             block["size"] = self._size(field)
@@ -181,10 +193,15 @@ class _Type(TypedPrinter):
         return block
 
     def _size(self, field: FieldInfo) -> str:
+        rest = "_io.size - _io.pos"
+        if field.trailer:
+            rest += f" - {field.trailer}"
+        if field.takes_rest is True:
+            return rest
         size = self(field.extent if field.size is None else field.size)
         if field.takes_rest is False:
             return size
-        return f"{self(field.takes_rest)} ? _io.size - _io.pos : {size}"
+        return f"{self(field.takes_rest)} ? {rest} : {size}"
 
     def _item_code(self, field: FieldInfo) -> str:
         if field.selector:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from ..engine import Checksum
 from ..fields import exact
 from ..introspection import FieldInfo, Number, describe, is_text_line
 from ..structs import NamedStruct
 from .common import joined, nested
+from .outline import checksum_in_words
 
 _MOST_CODES_LISTED = 16
 _LARGEST_NUMERATOR_SHOWN = 10**6
@@ -40,10 +42,15 @@ def _section(heading: str, schema: NamedStruct) -> str:
         cells = [_place(field), name, _stored(field), _value(field), _absent(field), field.description]
         lines.append(_row(cells))
 
-    if schema.layout.rules:
+    notes = [f"Building refuses this: {_escaped(rule.message)}." for rule in schema.layout.rules]
+    for name, member in schema.layout.fields.items():
+        if isinstance(member, Checksum):
+            notes.append(f"({name}) is {checksum_in_words(member)}.")
+    if any(field.parsed_by for field in describe(schema)):
+        notes.append("The table does not spell out the members that `construct` parses: see the schema for those.")
+    if notes:
         lines.append("")
-    for rule in schema.layout.rules:
-        lines.append(f"- Building refuses this: {_escaped(rule.message)}.")
+    lines += [f"- {note}" for note in notes]
     return "\n".join(lines) + "\n"
 
 
@@ -97,6 +104,8 @@ def _absent(field: FieldInfo) -> str:
 def _value(field: FieldInfo) -> str:
     if field.constant:
         return f"always {field.constant.hex(' ')}"
+    if field.parsed_by:
+        return f"as construct's {field.parsed_by} gives it"
     parts = [field.unit, _formula(field), _codes(field)]
     if field.visible:
         if not field.unit:

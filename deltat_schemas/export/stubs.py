@@ -32,6 +32,7 @@ _TYPES = {
     "text": "str",
     "bytes": "bytes",
     "record": "Any",
+    "object": "Any",
 }
 
 

@@ -10,11 +10,12 @@ import math
 import operator
 from enum import Enum, auto
 
-from construct.expr import BinExpr, Path
+from construct.expr import BinExpr, Path, UniExpr
 
-from ..engine import Choose, Expr, Let, Peek, Printer, Truncated, is_test, path_names
+from ..engine import Choose, Expr, Let, Peek, Printer, Truncated, as_binary, is_test, path_names
 from ..introspection import describe
 from ..structs import NamedStruct
+from .outline import outline
 
 _DIVISIONS = {operator.floordiv: "//", operator.mod: "%"}
 _KEEP_THE_SIGN = (operator.add, operator.mul, operator.floordiv, operator.rshift, operator.or_, operator.xor)
@@ -40,13 +41,20 @@ class TypedPrinter(Printer):
 
     def __init__(self, schema: NamedStruct) -> None:
         super().__init__()
-        self.fields = {field.name: field for field in describe(schema)}
+        self._stored_types = {field.name: field.stored_type or "" for field in describe(schema)}
+        self.outline = outline(schema, self.can_compute)
+        self.fields = {field.name: field for field in self.outline.fields}
+
+    def can_compute(self, *exprs: Expr) -> bool:
+        return True
 
     # Types
 
     def type_of(self, expr: Expr) -> Type:
         if is_test(expr):
             return Type.TEST
+        if isinstance(expr, UniExpr):
+            return self.type_of(as_binary(expr))
         if isinstance(expr, BinExpr):
             if expr.op is operator.truediv:
                 return Type.FLOAT
@@ -56,7 +64,7 @@ class TypedPrinter(Printer):
         if isinstance(expr, Choose):
             _, yes, no = expr.children
             return self._widest(yes, no)
-        stored_type = self._stored_type(expr)
+        stored_type = self.stored_type(expr)
         if isinstance(expr, float) or stored_type.startswith("float"):
             return Type.FLOAT
         if stored_type == "uint64":
@@ -70,13 +78,14 @@ class TypedPrinter(Printer):
                 return wide
         return Type.INTEGER
 
-    def _stored_type(self, expr: Expr) -> str:
+    def stored_type(self, expr: Expr) -> str:
+        """Such as `uint16`, if the expression is just what a field stores."""
         if not isinstance(expr, Path):
             return ""
         *outer, name = path_names(expr)
         if outer:  # What a header shares with its bodies is a version.
             return ""
-        return self.fields[name].stored_type or ""
+        return self._stored_types[name]
 
     def _is_never_negative(self, expr: Expr) -> bool:
         if is_test(expr) or isinstance(expr, Peek):
@@ -95,7 +104,7 @@ class TypedPrinter(Printer):
             return all(map(self._is_never_negative, expr.children[1:]))
         if isinstance(expr, int | float):
             return expr >= 0
-        return self._stored_type(expr).startswith("uint")
+        return self.stored_type(expr).startswith("uint")
 
     # Source code
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
+from construct.expr import BinExpr
+
 from ..catalog import PORT, TRAFFIC
-from ..engine import Choose, Expr, Peek
+from ..companions import TextLine
+from ..engine import Choose, Expr, Peek, is_test, walk
 from ..introspection import FieldInfo, Number, describe
 from ..structs import NamedStruct
 from .common import (
@@ -14,7 +18,7 @@ from .common import (
     bodies_of,
     code_names,
     documentation,
-    frame,
+    notes_on,
     packaged_text,
     snake,
     stored_number,
@@ -54,6 +58,8 @@ _PROTO_FIELDS = {
 }
 """For each kind of value: ProtoField's constructor, and its arguments between the label and the description."""
 
+_ON_BITS = (operator.and_, operator.or_, operator.xor)
+
 LuaTable = dict[str, str]
 """Keys and values as Lua source."""
 
@@ -69,6 +75,9 @@ def wireshark(schemas: Sequence[NamedStruct]) -> str:
 
     example = _example_filter(protocol, first)
     parts = [_START.format(origin=ORIGIN, example=example, name=protocol, title=title, port=PORT)]
+    for line in filter(_is_text, schemas):
+        parts.append(f"\n-- Not expressed: {line.title}, the text between records. A TCP stream is searched past it.\n")
+    schemas = [schema for schema in schemas if not _is_text(schema)]
     for schema in schemas:
         for body in bodies_of(schema):
             parts.append(_Layout(body, protocol).text(is_record=False))
@@ -78,6 +87,10 @@ def wireshark(schemas: Sequence[NamedStruct]) -> str:
     parts.append(f"\nlocal records = {{ {records} }}\nproto.fields = fields\n\n")
     parts.append(packaged_text("dissector.lua"))
     return "".join(parts)
+
+
+def _is_text(schema: NamedStruct) -> bool:
+    return isinstance(schema, TextLine)
 
 
 def _example_filter(protocol: str, schema: NamedStruct) -> str:
@@ -150,7 +163,8 @@ class _Layout(TypedPrinter):
         if is_record:
             entries |= self._framing()
 
-        lines = ["", f"{_layout_of(self._schema)} = {{"]
+        lines = ["", *(f"-- {note}" for note in notes_on(self._schema.title, self.outline.notes))]
+        lines += [f"{_layout_of(self._schema)} = {{"]
         lines += [f"  {key} = {value}," for key, value in entries.items()]
         lines.append("  fields = {")
         for field in self.fields.values():
@@ -161,18 +175,31 @@ class _Layout(TypedPrinter):
         return "\n".join(lines)
 
     def _framing(self) -> LuaTable:
-        found_by = frame(self._schema)
-        if found_by.size is None or not found_by.magic:
-            title = self._schema.title
-            raise ValueError(f"{title} cannot be found in a stream: it needs a Const first, and a known size")
-        return {
+        """Without a `size`, the walker adds up the fields. One that takes the rest then takes that of the packet."""
+        found_by = self.outline.frame
+        if not found_by.magic:
+            raise ValueError(f"{self._schema.title} cannot be found in a stream: it needs a Const first")
+        entries = {
             "magic": _string(found_by.magic),
             "head": str(found_by.head),
-            "size": self._formula(found_by.size),
             "valid": self._formula(found_by.valid),
         }
+        if found_by.magic_offset:
+            entries["magic_offset"] = str(found_by.magic_offset)
+        if found_by.size is not None:
+            entries["size"] = self._formula(found_by.size)
+        return entries
 
     # Expressions
+
+    def can_compute(self, *exprs: Expr) -> bool:
+        """A Lua number keeps the top 53 bits of 64. That is near enough for a size, but not for single bits."""
+        for node in walk(*exprs):
+            if isinstance(node, BinExpr) and node.op in _ON_BITS and not is_test(node):
+                stored_types = [self.stored_type(operand) for operand in walk(node)]
+                if "uint64" in stored_types or "int64" in stored_types:
+                    return False
+        return True
 
     def stored(self, name: str, outer: bool) -> str:
         table = "outer" if outer else "s"
@@ -211,9 +238,10 @@ class _Layout(TypedPrinter):
     def _size(self, field: FieldInfo) -> str:
         if field.size is not None:
             return str(field.size)
+        rest = f"rest - {field.trailer}" if field.trailer else "rest"
         if field.takes_rest is True:
-            return self._function("rest")
-        return self._function(f"choose({self(field.takes_rest)}, rest, {self(field.extent)})")
+            return self._function(rest)
+        return self._function(f"choose({self(field.takes_rest)}, {rest}, {self(field.extent)})")
 
     def _home(self, field: FieldInfo) -> str:
         """The field whose bytes Wireshark highlights for it."""
@@ -228,7 +256,9 @@ class _Layout(TypedPrinter):
         if field.fallback is not None:
             return {"value": self._formula(Choose(field.present, field.value, field.fallback))}
         entries = {}
-        if field.value is not None:
+        if field.parsed_by and field.kind == "number":
+            entries["value"] = self._function(self.stored(field.name, outer=False))
+        elif field.value is not None:
             entries["value"] = self._formula(field.value)
         if field.present is not True:
             entries["present"] = self._formula(field.present)
@@ -259,7 +289,10 @@ class _Layout(TypedPrinter):
         return {"field": self._declared(field, constructor, arguments)}
 
     def _declared(self, field: FieldInfo, constructor: str, arguments: str, suffix: str = "") -> str:
-        filter_name = _string(f"{self._filter_name}.{field.name}{suffix}")
-        label = _string(f"{field.name} ({field.unit})" if field.unit else field.name)
+        name = field.name
+        if field.parsed_by and field.kind == "number":
+            name += "_raw"
+        filter_name = _string(f"{self._filter_name}.{name}{suffix}")
+        label = _string(f"{name} ({field.unit})" if field.unit else name)
         description = _string(documentation(field))
         return f"declared(ProtoField.{constructor}({filter_name}, {label}, {arguments}, {description}))"
