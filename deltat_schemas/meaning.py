@@ -85,6 +85,14 @@ class AntennaHeight(NamedTuple):
     """Is given the value of `quality`."""
 
 
+class Compass(NamedTuple):
+    """The field `heading` is from a magnetic compass, and these fields correct it. East is positive."""
+
+    deviation: str | None = None
+    variation: str | None = None
+    """A record that states it has a true heading."""
+
+
 class NamedColumns(Protocol):
     """A table of records, or one record."""
 
@@ -123,6 +131,7 @@ class FullMeaning:
     at_the_head: tuple[str, ...] = ()
     """Quantities that the sonar measures at its own head. No other sensor's are chosen over them."""
     antenna_height: AntennaHeight | None = None
+    compass: Compass | None = None
     sentence: str | None = None
     """The field that holds a sensor's line of text."""
 
@@ -175,10 +184,28 @@ class FullMeaning:
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's units and signs. `column` gives a field's values, with NaN for absent."""
         values = {name: self._best(name, column) for name in self.quantities}
+        if "heading" in values:
+            for name in self.compass_fields:
+                values["heading"] = (values["heading"] + np.nan_to_num(column(name))) % 360
         if self.error_flag:
             _blank(values, self.quantities, column(self.error_flag) == 1)
         self._blank_what_stands_for_nothing(values)
         return values
+
+    @property
+    def compass_fields(self) -> list[str]:
+        return [name for name in self.compass or () if name]
+
+    def is_magnetic(self, column: Callable[[str], NDArray[Any]]) -> NDArray[np.bool_] | None:
+        """Which of the headings that `navigation` gives are from magnetic north. None if it has no compass."""
+        if self.compass is None or "heading" not in self.quantities:
+            return None
+        *better_fields, usual = self.fields_of("heading")
+        is_magnetic = ~np.isnan(column(usual))
+        for name in (*better_fields, self.compass.variation):
+            if name:
+                is_magnetic &= np.isnan(column(name))
+        return is_magnetic
 
     def _best(self, quantity: str, column: Callable[[str], NDArray[Any]]) -> NDArray[np.float64]:
         *better_fields, usual = self.fields_of(quantity)

@@ -15,6 +15,8 @@ _GOES_WITH = {"heave": "attitude"}
 class Corrections:
     latency: Mapping[str, float] = field(default_factory=dict)
     """Seconds by which the times of a quantity are late, under the names that `--latency` takes."""
+    declination: float | None = None
+    """Degrees by which magnetic north lies east of true north."""
 
     def latency_of(self, name: str) -> float:
         """For one array, such as `roll`. What was true at some time has a time that is this much later."""

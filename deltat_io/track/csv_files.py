@@ -238,4 +238,5 @@ def _of_converted_records(sheet: Sheet, header: Header, schema: NamedStruct, dat
         times=as_seconds(meaning.instants(columns)),
         is_of_pings=meaning.role is Role.PING,
         at_the_head=meaning.at_the_head,
+        is_magnetic=meaning.is_magnetic(columns.__getitem__),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
-from ..options import Assignments, Choice, Day, Duration, Files, as_duration
+from ..options import Assignments, Choice, Day, Duration, Files, Number, as_duration
 from ..stream import ColumnsOption, Readable
 from .series import GROUPS
 
@@ -69,6 +69,12 @@ class LogOptions(ColumnsOption, total=False):
             "How late a quantity's times are, in logs and in ping headers: attitude=40ms. Repeat for more.",
             unit="QUANTITY=TIME",
             panel=_PANEL,
+        ),
+    ]
+    declination: Annotated[
+        float | None,
+        Number(
+            "Degrees to add to magnetic headings; east is positive.", least=-180, most=180, unit="DEG", panel=_PANEL
         ),
     ]
     max_gap: Annotated[

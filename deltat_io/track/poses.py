@@ -19,6 +19,7 @@ from ..errors import Cost
 from ..remarks import PingRemark, Remarks
 from ..tables import BaseTable
 from ..times import as_seconds
+from .compasses import NOT_ADDED, true_headings
 from .coverage import Missed, Taken
 from .curve import Curve
 from .headers import HeaderRows
@@ -30,6 +31,7 @@ Poses = dict[str, Array]
 _BETWEEN_FIXES = PingRemark(
     "repeat the last fix, and were placed between it and the next. --keep-fixes leaves them", Cost.LITTLE
 )
+_TRUE_ALREADY = PingRemark(f"state a heading from true north, {NOT_ADDED}", Cost.DATA)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class PoseSources:
     """Of the sensor messages in the pings' file."""
     unwanted: Collection[str] = ()
     """The quantities that `--source` sets to `none`."""
+    declination: float | None = None
+    """For the headers. The tracks have had it added."""
 
     def gives(self, name: str) -> bool:
         """Whether a log or a sensor message has that quantity."""
@@ -61,11 +65,21 @@ class PoseSources:
         """Those quantities, for pings whose headers have been mended so."""
         seconds = as_seconds(pings.meaning.instants(pings))
         stated = pings.meaning.only(names).navigation(pings.stated) | headers.values
+        if self.declination and "heading" in names and "heading" in stated:
+            stated["heading"] = self._true_headings(pings, stated["heading"], self.declination, remarks)
         poses = self.filled(seconds, stated, remarks, names)
         if "latitude" in names:
             has_its_headers_position = ~poses["from_log"] & np.isfinite(poses["latitude"])
             remarks.count(_BETWEEN_FIXES, has_its_headers_position & headers.is_between_fixes)
         return poses
+
+    def _true_headings(self, pings: BaseTable, headings: Array, declination: float, remarks: Remarks) -> Array:
+        is_magnetic = pings.meaning.is_magnetic(pings.stated)
+        if is_magnetic is None:
+            is_magnetic = np.zeros(len(headings), bool)
+        if _having(self.track, "heading") is None:
+            remarks.count(_TRUE_ALREADY, np.isfinite(headings) & ~is_magnetic)
+        return true_headings(headings, is_magnetic, declination)
 
     def filled(self, seconds: Array, stated: Mapping[str, Array], remarks: Remarks, names: Sequence[str]) -> Poses:
         """Those quantities, for pings with those times whose headers state those values."""

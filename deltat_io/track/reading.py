@@ -57,7 +57,9 @@ class Navigation:
         self.source = cast(Mapping[str, str], options["source"] or {})
         self.clock_offset = cast(float | None, options["clock_offset"])
         self.max_gap = cast(float | None, options["max_gap"])
-        self.corrections = Corrections(latency=cast(Mapping[str, float], options["latency"] or {}))
+        self.corrections = Corrections(
+            latency=cast(Mapping[str, float], options["latency"] or {}), declination=options["declination"]
+        )
 
     @property
     def sources(self) -> list[Source]:
@@ -102,8 +104,11 @@ class Navigation:
         """A track that `read_track` made has been given its options already."""
         names_a_source = any(str(title).lower() != NONE for title in self.source.values())
         has_another_clock = self.clock_offset not in (None, track.clock_offset)
-        if names_a_source or has_another_clock or self.max_gap is not None:
-            raise OptionError("a track has its own source, clock_offset and max_gap: give them to read_track")
+        has_another_declination = self.corrections.declination not in (None, track.corrections.declination)
+        if names_a_source or has_another_clock or has_another_declination or self.max_gap is not None:
+            raise OptionError(
+                "a track has its own source, clock_offset, declination and max_gap: give them to read_track"
+            )
 
     def _read(self, log: Source) -> FileReadings:
         file = readings_of(log, self._options)
@@ -113,7 +118,15 @@ class Navigation:
             )
         if not file.has_times:
             file.series = []
+        for series in file.series:
+            if not self.takes(series):
+                file.unused[f"{series.name} (a compass: see --declination)"] += len(series.times)
+        file.series = [series for series in file.series if self.takes(series)]
         return file
+
+    def takes(self, series: Series) -> bool:
+        """A compass in a log must be asked for, or it would take the place of a better heading in the pings."""
+        return not series.is_compass_sentence or self.corrections.declination is not None or self._is_named(series)
 
     def _on_one_time_scale(
         self, logs: Sequence[Source], files: Sequence[FileReadings], pings: PingFiles

@@ -89,6 +89,9 @@ class Collector:
         columns["seconds"] = as_seconds(meaning.instants(table))
         if self._with_places:
             columns["place"] = _places(table, record_numbers)
+        is_magnetic = meaning.is_magnetic(table.stated)
+        if is_magnetic is not None:
+            columns["is_magnetic"] = is_magnetic
         if meaning.error_flag:
             columns["is_error"] = table[meaning.error_flag] == 1
 
@@ -128,6 +131,7 @@ class Collector:
             columns[key] = np.concatenate([part.pop(key) for part in parts])
         stamps = columns.pop("seconds")
         places = columns.pop("place", None)
+        is_magnetic = columns.pop("is_magnetic", None)
         error_count = int(np.count_nonzero(columns.pop("is_error", False)))
 
         kind = self._kinds[sensor.name]
@@ -141,6 +145,7 @@ class Collector:
             at_the_head=kind.meaning.at_the_head,
             stamps=stamps,
             places=places,
+            is_magnetic=is_magnetic,
         )
         if error_count:
             text = f"readings of {sensor.name} are flagged as errors, and not used"

@@ -20,6 +20,7 @@ from ..arrays import Array
 from ..errors import Cost
 from ..remarks import Note
 from ..stream import Batch, many_lines
+from .compasses import HDM
 from .line_times import LineTimes, StatedTimes, line_times
 from .sentence_lines import NewLines, SentenceLines, SentenceReader
 from .series import FileReadings, Series
@@ -106,6 +107,8 @@ class SensorLog:
             tokens.append(line_tokens)
 
         for (name, table), rows in rows_of.items():
+            if table is None and name[-_TYPE_LETTERS:] == "HDM":
+                table = HDM
             reader = self._reader_for(name, table)
             if reader is None:
                 self._count_unused(name, len(rows))
@@ -257,6 +260,9 @@ class _SeriesMaker:
             series.stamps = self._sonar_stamps[lines]
         if sentence.heights is not None and "latitude" in series.values:
             series.heights = sentence.heights[rows]
+        is_magnetic = sentence.meaning.is_magnetic(sentence.fields.__getitem__)
+        if is_magnetic is not None:
+            series.is_magnetic = is_magnetic[rows]
         if sentence.places is not None:
             series.places = sentence.places[rows]
         if sentence.own_times is not None and "latitude" in values:

@@ -84,8 +84,8 @@ class SentenceReader:
         self._has_date = self._time_field is not None and table.layout.visible[self._time_field].kind == "time"
 
         self._fields = {quantity: self._meaning.fields_of(quantity)[0] for quantity in self._meaning.quantities}
-        """The field of each quantity, and of each grade."""
-        self._fields |= {grade: grade for grade in self._meaning.grades}
+        """The field of each quantity, grade and correction of a compass."""
+        self._fields |= {name: name for name in (*self._meaning.grades, *self._meaning.compass_fields)}
 
         wanted = list(self._fields.values())
         if self._meaning.reduced:

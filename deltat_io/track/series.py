@@ -54,6 +54,8 @@ class Series:
     """What was assumed or dropped. It is said if the source is used."""
     heights: Array | None = None
     """Of a receiver's antenna above its sea level, with NaN where the fix is not good to centimetres."""
+    is_magnetic: Array | None = None
+    """Of a source with a compass: which of its headings are from magnetic north."""
 
     # Which device it is.
     label: str = ""
@@ -89,6 +91,11 @@ class Series:
     @property
     def title(self) -> str:
         return f"{self.label}:{self.name}" if self.label else self.name
+
+    @property
+    def is_compass_sentence(self) -> bool:
+        """HDG or HDM. Unlike a sonar's own heading, which a gyro may feed, these are known to be from a compass."""
+        return bool(self.sender) and self.is_magnetic is not None
 
     def is_called(self, title: str) -> bool:
         """Whether `--source` means this one by that: a sentence with or without its talker, a label, or a file."""

@@ -4,7 +4,7 @@ The source that `--source` names is taken. Otherwise these rules narrow the choi
 
 1. What the sonar measured at its own head comes first, however seldom: its ranges and angles were made with that.
 2. Only the sources that cover about the most pings stay in.
-3. The headers of pings come last, since they only repeat what some sensor said.
+3. The headers of pings come last, since they only repeat what some sensor said. Before them come HDG and HDM.
 4. Of the rest, the finest and fastest wins.
 """
 
@@ -140,13 +140,13 @@ def _outdone_by_their_pools(covered: Mapping[Series, float]) -> set[Series]:
     return outdone
 
 
-def _rank(series: Series, name: str) -> tuple[bool, float]:
+def _rank(series: Series, name: str) -> tuple[bool, bool, float]:
     """The least is the best."""
     interval = series.curve(name).interval
     if series.has_borrowed_times:
         interval += _BORROWED_TIME_ERROR
     step = series.steps.get(name, 0)
-    return series.is_of_pings, coarseness(group_of(name), step, interval)
+    return series.is_of_pings, series.is_compass_sentence, coarseness(group_of(name), step, interval)
 
 
 def _passed_over(candidates: Sequence[Series], best: Series, name: str) -> list[Series]:

@@ -18,6 +18,7 @@ from ..errors import Cost
 from ..remarks import Note
 from ..tables import as_datetime64
 from ..times import as_seconds, day_text
+from .compasses import made_true, notes_on_declination
 from .corrections import NO_CORRECTIONS, Corrections
 from .curve import Curve, slowness
 from .days import FirstDays
@@ -52,7 +53,7 @@ class Track:
         ping_times: PingTimes | None = None,
     ) -> None:
         """`named` is what `--source` says. The series are in UTC, and the pings `clock_offset` seconds ahead of it."""
-        self.series = joined_up(series)
+        self.series = joined_up(made_true(one, corrections.declination) for one in series)
         self.clock_offset = clock_offset
         self.max_gap = max_gap
         self.corrections = corrections
@@ -180,6 +181,8 @@ class Track:
     def _notes_on(self, name: str) -> list[Note]:
         series = self.chosen[name].series
         notes = list(series.notes)
+        if name == "heading":
+            notes += notes_on_declination(series, self.corrections.declination)
         group = group_of(name)
         conflicts = series.conflicts(name) if name == GROUPS[group][0] else 0
         if conflicts:

@@ -22,7 +22,7 @@ from ..fields import (
     Scaled,
     Unless,
 )
-from ..meaning import ATTITUDE, OVER_GROUND, POSITION, FullMeaning, Role
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, Compass, FullMeaning, Role
 
 TIME = "When the sonar was told to ping, by the PC's clock, which names no zone"
 
@@ -47,6 +47,7 @@ PING = FullMeaning(
     Role.PING,
     quantities=(*POSITION, *OVER_GROUND, *ATTITUDE, "heading", "sound_velocity"),
     zero_is_absent=(OVER_GROUND,),
+    compass=Compass(),
 )
 """With no GPS, course and speed are both 0."""
 

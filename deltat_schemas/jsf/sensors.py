@@ -22,7 +22,7 @@ from ..fields import (
     Together,
     Unless,
 )
-from ..meaning import ATTITUDE, POSITION
+from ..meaning import ATTITUDE, POSITION, Compass
 from .common import (
     ALTITUDE,
     DEPTH,
@@ -76,7 +76,7 @@ PitchRoll = body(
     "validity" / Hidden(Int32ul) * VALIDITY,
     "yaw" / Scaled(Int16ul, 0.01, unit="deg", when=valid(12)) * "0 to 360",
     "reserved_42" / Reserved(2),
-    meaning=gives(*ATTITUDE, "heave", "heading"),
+    meaning=gives(*ATTITUDE, "heave", "heading", compass=Compass()),
 )
 
 PressureReading = body(
@@ -145,7 +145,7 @@ DopplerVelocity = body(
     "water_temperature" / Scaled(Int16sl, 0.01, unit="degC", when=valid(9)) * "At the log",
     "sound_velocity" / Scaled(Int16sl, unit="m/s", when=valid(12)) * SOUND_VELOCITY,
     "reserved_58" / Reserved(14),
-    meaning=gives(*ATTITUDE, "heading", "depth", "sound_velocity", error_flag="error"),
+    meaning=gives(*ATTITUDE, "heading", "depth", "sound_velocity", error_flag="error", compass=Compass()),
 )
 
 Situation = body(

@@ -30,7 +30,7 @@ from ..fields import (
     Together,
     Unless,
 )
-from ..meaning import ATTITUDE, POSITION, QUANTITIES, Echoes, Role, Towed
+from ..meaning import ATTITUDE, POSITION, QUANTITIES, Compass, Echoes, Role, Towed
 from .common import (
     ALTITUDE,
     DEPTH,
@@ -227,6 +227,7 @@ SonarData = body(
             depths=("depth", "towfish_depth"),
             applied="position_interpolated",
         ),
+        compass=Compass(),
     ),
 )
 
@@ -274,6 +275,7 @@ SideScanData = body(
         "altitude",
         role=Role.PING,
         echoes=Echoes.TRACE,
+        compass=Compass(),
         zero_is_absent=(("heading", *ATTITUDE), ("heave",), ("altitude",)),
     ),
 )

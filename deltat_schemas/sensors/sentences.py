@@ -5,7 +5,7 @@ from __future__ import annotations
 from construct import Construct
 
 from ..fields import DateTime, Decimal, Held, Literal, Position, TimeOfDay, Velocity, Whole, Word
-from ..meaning import ATTITUDE, OVER_GROUND, POSITION, AntennaHeight, FullMeaning
+from ..meaning import ATTITUDE, OVER_GROUND, POSITION, AntennaHeight, Compass, FullMeaning
 from .token_table import Fields
 
 _TIME_OF_DAY = "time_of_day" / TimeOfDay() * "In UTC; the sentence has no date"
@@ -61,7 +61,7 @@ _GRADES = {
 }
 """The fields of PSXN,20, and the quantities that each one grades."""
 
-# No use is made of HDG, which is magnetic; of PHCMP, which echoes a setting; of DBT and DPT, which are another
+# No use is made of PHCMP, which echoes a setting; of DBT and DPT, which are another
 # transducer's; or of PASHR's heave, whose sign makers differ on.
 _TABLES = (
     Fields(
@@ -143,6 +143,7 @@ _TABLES = (
         "heading" / Decimal("deg") * "As the magnetic sensor reads it: add deviation and variation for true",
         "deviation" / Decimal("deg", signs="EW") * "Of the compass; west is negative",
         "variation" / Decimal("deg", signs="EW") * "Magnetic variation; west is negative",
+        meaning=FullMeaning(quantities=("heading",), compass=Compass(deviation="deviation", variation="variation")),
     ),
     Fields(
         "DBT",

@@ -84,13 +84,13 @@ class Job:
         for group, title in named.items():
             if str(title).lower() == NONE:
                 unwanted.update(GROUPS.get(group, (group,)))
-        return PoseSources(self.track, self._track_of_the_file(sensors, pings), unwanted)
+        return PoseSources(self.track, self._track_of_the_file(sensors, pings), unwanted, self.corrections.declination)
 
     def _track_of_the_file(self, sensors: FileReadings, pings: Rows) -> Track:
         """From the sensor messages beside the pings, on the clock that both share. The pings' headers are not in it."""
         own = []
         for series in sensors.series:
-            if series.stamps is not None and series.name != str(pings.message_type):
+            if series.stamps is not None and series.name != str(pings.message_type) and self.navigation.takes(series):
                 own.append(series.on(series.stamps))
         named = {}
         if not self.track:  # With logs, --source chooses among those.
