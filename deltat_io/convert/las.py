@@ -12,23 +12,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import Cost, FormatError, require, write_failure
+from ..gps_time import GPS_EPOCH, leap_seconds
 from ..remarks import PingRemark, Remarks
 from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
 from ..survey.jobs import Input, Job, Positions, history_of, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
+from ..times import as_seconds
 from ..version import VERSION
 
 if TYPE_CHECKING:
     from laspy import LasHeader
 
-_GPS_EPOCH = np.datetime64("1980-01-06", "us")
-_LEAP_SECONDS = np.array(
-    ["1981-07", "1982-07", "1983-07", "1985-07", "1988-01", "1990-01", "1991-01", "1992-07", "1993-07",
-     "1994-07", "1996-01", "1997-07", "1999-01", "2006-01", "2009-01", "2012-07", "2015-07", "2017-01"],
-    "datetime64[us]",
-)  # fmt: skip
-"""The months that began with one, since GPS time did."""
 _GPS_TIME_ADJUSTMENT = 1e9
 """Seconds that LAS takes off GPS time, to gain precision."""
 
@@ -50,9 +45,8 @@ _NO_TIME = PingRemark("have no time, and carry that of the start of GPS, in 1980
 
 def adjusted_gps_time(utc: Array) -> Array:
     """Seconds of GPS time less a billion, as LAS keeps them. An absent time is the start of GPS."""
-    utc_seconds = (utc - _GPS_EPOCH) / np.timedelta64(1, "s")
-    leap_seconds = _LEAP_SECONDS.searchsorted(utc, "right")
-    return np.nan_to_num(utc_seconds + leap_seconds) - _GPS_TIME_ADJUSTMENT
+    seconds = as_seconds(utc)
+    return np.nan_to_num(seconds - GPS_EPOCH + leap_seconds(seconds)) - _GPS_TIME_ADJUSTMENT
 
 
 def _horizontal_wkt(frame: Frame) -> str:
