@@ -13,6 +13,7 @@ from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage
 from .introspection import describe
 from .jsf import JsfMessage, join_packets, register_jsf_message
 from .own_meaning import Meaning
+from .sbet import Sbet
 from .schema import Schema
 from .sensors import NmeaSentence, Sbe37, SoundVelocity, Tss1, register_nmea_sentence
 
@@ -33,6 +34,7 @@ __all__ = [
     "Record",
     "RecordError",
     "Sbe37",
+    "Sbet",
     "Schema",
     "SoundVelocity",
     "SwitchCommand",

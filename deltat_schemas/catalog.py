@@ -12,9 +12,11 @@ from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage
 from .jsf import JsfMessage
 from .meaning import Role
 from .own_meaning import meaning_by_names
+from .sbet import Sbet
 from .schema import Schema
 from .sensors import Line, NmeaSentence, Sbe37, SoundVelocity, Tss1
 from .structs import SHIPPED, NamedStruct, RecordStruct, is_shipped
+from .unmarked import Unmarked
 
 Format = tuple[Framed[Any], ...]
 """The records that can share a file."""
@@ -22,6 +24,9 @@ Format = tuple[Framed[Any], ...]
 FORMATS: list[Format] = []
 
 LINES: tuple[Line[Any], ...] = (NmeaSentence, Tss1, SoundVelocity, Sbe37)
+
+UNMARKED: tuple[Unmarked[Any], ...] = (Sbet,)
+"""Formats with no magic. They are never searched for, and a folder does not stand for their files."""
 
 TRAFFIC: tuple[Schema[Any], ...] = (ProfilePing, BeamPing, IdleMessage, ExternalControl, SwitchCommand, HeadReply)
 """What passes over a DeltaT's network, on `PORT` unless it is set otherwise."""
@@ -162,7 +167,7 @@ def all_or_nothing() -> Iterator[None]:
 
 def _register_shipped() -> None:
     imagenex_files: Format = (ProfilePing, Comment, BeamPing, IdleMessage, RawShot)
-    others: tuple[RecordStruct, ...] = (*LINES, SwitchCommand, HeadReply, ExternalControl)
+    others: tuple[RecordStruct, ...] = (*LINES, SwitchCommand, HeadReply, ExternalControl, *UNMARKED)
     for record in (*imagenex_files, JsfMessage, *others):
         SHIPPED[record.title] = record
         for body in record.bodies.values():

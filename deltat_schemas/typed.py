@@ -523,6 +523,44 @@ class ExternalControlRecord(BaseRecord):
     """Byte order of the three offsets"""
 
 
+class SbetRecord(BaseRecord):
+    kind: str
+    seconds_of_week: float | None
+    """Since Sunday began, in GPS time or UTC: the file does not say (s)"""
+    latitude: float | None
+    """Of the reference point that was set in processing (deg)"""
+    longitude: float | None
+    """Of that point (deg)"""
+    height: float | None
+    """Of that point, above the ellipsoid (m)"""
+    velocity_x: float | None
+    """Level; to the north if the wander angle is 0 (m/s)"""
+    velocity_y: float | None
+    """Level; to the west if the wander angle is 0 (m/s)"""
+    velocity_z: float | None
+    """Up is positive (m/s)"""
+    roll: float | None
+    """Port up is positive (deg)"""
+    pitch: float | None
+    """Bow up is positive (deg)"""
+    platform_heading: float | None
+    """The true heading is this less the wander angle (deg)"""
+    wander_angle: float | None
+    """From north to the x axis of the velocities; west is positive (deg)"""
+    acceleration_x: float | None
+    """Along the vessel's x axis (m/s2)"""
+    acceleration_y: float | None
+    """Along its y axis (m/s2)"""
+    acceleration_z: float | None
+    """Along its z axis (m/s2)"""
+    angular_rate_x: float | None
+    """About the vessel's x axis (deg/s)"""
+    angular_rate_y: float | None
+    """About its y axis (deg/s)"""
+    angular_rate_z: float | None
+    """About its z axis (deg/s)"""
+
+
 class SystemStatusRecord(BaseRecord):
     overflows: int
     """Count of data overflows"""

@@ -15,6 +15,7 @@ from .options import ColumnsOption, FloatOrderOption
 from .scanning import CHUNK, reported, scan
 from .source import FloatOrders, Origin, Readable, Source, rereadable, sources_of
 from .text import text_lines
+from .unmarked_framer import unmarked_schema
 from .writer import RecordWriter, schema_of
 
 __all__ = [
@@ -48,4 +49,5 @@ __all__ = [
     "spans",
     "starts_with_a_record",
     "text_lines",
+    "unmarked_schema",
 ]

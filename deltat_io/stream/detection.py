@@ -1,7 +1,7 @@
 """Finds a source's format from its content, and feeds its chunks to the framer for that format.
 
-The first bytes tell a log, and a format that we know of but do not read. Anything else is searched for the records of
-every binary format, since a file may start with damage. The first record that turns up decides.
+The first bytes tell a log, a format with no magic, and one that we know of but do not read. Anything else is searched
+for the records of every binary format, since a file may start with damage. The first record that turns up decides.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from .batch import Batch
 from .framer import Framer
 from .line_framer import LineFramer, many_lines
 from .source import Chunks, Source, cut_up
+from .unmarked_framer import unmarked_batches, unmarked_schema
 
 _HEAD = 1 << 16
 """Bytes in which a foreign signature or a sensor's lines are looked for."""
@@ -46,6 +47,9 @@ def _binary_schemas() -> list[Framed[Any]]:
 def framed(source: Source, chunks: Chunks) -> Generator[Batch, None, None]:
     """The source's chunks as batches of records, in whichever format they have."""
     head, chunks = _peek(chunks)
+    if unmarked := unmarked_schema(head):  # First, since its numbers can start as a magic does.
+        yield from unmarked_batches(unmarked, chunks)
+        return
     has_magic = _starts_with_a_magic(head)
     # A short magic of a user's format can be how a log starts too.
     if has_magic and (starts_with_a_record(head) or not _is_log(head)):

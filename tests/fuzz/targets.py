@@ -194,7 +194,7 @@ TARGETS = {
             [schema.build({}), *(data for data in _RECORDS if data[:3] == schema.build({})[:3])],
         )
         for schema in catalog.KINDS.values()
-        if schema not in catalog.LINES and schema.kind != "comment"
+        if schema not in (*catalog.LINES, *catalog.UNMARKED) and schema.kind != "comment"
     },
     "registered": (registered, [Own.build({"levels": [1, 2]}) * 2 + b"junk" + Own.build({})]),
     "lines": (lines, _LINES),
