@@ -128,8 +128,8 @@ def ray_table(cast: Cast, depth: int, reach: float) -> RayTable:
 def _exact_rays(cast: Cast, depth: float, sines: Array, seconds: Array) -> tuple[Array, Array]:
     """How far sideways and how deep each of those rays is (a row) at each of those rising times (a column).
 
-    Each ray is walked only once. All arcs are numbered in the order in which they come, and each number is noted at the
-    first of the times that falls on its arc. A running maximum along the row then fills in the times after it.
+    Each ray is walked only once, and each arc is noted at the first of the times that follows its start. Where a raw
+    cast has many thin layers, a later arc replaces it there. A time at which no arc is noted takes the one before.
     """
     count = len(sines)
     steps = walk(
@@ -139,14 +139,13 @@ def _exact_rays(cast: Cast, depth: float, sines: Array, seconds: Array) -> tuple
         is_upward=np.zeros(count, bool),
         until=np.full(count, seconds[-1]),
     )
-    all_arcs = []
-    arcs_so_far = 0
-    arc_numbers = np.zeros((count, len(seconds)), np.int64)
+    noted_arcs = np.empty((len(Arcs._fields), count, len(seconds)))
+    noted_at = np.zeros((count, len(seconds)), np.intp)
     for rays, arcs in steps:
         first_times = seconds.searchsorted(arcs.seconds)
-        arc_numbers[rays, first_times] = arcs_so_far + np.arange(len(rays))
-        arcs_so_far += len(rays)
-        all_arcs.append(np.array(arcs))
-    arc_numbers = np.maximum.accumulate(arc_numbers, axis=1)
-    arcs_at_each_time = np.concatenate(all_arcs, axis=1)[:, arc_numbers]
-    return Arcs(*arcs_at_each_time).after(seconds)
+        noted_arcs[:, rays, first_times] = arcs
+        noted_at[rays, first_times] = first_times
+    latest = np.maximum.accumulate(noted_at, axis=1)
+    for values in noted_arcs:
+        values[:] = np.take_along_axis(values, latest, axis=1)
+    return Arcs(*noted_arcs).after(seconds)
