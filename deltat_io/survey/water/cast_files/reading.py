@@ -6,15 +6,15 @@ import math
 import re
 from datetime import UTC, datetime
 
-from ...errors import FormatError, warn
-from ...options import as_list
-from ...sheets import Sheet, read_text
-from ...stream import Source
-from ...times import DAY
-from .cast import Cast
-from .cast_readings import Reading, cast_of, parse_reading
-from .cast_tables import casts_of_table
-from .in_memory import CastArrays
+from ....errors import FormatError, warn
+from ....options import as_list
+from ....sheets import Sheet, read_text
+from ....stream import Source
+from ....times import DAY
+from ..cast import Cast
+from ..cast_readings import Reading, cast_of, parse_reading
+from ..cast_tables import casts_of_table
+from ..in_memory import CastArrays
 
 LARGEST_CAST = 1 << 24
 _CARIS_HEADING = re.compile(r"(?i)section\s+(\d{4})-(\d{1,3})\s+(\d\d?):(\d\d)(?::(\d\d))?")

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import FormatError, warn
-from ...options import as_list
-from ...sheets import (
+from ....arrays import Array
+from ....errors import FormatError, warn
+from ....options import as_list
+from ....sheets import (
     OTHER_UNIT,
     OTHER_ZONE,
     Header,
@@ -25,10 +25,10 @@ from ...sheets import (
     titled,
     unit_factor,
 )
-from ...stream import Readable, Source
-from ...track import Curve
-from .in_memory import TideSeries
-from .tide import Tide
+from ....stream import Readable, Source
+from ....track import Curve
+from ..in_memory import TideSeries
+from ..tide import Tide
 
 LARGEST_TIDE = 1 << 26
 _HIGHEST = 20.0
