@@ -1,24 +1,27 @@
 """Text tables as people save them: separators, headers, units, dates and zones."""
 
-from . import spellings
-from .dates import moment
-from .sheet import Header, Sheet, read_text
+from . import dates, spellings, zones
+from .sheet import DELIMITERS, Header, Sheet, cells_of, read_text
 from .spellings import is_number, number
-from .titles import OTHER_UNIT, OTHER_ZONE, check_zone, name_and_unit, squeezed, titled, unit_factor
+from .titles import OTHER_UNIT, OTHER_ZONE, check_zone, name_and_unit, squeezed, titled, unit_among, unit_factor
 
 __all__ = [
+    "DELIMITERS",
     "OTHER_UNIT",
     "OTHER_ZONE",
     "Header",
     "Sheet",
+    "cells_of",
     "check_zone",
+    "dates",
     "is_number",
-    "moment",
     "name_and_unit",
     "number",
     "read_text",
     "spellings",
     "squeezed",
     "titled",
+    "unit_among",
     "unit_factor",
+    "zones",
 ]

@@ -5,6 +5,7 @@ As in `spellings`, a ValueError's text follows the value in a message.
 
 from __future__ import annotations
 
+import calendar
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,13 +13,26 @@ from datetime import UTC, datetime
 
 from deltat_schemas.fields import MONTHS
 
+from ..times import DAY
 from .spellings import UNSIGNED, decimal, tidied
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)(.*)")
-"""Such as `20240517T093000Z`."""
-_COUNT = re.compile(r"\d{1,13}([.,]\d*)?")
-"""Unix milliseconds have 13 digits, and a compact time has 14."""
+_MONTH = rf"(?i:{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
+DATE = re.compile(
+    r"(?<![\d.])(?<!\d:)(?:"
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?"  # 2024-05-17
+    r"|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"  # 17/05/24
+    r"|\d{4}[-/]\d{3}"  # 2024-138
+    rf"|\d\d?[-/. ]+{_MONTH}[-/ ]+(?:\d{{4}}|\d\d)"  # 17 May 2024
+    rf"|{_MONTH} +\d\d?,? +\d{{4}}"  # May 17, 2024
+    r")(?![\d:])"
+)
+CLOCK = re.compile(r"(?<![\d.])(?<!\d:)\d\d?:\d\d?(?::\d\d?(?:\.\d+)?)?(?: ?[AaPp][Mm]\b)?")
+"""These two find a date and a time of day within other text."""
+_COMPACT = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)[t _]?(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)?((?![\d.,:]).*)")
+"""Such as `20240517T093000Z`, `202405170930` or `2024-05-17 0930`."""
+_COUNT = re.compile(r"(?!(?:19|20)\d{10}$)\d{1,13}([.,]\d*)?")
+"""Unix seconds or milliseconds. Twelve digits that start with a year would be milliseconds of 1976."""
 _CLOCK = re.compile(
     r"""(?<![\d:]) (?P<hour>\d{1,2}) : (?P<minute>\d\d) (?: : (?P<second>\d\d(?:[.,]\d+)?) )?
     \s* (?P<half_of_day>[ap]\.?m\.?)?
@@ -45,6 +59,15 @@ def date_order(texts: Iterable[str]) -> str | None:
             return "dmy"
         if int(found[2]) > 12:
             return "mdy"
+    return None
+
+
+def order_in_layout(text: str) -> str | None:
+    """`"dmy"` or `"mdy"`, if the text spells out a layout such as `dd/mm/yyyy`."""
+    if re.search("(?i)dd[-/.]mm[-/.]yy", text):
+        return "dmy"
+    if re.search("(?i)mm[-/.]dd[-/.]yy", text):
+        return "mdy"
     return None
 
 
@@ -78,7 +101,7 @@ def _with_punctuation(text: str) -> str:
     compact = _COMPACT.fullmatch(text)
     if not compact or _COUNT.fullmatch(text):
         return text
-    return "{}-{}-{} {}:{}:{}{}".format(*compact.groups())
+    return "{}-{}-{} {}:{}:{}{}".format(*compact.groups(default="00"))
 
 
 def _unix_seconds(count: float) -> float:
@@ -116,9 +139,14 @@ def _zone_offset(clock: re.Match[str]) -> int:
 
 def _midnight(date: str, order: str | None) -> float:
     """Seconds from 1970 to the start of that day."""
+    if by_day_of_year := re.fullmatch(r"(\d{4})[-/ ](\d{3})", date):
+        year, day = by_day_of_year.groups()
+        if not 1 <= int(day) <= (366 if calendar.isleap(int(year)) else 365):
+            raise ValueError("is no date of the calendar")
+        return _midnight(f"{year}-01-01", order) + (int(day) - 1) * DAY
     year, month, day = _year_month_day(date, order)
     try:
-        return datetime(_full_year(year), int(month), int(day), tzinfo=UTC).timestamp()
+        return datetime(full_year(year), int(month), int(day), tzinfo=UTC).timestamp()
     except (ValueError, OverflowError):
         raise ValueError("is no date of the calendar") from None
 
@@ -151,7 +179,7 @@ def _year_month_day(date: str, order: str | None) -> tuple[str, str, str]:
     raise ValueError("could have the day or the month first: say which with --date-order dmy or mdy")
 
 
-def _full_year(digits: str) -> int:
+def full_year(digits: str) -> int:
     year = int(digits)
     if len(digits) > 2:
         return year

@@ -11,6 +11,7 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ _HEADER_WITHIN = 200
 """Lines of titles and notes that may come before the header."""
 _LONGEST_HEADER = 10_000
 """Characters of a line that are looked at, in the search for a header."""
-_DELIMITERS = ";\t,| "
+DELIMITERS = ";\t,| "
 """In the order in which they are tried. The later ones are the more likely to stand inside a cell."""
 _DELIMITERS_WITH_SPACE_FIRST = ";\t ,|"
 _DECIMAL_COMMAS_AND_SPACES = re.compile(r"\d,\d+ +-?\d+,\d")
@@ -53,6 +54,18 @@ def read_text(source: Source, largest: int, what: str) -> str:
     return decoded(bytes(data))
 
 
+def cells_of(line: str, delimiter: str) -> list[str]:
+    """Of one line. With a blank as the delimiter, any run of blanks and tabs is one."""
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip(" ")
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            return [cell.strip().strip(_END_OF_FILE) for cell in cells]
+    cells = re.split(" +", line) if delimiter == " " else line.split(delimiter)
+    return [cell.strip().strip(_END_OF_FILE) for cell in cells]
+
+
 class Header(NamedTuple):
     line: int
     """The number of the line that the rows follow."""
@@ -75,14 +88,18 @@ class Sheet:
         for number, line in enumerate(self._first_lines(_HEADER_WITHIN), 1):
             text = line[:_LONGEST_HEADER].strip("\n").replace("\0", " ")
             text = text.lstrip(" " if as_data else "#% ")
-            delimiters = _DELIMITERS
+            delimiters = DELIMITERS
             if as_data and _DECIMAL_COMMAS_AND_SPACES.search(line):
                 delimiters = _DELIMITERS_WITH_SPACE_FIRST
             for delimiter in delimiters:
-                cells = self._cells(text, delimiter)
+                cells = cells_of(text, delimiter)
                 if is_wanted(cells, delimiter):
                     return Header(number, delimiter, cells)
         return None
+
+    def notes(self, before: int) -> list[str]:
+        """The lines above that one."""
+        return [line.rstrip("\n") for line in self._first_lines(before - 1)]
 
     def check_notes(self, before: int, *patterns: re.Pattern[str], example: str) -> None:
         """Refuse a table if the lines above line `before` name a unit or a zone that its own header does not."""
@@ -158,11 +175,6 @@ class Sheet:
 
     def _first_lines(self, count: int) -> Iterator[str]:
         return itertools.islice(io.StringIO(self._text[:_MIB], newline=None), count)
-
-    def _cells(self, line: str, delimiter: str) -> list[str]:
-        for _, cells in self._split([line], delimiter):
-            return cells
-        return []
 
     def _split(self, lines: Iterable[str], delimiter: str, lines_before: int = 0) -> Iterator[Row]:
         if delimiter == " ":

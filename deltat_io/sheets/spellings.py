@@ -18,10 +18,20 @@ LENGTHS = {
 }
 """Metres in each unit. The keys are squeezed: they have no punctuation."""
 VELOCITIES = {
-    **dict.fromkeys(["", "ms", "ms1", "msec", "mps"], 1.0),
-    **dict.fromkeys(["fts", "ftsec", "fps"], FOOT),
+    **dict.fromkeys(["", "ms", "ms1", "msec", "mps", "meterspersecond", "metrespersecond"], 1.0),
+    **dict.fromkeys(["fts", "fts1", "ftsec", "fps", "feetpersecond"], FOOT),
 }
 """The same for metres a second."""
+PRESSURES = {
+    **dict.fromkeys(["dbar", "db", "decibar", "decibars"], 1.0),
+    **dict.fromkeys(["psi", "psia", "psig"], 0.689476),
+    **dict.fromkeys(["mbar", "hpa"], 0.01),
+    "bar": 10.0,
+    "pa": 0.0001,
+    "kpa": 0.1,
+    "mpa": 100.0,
+}
+"""The same for decibars."""
 ABSENT = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "nat")
 """What a cell with no value holds, in lower case."""
 
@@ -30,6 +40,7 @@ UNSIGNED = r"(?:\d+[.,]?\d*|[.,]\d+)"
 _NUMBER = re.compile(rf"(?P<sign>[-+]?) ?(?P<digits>{UNSIGNED}(?:e[-+]?\d{{1,2}})?) ?(?:°|deg|m|kn|kts?)?")
 _GROUPED_VELOCITY = re.compile(r"([145])[,. '](\d{3})([.,]\d*)?")
 """Such as `1,500.2`. Sound in water is 1,400 to 1,600 m/s, or 4,600 to 5,200 ft/s."""
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]*)?")
 _SEVERAL_NUMBERS = re.compile(r"\d[^\d.,e+-]+\d")
 
 
@@ -46,6 +57,8 @@ def decimal(digits: str) -> float:
 
 def number(text: str) -> float:
     """A comma is a decimal one. A unit such as `m` or `°` may follow."""
+    if _PLAIN.fullmatch(text):  # The usual case, made fast.
+        return float(text)
     found = _NUMBER.fullmatch(tidied(text))
     if not found:
         raise ValueError("is not a number")
@@ -60,11 +73,21 @@ def velocity(text: str) -> float:
     return number(text)
 
 
-def is_number(text: str) -> bool:
+def number_or_nan(text: str) -> float:
     try:
-        return math.isfinite(velocity(text))
+        value = number(text)
     except ValueError:
-        return False
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def velocity_or_nan(text: str) -> float:
+    grouped = _GROUPED_VELOCITY.fullmatch(tidied(text))
+    return velocity(text) if grouped else number_or_nan(text)
+
+
+def is_number(text: str) -> bool:
+    return math.isfinite(velocity_or_nan(text))
 
 
 def coordinate(text: str, hemispheres: str) -> float:

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 
 from ..errors import FormatError
 
-OTHER_UNIT = re.compile(r"(?i)\b(feet|ft|fathoms?|cm|centimet\w+)\b")
-"""A length that is not the metre."""
+OTHER_UNIT = re.compile(r"(?i)(?<!/)(?<!per )\b(feet|ft|fathoms?|cm|centimet\w+|millimet\w+)\b")
+"""A length that is not the metre, and is no part of a unit such as mS/cm."""
 OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(local|lst|ldt|(utc|gmt) ?[-+] ?0*[1-9]\d?)(?![a-z])")
 """A zone that is not UTC. LST and LDT are NOAA's local standard time and local daylight time."""
-_UNITS_OF_UTC = ("", "utc", "gmt", "z", "s", "ms")
+_UNITS_OF_UTC = ("", "utc", "gmt", "z", "s", "ms", "24h")
 _LAYOUT_OF_A_TIME = re.compile(r"[ymdhsft]{4,}z?|iso(8601)?|seconds(since1970.*)?")
 """Such as `dd/mm/yyyy`, once it is squeezed. It stands where a zone could, and names none."""
 
@@ -58,8 +58,26 @@ def _unit_among_words(name: str, units: Mapping[str, float]) -> str:
     return ""
 
 
+def unit_among(name: str, brackets: str, units: Mapping[str, float]) -> str:
+    """The key of the unit in a title's brackets, or else among the words of its name, as in `depth_cm`.
+
+    Brackets may hold more than the unit, as in `salt water, m` or `m above datum`. Empty if there is no known unit.
+    """
+    phrases = brackets.split(",")
+    first_words = [phrase.strip("([ ").partition(" ")[0] for phrase in phrases]
+    joined = re.sub("(?<=[mt])[/_]s", "s", name.lower())  # So that m/s and ft_s are one word each.
+    for text in [*phrases, *first_words, *re.split("[_ ]+", joined)[1:]]:
+        if squeezed(text) and squeezed(text) in units:
+            return squeezed(text)
+    return ""
+
+
+def is_harmless_unit_of_time(unit: str) -> bool:
+    """Whether what stands in the brackets of a column of times, once squeezed, names no zone but UTC."""
+    return unit in _UNITS_OF_UTC or bool(_LAYOUT_OF_A_TIME.fullmatch(unit))
+
+
 def check_zone(title: str, unit: str, file_name: str, remedy: str) -> None:
     """Refuse a column of times whose title names a zone other than UTC."""
-    is_harmless = unit in _UNITS_OF_UTC or _LAYOUT_OF_A_TIME.fullmatch(unit)
-    if OTHER_ZONE.search(title) or not is_harmless:
+    if OTHER_ZONE.search(title) or not is_harmless_unit_of_time(unit):
         raise FormatError(f"{file_name}: {title!r} is not in UTC: {remedy}")
