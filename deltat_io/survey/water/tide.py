@@ -37,13 +37,17 @@ class Tide:
         """Refuse a tide that covers none of those pings."""
         if not isinstance(self.levels, Curve) or not len(seconds):
             return
-        if np.isnan(self.at(seconds)).all():
-            first = time_text(self.levels.times[0])
-            last = time_text(self.levels.times[-1])
-            raise FormatError(
-                f"{self.name} covers no ping: it is for {first} to {last}, and {span_of_pings(seconds)}."
-                " Is it for another day?"
-            )
+        if not np.isnan(self.at(seconds)).all():
+            return
+        first = self.levels.times[0]
+        last = self.levels.times[-1]
+        cause = "Is it for another day?"
+        if ((seconds > first) & (seconds < last)).any():
+            cause = f"They lie in a gap of over {longest_bridged(self.levels) / 60:g} minutes between its readings"
+        raise FormatError(
+            f"{self.name} covers no ping: it is for {time_text(first)} to {time_text(last)},"
+            f" and {span_of_pings(seconds)}. {cause}"
+        )
 
 
 def longest_bridged(levels: Curve) -> float:

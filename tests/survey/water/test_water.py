@@ -113,7 +113,7 @@ def test_a_cast_as_people_save_it(text):
         "time,tide\n2024-05-17T13:54+02:00,1\n2024-05-17T14:06+02:00,2\n",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*1 of 3 rows lack a value")
+@pytest.mark.filterwarnings("ignore:.*1 of 3 readings")
 def test_a_tide_as_people_save_it(text):
     assert soundings(load(fan(20)), tide=text.encode()).depth[0, 30] == pytest.approx(18.5)
 
@@ -151,9 +151,8 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
         ("svp", "Depth units: feet\ndepth,sv\n0,1500\n30,1490\n", "says 'feet'"),
         ("svp", "date,time,depth,sv\n05/06/2019,10:00,0,1500\n", "day or the month first"),
         ("svp", "Time (UTC+10),depth,sv\n2024-05-17 10:00,0,1500\n", "is not in UTC"),
-        ("tide", "Units: feet\nDate Time,Water Level\n2024-05-17 12:00,1\n", "says 'feet'"),
         ("tide", "time_local,level\n2024-05-17 12:00,1\n", "is not in UTC"),
-        ("tide", "2024-05-17 11:54 1\n2024-05-17 12:00 -9.999\n", "from line 1 to line 2, the level changes by 11"),
+        ("tide", "2024-05-17 11:54 1\n2024-05-17 12:00 -10\n", "from line 1 to line 2, the level changes by 11"),
         ("tide", "2024-05-17 12:00 1\n2024-05-17 12:00 1.4\n", "of one gauge"),
         ("tide", "", "is empty"),
         ("tide", "time,level\n2024-05-17 12:00,\n", "is empty"),

@@ -1,5 +1,9 @@
-"""Reads the levels in a text file."""
+"""Reads a tide gauge's levels, or predictions, from a text file.
 
-from .reading import LARGEST_TIDE, parse_tide, read_tide
+`layout` finds the columns and the unit, `levels` tells gaps from levels and refuses what is no tide, and `reading`
+takes those steps in turn.
+"""
 
-__all__ = ["LARGEST_TIDE", "parse_tide", "read_tide"]
+from .reading import LARGEST_TIDE, TideFile, parse_tide, read_tide, read_tide_file
+
+__all__ = ["LARGEST_TIDE", "TideFile", "parse_tide", "read_tide", "read_tide_file"]
