@@ -10,6 +10,11 @@ import numpy as np
 
 from ...arrays import Array
 
+SLOWEST = 1300
+FASTEST = 1750
+"""Metres a second. Fresh water at 0 °C has 1,402, and the bottom of the deepest trench about 1,680."""
+DEEPEST = 12_000
+"""Metres."""
 _THINNEST = 1e-6
 """Metres. Over less, a mean would be all rounding error."""
 
