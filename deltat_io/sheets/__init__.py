@@ -3,12 +3,11 @@
 from . import dates, spellings, zones
 from .sheet import DELIMITERS, Header, Sheet, cells_of, read_text
 from .spellings import is_number, number
-from .titles import OTHER_UNIT, OTHER_ZONE, check_zone, name_and_unit, squeezed, titled, unit_among, unit_factor
+from .titles import OTHER_UNIT, check_zone, name_and_unit, squeezed, titled, unit_among
 
 __all__ = [
     "DELIMITERS",
     "OTHER_UNIT",
-    "OTHER_ZONE",
     "Header",
     "Sheet",
     "cells_of",
@@ -22,6 +21,5 @@ __all__ = [
     "squeezed",
     "titled",
     "unit_among",
-    "unit_factor",
     "zones",
 ]

@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..errors import FormatError, warn
+from ..errors import FormatError
 from ..stream import Source
 from ..text import decoded
-from . import dates, spellings
+from . import dates
 from .titles import name_and_unit
 
 _MIB = 1 << 20
@@ -101,13 +101,6 @@ class Sheet:
         """The lines above that one."""
         return [line.rstrip("\n") for line in self._first_lines(before - 1)]
 
-    def check_notes(self, before: int, *patterns: re.Pattern[str], example: str) -> None:
-        """Refuse a table if the lines above line `before` name a unit or a zone that its own header does not."""
-        notes = "".join(self._first_lines(before - 1))
-        for pattern in patterns:
-            if found := pattern.search(notes):
-                raise FormatError(f"{self.name} says {found[0]!r}: give it a header such as {example}, or convert it")
-
     def with_units(self, header: Header) -> Header:
         """If the row under the header has words and no numbers, they are units: add them to the titles."""
         number, cells = next(self.rows(header, strict=False), (0, []))
@@ -139,20 +132,6 @@ class Sheet:
             if strict and len(cells) < width and number == unended_line:
                 raise FormatError(f"{self.name}: line {number} is cut short, so its last value may be too: remove it")
             yield number, cells + [""] * (width - len(cells))
-
-    def filled_rows(self, header: Header, *needed: int) -> dict[int, list[str]]:
-        """The rows with a value in each of those columns, by line. The others are counted in a warning."""
-        filled = {}
-        empty = []
-        for number, cells in self.rows(header):
-            if any(cells[place].lower() in spellings.ABSENT for place in needed):
-                empty.append(number)
-            else:
-                filled[number] = cells
-        if empty and filled:
-            total = len(empty) + len(filled)
-            warn(f"{self.name}: {len(empty)} of {total} rows lack a value and are not used, from line {empty[0]} on")
-        return filled
 
     def times(self, texts: Mapping[int, str], date_order: str | None) -> tuple[Array, bool]:
         """The seconds of the time on each numbered line, and whether they have dates.

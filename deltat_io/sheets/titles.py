@@ -9,7 +9,7 @@ from ..errors import FormatError
 
 OTHER_UNIT = re.compile(r"(?i)(?<!/)(?<!per )\b(feet|ft|fathoms?|cm|centimet\w+|millimet\w+)\b")
 """A length that is not the metre, and is no part of a unit such as mS/cm."""
-OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(local|lst|ldt|(utc|gmt) ?[-+] ?0*[1-9]\d?)(?![a-z])")
+_OTHER_ZONE = re.compile(r"(?i)(?<![a-z])(local|lst|ldt|(utc|gmt) ?[-+] ?0*[1-9]\d?)(?![a-z])")
 """A zone that is not UTC. LST and LDT are NOAA's local standard time and local daylight time."""
 _UNITS_OF_UTC = ("", "utc", "gmt", "z", "s", "ms", "24h")
 _LAYOUT_OF_A_TIME = re.compile(r"[ymdhsft]{4,}z?|iso(8601)?|seconds(since1970.*)?")
@@ -37,27 +37,6 @@ def titled(titles: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
     return places
 
 
-def unit_factor(title: str, units: Mapping[str, float], file_name: str) -> float | None:
-    """The factor of the unit in a title's brackets, or among its words as in `depth_cm`. None if it names no unit."""
-    name, unit = name_and_unit(title)
-    if not unit:
-        unit = _unit_among_words(name, units)
-    if not unit:
-        return None
-    if unit not in units:
-        known = ", ".join(filter(None, units))
-        raise FormatError(f"{file_name}: the unit of {title!r} is not one of {known}")
-    return units[unit]
-
-
-def _unit_among_words(name: str, units: Mapping[str, float]) -> str:
-    joined = re.sub("(?<=[mt])[/_]s", "s", name.lower())  # So that m/s and ft_s are one word each.
-    for word in re.split("[_ ]+", joined)[1:]:
-        if word in units:
-            return word
-    return ""
-
-
 def unit_among(name: str, brackets: str, units: Mapping[str, float]) -> str:
     """The key of the unit in a title's brackets, or else among the words of its name, as in `depth_cm`.
 
@@ -79,5 +58,5 @@ def is_harmless_unit_of_time(unit: str) -> bool:
 
 def check_zone(title: str, unit: str, file_name: str, remedy: str) -> None:
     """Refuse a column of times whose title names a zone other than UTC."""
-    if OTHER_ZONE.search(title) or not is_harmless_unit_of_time(unit):
+    if _OTHER_ZONE.search(title) or not is_harmless_unit_of_time(unit):
         raise FormatError(f"{file_name}: {title!r} is not in UTC: {remedy}")

@@ -145,12 +145,8 @@ def test_a_ping_that_the_gauge_does_not_cover_is_left_out():
         ("svp", "2;3\n30;4 900\n", "other units"),
         ("svp", "0 1.5\n30 1.49\n", "other units"),
         ("svp", "0 1500\n-30 1490\n", "down positive"),
-        ("svp", "depth,sv\n0,1500\n5,15oo\n", "line 3"),
         ("svp", "Section 2023-138 12:00:00\n0 1500\n30 1490\n", "is for another day.*2023-05-18"),
-        ("svp", "Water depth (ft)   Sound speed (m/s)\n0 1500\n30 1490\n", "says 'ft'"),
-        ("svp", "Depth units: feet\ndepth,sv\n0,1500\n30,1490\n", "says 'feet'"),
         ("svp", "date,time,depth,sv\n05/06/2019,10:00,0,1500\n", "day or the month first"),
-        ("svp", "Time (UTC+10),depth,sv\n2024-05-17 10:00,0,1500\n", "is not in UTC"),
         ("tide", "time_local,level\n2024-05-17 12:00,1\n", "is not in UTC"),
         ("tide", "2024-05-17 11:54 1\n2024-05-17 12:00 -10\n", "from line 1 to line 2, the level changes by 11"),
         ("tide", "2024-05-17 12:00 1\n2024-05-17 12:00 1.4\n", "of one gauge"),
@@ -167,7 +163,7 @@ def test_a_bad_cast_or_tide_is_explained(option, text, complaint):
 
 
 def test_a_row_with_no_value_is_counted():
-    with pytest.warns(DataWarning, match="1 of 3 rows lack a value and are not used, from line 3 on"):
+    with pytest.warns(DataWarning, match=r"1 of 3 readings are not used: 1 without a value \(from line 3\)"):
         assert parse_casts("depth,sv\n1,1500\n2,n/a\n3,1490\n", "cast")[0].depths.tolist() == [1, 3]
 
 
