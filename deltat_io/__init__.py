@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
-    from .files import build, check, copy, dump, info, read, write
+    from .files import build, check, copy, dump, read, write
+    from .summaries import info
     from .survey.bathymetry import Soundings, soundings
     from .tables import Index, Table, load, load_chunks, save
     from .track import read_track
@@ -14,7 +15,7 @@ else:
     def __getattr__(name: str) -> Any:
         """Each part is imported when it is first needed, so that the command starts quickly."""
         if name in __all__:
-            for part in ("errors", "tables", "track", "files", "survey.bathymetry"):
+            for part in ("errors", "tables", "track", "files", "summaries", "survey.bathymetry"):
                 module = importlib.import_module(f"{__name__}.{part}")
                 if name in vars(module):
                     globals()[name] = vars(module)[name]

@@ -8,8 +8,9 @@ import typer
 
 from ..demo import BAY, FILES
 from ..errors import DeltaTError
-from ..files import info, read, write
+from ..files import read, write
 from ..output import claim
+from ..summaries import info
 from . import options
 from .guard import show
 from .summary_text import summary_text

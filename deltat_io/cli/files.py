@@ -10,7 +10,9 @@ import deltat_io
 
 from ..files import DAMAGE, findings
 from ..stream import Source
+from ..track import LogOptions
 from . import options
+from .flags import typer_option
 from .guard import for_each, say, show
 from .summary_text import summary_text
 
@@ -21,11 +23,12 @@ def info(
     files: options.Files,
     as_json: Annotated[bool, options.flag("--json", "Print one JSON object for each file.")] = False,
     float_order: options.FloatOrderTexts = None,
+    date_order: Annotated[str | None, typer_option(LogOptions, "date_order")] = None,
 ) -> None:
-    """Say what is in each file: time, place, ping rate, settings, channels and damage."""
+    """Say what is in each file: time, place, ping rate, settings, channels and damage; or a cast's or a tide's span."""
 
     def describe(source: Source) -> bool:
-        summary = deltat_io.info(source)
+        summary = deltat_io.info(source, date_order=date_order)
         if as_json:
             print(json.dumps(summary))
         else:

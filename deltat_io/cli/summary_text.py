@@ -11,6 +11,7 @@ from deltat_schemas.jsf import SIDE_SCAN, SUB_BOTTOM
 from deltat_schemas.structs import is_shipped
 
 from ..text import printable
+from .water_text import water_lines
 
 Summary: TypeAlias = Mapping[str, Any]
 """What `deltat_io.info` returns, or a part of it."""
@@ -31,6 +32,10 @@ def summary_text(summary: Summary) -> str:
 def _lines(summary: Summary) -> Lines:
     yield "format", _format(summary)
     yield "records", _records(summary)
+    if "columns" in summary:
+        yield from water_lines(summary)
+    if "damage" not in summary:  # A cast or a tide file, which is no stream of records.
+        return
     if summary["start"]:
         yield "time", _time(summary)
     yield from _place(summary)
@@ -76,6 +81,8 @@ def _span(ends: list[float], unit: str = "", scale: float = 1) -> str:
 
 def _format(summary: Summary) -> str:
     kind = summary["format"] or "none"
+    if summary.get("maker"):
+        return f"{kind}, {summary['maker']}"
     versions = summary.get("versions")
     if not versions:
         return kind

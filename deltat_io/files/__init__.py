@@ -6,7 +6,7 @@ from .edits import value_from_text
 from .jsonl import build, dump, record_line
 from .parts import Splitter, part_path
 from .records import build_record, read, write
-from .summary import info, summarise
+from .summary import info_of_records, summarise
 
 __all__ = [
     "DAMAGE",
@@ -18,7 +18,7 @@ __all__ = [
     "copy",
     "dump",
     "findings",
-    "info",
+    "info_of_records",
     "part_path",
     "read",
     "record_line",

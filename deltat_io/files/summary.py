@@ -15,7 +15,7 @@ from deltat_schemas.meaning import POSITION, Role, is_position
 from deltat_schemas.sensors import sentence_of
 
 from ..arrays import Array
-from ..stream import Batch, FloatOrders, Readable, RecordSchema, Source, scan
+from ..stream import Batch, RecordSchema, Source, scan
 from ..tables import Table, channel_in, channel_numbers, groups, subsystem_in
 from ..times import as_times, time_text
 from ..track import Collector, FileReadings, Series, group_of
@@ -162,9 +162,8 @@ def _format_name(schema: RecordSchema) -> str:
     return schema.kind
 
 
-def info(source: Readable, *, float_order: FloatOrders = None) -> dict[str, Any]:
-    """What `deltat info --json` prints: time, place, ping rate, settings, channels and damage."""
-    source = Source.of(source, float_order=float_order)
+def info_of_records(source: Source) -> dict[str, Any]:
+    """Time, place, ping rate, settings, channels and damage."""
     summary, _ = summarise(source, scan(source))
     return json.loads(json.dumps(summary))  # So that its keys are text, as in the command's.
 

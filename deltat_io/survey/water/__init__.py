@@ -2,22 +2,34 @@
 
 from .cast import Cast
 from .cast_choice import far_from, nearest_casts, require_casts
-from .cast_files import read_casts
+from .cast_files import CastFile, read_casts
+from .cleaning import CleanedCast
+from .findings import LeftOut, reasons_in
 from .in_memory import CastArrays, TideSeries
+from .recognition import water_file
 from .refraction import Bent, refract
-from .tide import Tide
-from .tide_files import read_tide
+from .summary import summary_of
+from .tide import Tide, longest_bridged
+from .tide_files import TideFile, read_tide
 
 __all__ = [
     "Bent",
     "Cast",
     "CastArrays",
+    "CastFile",
+    "CleanedCast",
+    "LeftOut",
     "Tide",
+    "TideFile",
     "TideSeries",
     "far_from",
+    "longest_bridged",
     "nearest_casts",
     "read_casts",
     "read_tide",
+    "reasons_in",
     "refract",
     "require_casts",
+    "summary_of",
+    "water_file",
 ]
