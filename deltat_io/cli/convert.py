@@ -61,7 +61,7 @@ def plot(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .pdf, .svg or .jpg file.")],
     **given: Any,
 ) -> None:
-    """Draw a file: soundings as a map or a profile, the fan of 83B, side scan, a sub-bottom section, or the motion."""
+    """Draw a file: soundings as a map or a profile, an 83B fan, side scan, sub-bottom, motion, a cast or a tide."""
     if output.suffix.lower() not in _PICTURE_TYPES:
         raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
     request = Request.of(given)

@@ -76,7 +76,7 @@ def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collec
         job.report([file.name], "the picture")
 
 
-def figure(source: Input, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
+def figure(source: Input | Source, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
     """An empty one of that size in inches, under the file's name."""
     made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=_DOTS_AN_INCH, layout="constrained")
     made.suptitle(printable(f"{Path(source.name).name}: {title}"), parse_math=False)

@@ -20,6 +20,7 @@ from .common import opened, picture_with
 from .motion import motion
 from .soundings import depth_map, ping_profile
 from .traces import SECTION, WATERFALL, mosaic, section, waterfall
+from .water import water_picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -84,10 +85,15 @@ def _suited_to_traces(subsystems: set[int], given: Collection[str]) -> str:
 
 @picture_with(PlotOptions)
 def plot(source: Readable, /, picture: str | None = None, **options: Unpack[PlotOptions]) -> Figure:
-    """The picture that suits the format, or the one named: map, profile, fan, waterfall, mosaic, section or motion."""
+    """The picture that suits the format, or the one named: map, profile, fan, waterfall, mosaic, section or motion.
+
+    A cast or a tide file is drawn too, with the readings that are left out.
+    """
     given = {**options, "picture": picture}
     request = Request.of(given)
     direct = request.given_directly()
+    if request.options["picture"] is None and (of_water := water_picture(source, request)):
+        return of_water
     with opened(source, given, declared(Options)) as subject:
         picture = request.options["picture"] or _suited(subject.file, subject.job, direct)
         draw, takes = PICTURES[picture]

@@ -5,7 +5,8 @@ import json
 import pytest
 from made_up_casts import CASTS
 
-from deltat_io import FormatError, info
+from deltat_io import DataWarning, FormatError, info
+from deltat_io.plots import plot
 
 RAW_CAST = "Cast time: 2024-05-06 12:30\nsv (m/s),depth (ft)\n0,0\n1500,10\n2900,15\n1490,20\n1491,12\n"
 TIDE = "# Time zone: EST\ntime,level (cm)\n" + "".join(
@@ -68,3 +69,30 @@ def test_a_track_with_heights_is_no_tide():
     with pytest.raises(FormatError, match="no record of a format we know"):
         info(track)
     assert info(track.replace(b"50.2", b"50.1"))["format"] == "tide"
+
+
+def drawn(text):
+    return {line.get_label(): line for line in plot(text.encode()).axes[0].lines}
+
+
+def test_the_picture_of_a_cast_shows_what_was_left_out():
+    lines = drawn(RAW_CAST)
+    assert lines["used, 2024-05-06T12:30:00 UTC"].get_xydata().tolist() == [[1500, 3.048], [1490, 6.096]]
+    assert lines["left out: 1 on the way up"].get_xdata().tolist() == [1491]
+    (spike,) = lines["left out: 1 in spikes"].get_xydata()
+    assert 1500 < spike[0] < 1502
+    assert spike[1] == pytest.approx(4.572)
+
+
+def test_the_picture_of_a_tide_breaks_at_a_gap():
+    with pytest.warns(DataWarning, match="UTC-5"):
+        lines = drawn(TIDE)
+    assert lines["used"].get_ydata() == pytest.approx([1, 1.1, 1.2, 1.25, float("nan"), 1.5], nan_ok=True)
+    assert str(lines["left out: 1 without a value"].get_xdata()[0]).startswith("2024-05-06T12:12")
+
+
+def test_the_command_draws_a_cast(deltat, tmp_path):
+    (tmp_path / "cast.csv").write_text(RAW_CAST)
+    deltat("plot", "cast.csv", "-o", "cast.png")
+    assert (tmp_path / "cast.png").read_bytes().startswith(b"\x89PNG")
+    assert "no use for draft" in deltat("plot", "cast.csv", "-o", "b.png", "--draft", 1, status=1).stderr
