@@ -1,0 +1,1 @@
+"""Which soundings are flyers: fish, bubbles, multiples and side lobes."""
