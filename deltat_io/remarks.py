@@ -41,7 +41,7 @@ class Remark(Fact):
     only_with: Fact | None = None
     """It is said only if the job counted this too."""
 
-    def worded(self, count: int, pings: int) -> str:
+    def worded(self, count: int, whole: int) -> str:
         return f"{count} {self.text}"
 
 
@@ -49,8 +49,21 @@ class Remark(Fact):
 class PingRemark(Remark):
     """Its text follows a share of the pings, as in "12 of 400 pings have no position"."""
 
-    def worded(self, count: int, pings: int) -> str:
-        return f"{count} of {pings} pings {self.text}"
+    def worded(self, count: int, whole: int) -> str:
+        return f"{count} of {whole} pings {self.text}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShareRemark(Remark):
+    """Its text follows a percentage of `whole`, as in "3.1% of the soundings are flyers".
+
+    The text may hold `{count}` and `{whole}`.
+    """
+
+    whole: Fact
+
+    def worded(self, count: int, whole: int) -> str:
+        return f"{100 * count / whole:.2g}% {self.text.format(count=count, whole=whole)}"
 
 
 @dataclass(frozen=True)
@@ -132,11 +145,12 @@ class Remarks:
 
     def _warning_of(self, remark: Remark, inputs: Sequence[str]) -> DataWarning:
         files = list(self._counts[remark])
-        pings = sum(self._counts[PINGS][file] for file in files)
-        if _NO_FILE in files or not pings:
+        out_of = remark.whole if isinstance(remark, ShareRemark) else PINGS
+        whole = sum(self._counts[out_of][file] for file in files)
+        if _NO_FILE in files or not whole:
             files = list(inputs)
-            pings = self.total(PINGS)
-        return DataWarning(remark.worded(self.total(remark), pings), cost=remark.cost, subject=_in_words(files))
+            whole = self.total(out_of)
+        return DataWarning(remark.worded(self.total(remark), whole), cost=remark.cost, subject=_in_words(files))
 
 
 def warn_of(*notes: Note) -> None:
