@@ -11,16 +11,20 @@ The steps, in the order in which a ping goes through them:
 
 `swath` takes some pings through those steps, and `multibeam_line` gives it the pings of a file. The results go on as
 `points` for the writers, as `depth_grids`, or as `sounding_arrays` for Python.
+
+With `--clean`, `flyers` first takes all the lines through `cleaning`, and what it finds is left out of those results.
 """
 
 from .depth_grids import depth_parts, soundings_extent
 from .detection import Detector
+from .flyers import FirstLook, has_flyers_left, lie_too_deep, look_at_file, remarks_on_flyers, settled, with_flyers
 from .multibeam_line import MultibeamLine, check_soundings
 from .points import Points, each_chunk, require_soundings
 from .sounding_arrays import Soundings, as_arrays, soundings
 
 __all__ = [
     "Detector",
+    "FirstLook",
     "MultibeamLine",
     "Points",
     "Soundings",
@@ -28,7 +32,13 @@ __all__ = [
     "check_soundings",
     "depth_parts",
     "each_chunk",
+    "has_flyers_left",
+    "lie_too_deep",
+    "look_at_file",
+    "remarks_on_flyers",
     "require_soundings",
+    "settled",
     "soundings",
     "soundings_extent",
+    "with_flyers",
 ]

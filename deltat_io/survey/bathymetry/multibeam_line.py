@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,11 +12,12 @@ from deltat_schemas.meaning import ATTITUDE, POSITION, Echoes
 
 from ...arrays import Array
 from ...errors import Cost
+from ...options import declared
 from ...remarks import Note, Remarks
 from ...tables import Table, subsystem_in
 from ...track import FileReadings, Poses
 from ..jobs import Input, Job, Pings, choose_subsystem
-from ..options import is_gps
+from ..options import GateOptions, is_gps
 from ..positions import PingPositions, require_positions
 from ..water import Tide
 from .echo_roll import EchoRoll
@@ -30,9 +33,11 @@ _NO_CAST_OR_TIDE = Note(
 
 
 class MultibeamLine:
-    def __init__(self, job: Job, sensors: FileReadings, pings: Pings) -> None:
+    def __init__(self, job: Job, sensors: FileReadings, pings: Pings, flyers: Array | None = None) -> None:
         self.job = job
         self.pings = pings
+        self.flyers = flyers
+        """As an `Input` has them."""
         self.route = PingPositions(job, sensors, pings, for_a_map=True, layback=job.options["layback"])
 
     @classmethod
@@ -43,7 +48,15 @@ class MultibeamLine:
         if has_subsystems:
             chosen = choose_subsystem(file.name, pings, job.options["subsystem"], None, "soundings")
             pings = pings.take(subsystem_in(pings["channel"]) == chosen)
-        return cls(job, file.sensors, pings)
+        return cls(job, file.sensors, pings, file.flyers)
+
+    def read(self, rows: Array | slice) -> Table:
+        return self.pings.take(rows).read()
+
+    def without_gates(self) -> MultibeamLine:
+        line = copy.copy(self)
+        line.job = replace(self.job, request=self.job.request.without(declared(GateOptions)))
+        return line
 
     @cached_property
     def _tide(self) -> Tide | GpsTide | None:

@@ -17,6 +17,7 @@ from ...tables import Table
 from ...threads import overlapped
 from ..jobs import CHUNK_BYTES, Input, Job, other_subsystems, unapplied_notes
 from ..maps import Frame
+from .flyers import flyers_in, leave_out, remarks_on_flyers
 from .gates import Gated
 from .multibeam_line import MultibeamLine
 from .swath import Piece, Swath
@@ -38,6 +39,8 @@ class Points:
     y: Array
     intensities: Callable[[], Array]
     """Of the whole table, with NaN for a ping that has none. Only some outputs need them."""
+    flyers: Array | None
+    """With `--clean`, which beams had one."""
 
     @cached_property
     def kept(self) -> Array:
@@ -61,15 +64,24 @@ class Points:
 
 
 def each_chunk(
-    file: Input, job: Job, frame: Frame, work: Callable[[Iterator[Points], Remarks], Result]
+    file: Input,
+    job: Job,
+    frame: Frame,
+    work: Callable[[Iterator[Points], Remarks], Result],
+    *,
+    keeps_flyers: bool = False,
 ) -> Iterator[Result]:
-    """What `work` makes of the points of each chunk, in order. It runs on several threads."""
+    """What `work` makes of the points of each chunk, in order. It runs on several threads.
+
+    The flyers that the file knows of are left out, unless the work `keeps_flyers` to mark them.
+    """
     line = MultibeamLine.of(job, file)
     _note_what_is_unused(file, line)
+    job.remarks.add(remarks_on_flyers(line, line.read, file.name), file=file.name)
 
     def work_on(rows: slice) -> tuple[Result, Remarks, int]:
         remarks = Remarks()
-        result = work(_points_of(line, rows, frame, remarks), remarks)
+        result = work(_points_of(line, rows, frame, remarks, keeps_flyers=keeps_flyers), remarks)
         return result, remarks, rows.stop - rows.start
 
     for result, remarks, pings in overlapped(work_on, line.pings.rows.in_pieces(CHUNK_BYTES)):
@@ -86,17 +98,22 @@ def _note_what_is_unused(file: Input, line: MultibeamLine) -> None:
         job.remarks.note(*other_subsystems(file.name, every_ping, line.pings, None))
 
 
-def _points_of(line: MultibeamLine, rows: slice, frame: Frame, remarks: Remarks) -> Iterator[Points]:
+def _points_of(
+    line: MultibeamLine, rows: slice, frame: Frame, remarks: Remarks, *, keeps_flyers: bool
+) -> Iterator[Points]:
     """A piece that has no sounding is left out."""
-    table = line.pings.take(rows).read()
+    table = line.read(rows)
     swath = line.swath(table, rows, remarks)
     placer = swath.placer(frame)
     assert table.meaning.intensities is not None
     intensities = cache(partial(table.meaning.intensities, table))
     for piece_rows in swath.slices():
         piece = swath.piece(piece_rows, remarks)
+        flyers = None if line.flyers is None else flyers_in(piece, line.flyers[rows], remarks)
+        if flyers is not None and not keeps_flyers:
+            leave_out(piece, flyers)
         x, y = placer.place(piece.rows, piece.along, piece.across)
-        points = Points(table=table, swath=swath, piece=piece, x=x, y=y, intensities=intensities)
+        points = Points(table=table, swath=swath, piece=piece, x=x, y=y, intensities=intensities, flyers=flyers)
         if count := np.count_nonzero(points.kept):
             remarks.count(_SOUNDINGS, count)
             yield points

@@ -22,6 +22,7 @@ from ...track import FileReadings
 from ..jobs import Job, Pings, count_unapplied, holders_of, inspected, ping_columns, point_frame, unapplied_notes
 from ..maps import CrsLike, Frame
 from ..options import Request, SoundingsOptions
+from .flyers import flyers_in, leave_out, look_at, remarks_on_flyers, settled
 from .motion import Shortfalls
 from .multibeam_line import MultibeamLine
 
@@ -34,7 +35,10 @@ _WORK_BYTES_A_SOUNDING = 16
 
 @dataclass(frozen=True)
 class Soundings:
-    """Arrays of pings by beams, with NaN where there is no detection. The masks and `time` have one value a ping."""
+    """Arrays of pings by beams, with NaN where there is no detection.
+
+    `time` and the masks of what a ping lacks have one value a ping.
+    """
 
     across: Array
     """Metres to starboard of the position."""
@@ -53,6 +57,8 @@ class Soundings:
     without_heading: Array
     heading_from_course: Array
     without_attitude: Array
+    flyers: Array
+    """Pings by beams: the soundings that `clean` left out. Without that option, none is marked."""
 
     def __repr__(self) -> str:
         pings, beams = self.depth.shape
@@ -88,6 +94,9 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     `latitude` and `longitude`, and `x` and `y` in the CRS, which is anything that pyproj takes. One operation
     of PROJ serves the whole table.
 
+    With `clean`, flyers are NaN too, and `flyers` marks them. A small object stays if another pass in the table
+    confirms it, so load the lines of a survey together.
+
     `nav` takes files or a track. A `DataWarning` counts whatever was assumed or left out.
     """
     _require_beams(table)
@@ -100,6 +109,9 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     line = MultibeamLine(job, sensors, pings)
     line.check_water()
 
+    if job.options["clean"]:
+        (line.flyers,) = settled([look_at(line, table.__getitem__)])
+    job.remarks.add(remarks_on_flyers(line, table.__getitem__, table.stored.name))
     found = as_arrays(line, table, slice(None), job.options["crs"])
     job.require_track("a sounding")
     job.report([table.stored.name], "a sounding")
@@ -137,7 +149,9 @@ def _sensors_beside(table: Table, files: Sequence[Source], remarks: Remarks) -> 
     return sensors
 
 
-def as_arrays(line: MultibeamLine, table: Table, rows: Array | slice, crs: CrsLike = None) -> Soundings:
+def as_arrays(
+    line: MultibeamLine, table: Table, rows: Array | slice, crs: CrsLike = None, *, keeps_flyers: bool = False
+) -> Soundings:
     """The soundings of those rows of the line's pings, which have been read as that table."""
     job = line.job
     swath = line.swath(table, rows, job.remarks)
@@ -156,12 +170,19 @@ def as_arrays(line: MultibeamLine, table: Table, rows: Array | slice, crs: CrsLi
         x=np.empty(swath.shape) if in_crs else longitude,
         y=np.empty(swath.shape) if in_crs else latitude,
         time=swath.times,
+        flyers=np.zeros(swath.shape, bool),
         **swath.shortfalls._asdict(),
     )
+
+    flyer_bits = None if line.flyers is None else line.flyers[rows]
 
     def fill(part: slice) -> Remarks:
         remarks = Remarks()
         piece = swath.piece(part, remarks)
+        if flyer_bits is not None:
+            found.flyers[part] = flyers_in(piece, flyer_bits, remarks)
+            if not keeps_flyers:
+                leave_out(piece, found.flyers[part])
         found.across[part] = piece.across
         found.along[part] = piece.along
         found.depth[part] = piece.depth

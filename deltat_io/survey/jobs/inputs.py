@@ -109,6 +109,8 @@ class Input:
     pings: list[Pings]
     unapplied: Counter[str]
     """Fields that would move soundings, by the number of records in which they are set."""
+    flyers: Array | None = None
+    """Once `--clean` has found them: a bit for each beam of each ping that gives soundings."""
 
     @property
     def name(self) -> str:

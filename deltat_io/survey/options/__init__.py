@@ -1,6 +1,6 @@
 """The options of `convert`, `plot` and `soundings`, each declared once, in the module named for its subject."""
 
-from .bathymetry import DetectionOptions, GateOptions, VesselOptions
+from .bathymetry import DetectionOptions, GateOptions, ShowFlyersOption, VesselOptions
 from .groups import (
     MOSAIC,
     SOUNDING,
@@ -37,6 +37,7 @@ __all__ = [
     "PictureOption",
     "PlotOptions",
     "Request",
+    "ShowFlyersOption",
     "SoundingsOptions",
     "SubsystemOption",
     "VesselOptions",

@@ -142,6 +142,20 @@ class GateOptions(TypedDict, total=False):
     ]
 
 
+class CleanOption(TypedDict, total=False):
+    clean: Annotated[
+        bool,
+        Flag("Leave out flyers: fish, bubbles, multiples and side lobes. LAS keeps them, marked.", panel=_SOUNDINGS),
+    ]
+
+
+class ShowFlyersOption(TypedDict, total=False):
+    show_flyers: Annotated[
+        bool,
+        Flag("As --clean, and mark where the flyers were.", panel=_SOUNDINGS),
+    ]
+
+
 class DetectionOptions(TypedDict, total=False):
     """How the bottom is found in a beamformed image."""
 

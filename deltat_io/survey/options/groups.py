@@ -3,7 +3,16 @@
 from ...options import declared
 from ...output import ForceOption
 from ...track import TrackOptions
-from .bathymetry import DepthOptions, DetectionOptions, DirectionOptions, GateOptions, LeverOptions, VesselOptions
+from .bathymetry import (
+    CleanOption,
+    DepthOptions,
+    DetectionOptions,
+    DirectionOptions,
+    GateOptions,
+    LeverOptions,
+    ShowFlyersOption,
+    VesselOptions,
+)
 from .jobs import InputOptions, SettingsOption, WorkerOptions
 from .maps import CellSizeOption, CrsOption, HeightsOption
 from .positions import KeepFixesOption, LaybackOption
@@ -28,6 +37,7 @@ class BathymetryOptions(
     WaterOptions,
     DepthOptions,
     GateOptions,
+    CleanOption,
     KeepFixesOption,
     LaybackOption,
     total=False,
@@ -75,7 +85,14 @@ class ConvertOptions(
 
 
 class PlotOptions(
-    InputOptions, PingOption, BathymetryOptions, MosaicOptions, WaterfallViewOptions, ChannelOption, total=False
+    InputOptions,
+    PingOption,
+    BathymetryOptions,
+    ShowFlyersOption,
+    MosaicOptions,
+    WaterfallViewOptions,
+    ChannelOption,
+    total=False,
 ):
     """Those of `plot`."""
 

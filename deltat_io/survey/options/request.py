@@ -41,6 +41,12 @@ class Request:
         kept = {name: value for name, value in self._from_settings.items() if name in (*useful, *OF_EVERY_JOB)}
         return Request(self._direct, kept)
 
+    def without(self, names: Collection[str]) -> Request:
+        """With those options at their defaults."""
+        direct = {name: value for name, value in self._direct.items() if name not in names}
+        from_settings = {name: value for name, value in self._from_settings.items() if name not in names}
+        return Request(direct, from_settings)
+
     def changed(self) -> dict[str, Any]:
         """The options that shape an output, and differ from their defaults."""
         return {name: value for name, value in changed(Options, self.options).items() if name not in OF_EVERY_JOB}
