@@ -11,12 +11,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
+from ..arrays import Array
 from ..errors import EXPECTED, Cost, FormatError, MissingExtraError, collected_warnings, explain
 from ..files import Outcome, warn_of_failures
 from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
 from ..remarks import Note, Remarks
 from ..stream import Readable, Source, rereadable, sources_of
+from ..survey.bathymetry import FirstLook, look_at_file, settled, with_flyers
 from ..survey.gridding import is_mosaic, positions_of
 from ..survey.jobs import Each, Input, Job, Positions, cluster, inspected, one_by_one, operation_for
 from ..survey.maps import has_another_datum
@@ -99,6 +101,7 @@ class _Task(NamedTuple):
     partial: Path
     """Where the output is written, until it is whole."""
     output: Path
+    flyers: Array | None
 
 
 class _Batch:
@@ -153,6 +156,8 @@ class _Batch:
         if not inputs:
             return
         self._choose_operation(_positions_to_project(file, self.job, output) for file in inputs)
+        if _is_cleaned(inputs[0], self.job, output):
+            inputs = with_flyers(inputs, self.job, self.each)
         with whole_path(output) as partial:
             _write(inputs, partial, output, self.job, self.each)
         self.outcome.written.append(output)
@@ -199,9 +204,16 @@ class _Batch:
 
     def _tasks(self, outputs: Sequence[Path], guards: Sequence[ExitStack]) -> Iterator[_Task]:
         """An unfinished file is made only when its task is taken."""
-        for source, output, guard in zip(self._sent, outputs, guards, strict=True):
+        flyers = self._flyers_of_all(outputs[0]) if outputs and self.job.options["clean"] else {}
+        for number, (source, output, guard) in enumerate(zip(self._sent, outputs, guards, strict=True)):
             partial = guard.enter_context(whole_path(output, is_shared=self._is_remote))
-            yield _Task(source, partial, output)
+            yield _Task(source, partial, output, flyers.get(number))
+
+    def _flyers_of_all(self, output: Path) -> dict[int, Array]:
+        """By the number of the source. Lines confirm each other's objects, though each has an output of its own."""
+        results = self.each(_look_at_source, self._sent, self.job, output)
+        looks = {number: look for number, look in enumerate(results) if look is not None}
+        return dict(zip(looks, settled(list(looks.values())), strict=True))
 
 
 def _checked(source: Source, job: Job, output: Path) -> _Checked | Exception:
@@ -229,6 +241,22 @@ def _positions_in_source(source: Source, job: Job, output: Path) -> list[Positio
         return []
 
 
+def _is_cleaned(file: Input, job: Job, output: Path) -> bool:
+    return job.options["clean"] and "clean" in writer_for(output, file, job.options).takes
+
+
+def _look_at_source(source: Source, job: Job, output: Path) -> FirstLook | None:
+    """What is wrong with an input is said when it is converted."""
+    with collected_warnings():
+        checked = _checked(replace(source, is_quiet=True), job, output)
+        if isinstance(checked, Exception) or not _is_cleaned(checked.file, job, output):
+            return None
+        try:
+            return look_at_file(checked.file, job)
+        except EXPECTED:
+            return None
+
+
 def _alone(task: _Task, job: Job) -> Remarks | Exception:
     """Write one input's own output, and return what was counted on the way."""
     job = job.afresh()
@@ -236,7 +264,7 @@ def _alone(task: _Task, job: Job) -> Remarks | Exception:
     if isinstance(checked, Exception):
         return checked
     try:
-        _write([checked.file], task.partial, task.output, job, one_by_one)
+        _write([replace(checked.file, flyers=task.flyers)], task.partial, task.output, job, one_by_one)
     except EXPECTED as error:
         return error
     return job.remarks

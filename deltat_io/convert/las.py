@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..errors import Cost, FormatError, require, write_failure
 from ..gps_time import GPS_EPOCH, leap_seconds
 from ..remarks import PingRemark, Remarks
-from ..survey.bathymetry import MultibeamLine, Points, each_chunk, require_soundings
+from ..survey.bathymetry import MultibeamLine, Points, each_chunk, lie_too_deep, require_soundings
 from ..survey.jobs import Input, Job, Positions, history_of, map_frame
 from ..survey.maps import Frame, as_crs
 from ..survey.options import SOUNDING
@@ -39,6 +39,10 @@ _LONGEST_PLAIN_RECORD = (1 << 16) - 1
 _HEIGHTS = 'VERT_CS["Height in metres",VERT_DATUM["unknown",2005],UNIT["metre",1],AXIS["Up",UP]]'
 _SOLE_RETURN = 0x11
 """Return 1, in the low four bits, of 1, in the high four."""
+_LOW_NOISE = 7
+_HIGH_NOISE = 18
+"""The classes of flyers below and above the bed."""
+_WITHHELD = 0b100
 
 _NO_TIME = PingRemark("have no time, and carry that of the start of GPS, in 1980", Cost.DATA)
 
@@ -118,7 +122,17 @@ def _records(points: Points, remarks: Remarks, header: LasHeader, line: int) -> 
     records["intensity"] = np.fmax(points.of_table(points.intensities()), 0)  # An absent one is 0.
     records["bit_fields"] = _SOLE_RETURN
     records["point_source_id"] = line % _LINE_NUMBERS
+    if points.flyers is not None:
+        _mark_flyers(records, points, points.flyers)
     return records
+
+
+def _mark_flyers(records: Array, points: Points, flyers: Array) -> None:
+    """Programs leave withheld points out, and whoever doubts the cleaning can take them back."""
+    classes = np.zeros(flyers.shape, np.uint8)
+    classes[flyers] = np.where(lie_too_deep(points.piece.depth, flyers), _LOW_NOISE, _HIGH_NOISE)
+    records["classification"] = points.of(classes)
+    records["classification_flags"][points.of(flyers)] = _WITHHELD
 
 
 def write(inputs: Sequence[Input], path: Path, job: Job, *, compress: bool = False) -> None:
@@ -136,7 +150,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, *, compress: bool = Fal
     with path.open("w+b") as file, laspy.open(file, "w", header=header, do_compress=compress, closefd=False) as writer:
         for line, source in enumerate(inputs, 1):
             work = partial(_records_of_chunk, header=header, line=line)
-            for pieces in each_chunk(source, job, frame, work):
+            for pieces in each_chunk(source, job, frame, work, keeps_flyers=True):
                 for records in pieces:
                     writer.write_points(laspy.PackedPointRecord(records, header.point_format))
         if not fits_the_header:
