@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PICTURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
-    "map": (depth_map, SOUNDING),
-    "profile": (ping_profile, (*SOUNDING, "ping_number")),
+    "map": (depth_map, (*SOUNDING, "show_flyers")),
+    "profile": (ping_profile, (*SOUNDING, "show_flyers", "ping_number")),
     "fan": (fan, ("ping_number",)),
     "waterfall": (waterfall, WATERFALL),
     "mosaic": (mosaic, MOSAIC),

@@ -12,11 +12,12 @@ from deltat_schemas.meaning import Echoes
 from ..errors import FormatError
 from ..options import declared
 from ..stream import Readable
-from ..survey.bathymetry import MultibeamLine, as_arrays
+from ..survey.bathymetry import MultibeamLine, as_arrays, remarks_on_flyers, with_flyers
 from ..survey.jobs import Input, Job, Pings
 from ..survey.maps import unwrapped
-from ..survey.options import BathymetryOptions, InputOptions, SubsystemOption
-from .common import ACROSS_THE_TRACK, Subject, contrast, figure, one_ping, opened, picture_with, thinned
+from ..survey.options import BathymetryOptions, InputOptions, ShowFlyersOption, SubsystemOption
+from .common import ACROSS_THE_TRACK, Subject, figure, one_ping, opened, picture_with, thinned
+from .flyers import depth_limits, mark_flyers, ping_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +36,7 @@ _LEAST_COSINE = 0.01
 """Of the latitude. It keeps a map at a pole from being drawn as a line."""
 
 
-class SoundingPictureOptions(InputOptions, BathymetryOptions, SubsystemOption, total=False):
+class SoundingPictureOptions(InputOptions, BathymetryOptions, ShowFlyersOption, SubsystemOption, total=False):
     pass
 
 
@@ -45,8 +46,8 @@ def depth_map(source: Readable | Subject, /, **options: Unpack[SoundingPictureOp
     with opened(source, options, declared(SoundingPictureOptions)) as (file, job):
         multibeam = _multibeam_line(file, job, "a depth map")
         rows = _thinned_by_channel(multibeam.pings, _MOST_PINGS)
-        found = as_arrays(multibeam, multibeam.pings.take(rows).read(), rows)
-    is_placed = np.isfinite(found.latitude)
+        found = as_arrays(multibeam, multibeam.pings.take(rows).read(), rows, keeps_flyers=True)
+    is_placed = np.isfinite(found.latitude) & ~found.flyers
     if not is_placed.any():
         raise FormatError(f"{file.name} has no sounding with a position, so no map: try the picture named profile")
     latitude = found.latitude[is_placed]
@@ -64,8 +65,10 @@ def depth_map(source: Readable | Subject, /, **options: Unpack[SoundingPictureOp
         marker="s",
         linewidths=0,
         rasterized=True,
-        **contrast(depths, low=0.2, high=99.8),
+        **depth_limits(np.where(is_placed, found.depth, np.nan), job),
     )
+    if job.options["show_flyers"]:
+        mark_flyers(axes, unwrapped(found.longitude[found.flyers], near=longitude[0]), found.latitude[found.flyers])
     _draw_track(axes, multibeam, near=longitude[0])
     _label_degrees(axes, latitude[0])
     axes.legend(loc="upper right")
@@ -76,7 +79,10 @@ def depth_map(source: Readable | Subject, /, **options: Unpack[SoundingPictureOp
 
 def _multibeam_line(file: Input, job: Job, picture: str) -> MultibeamLine:
     job.check_water(file.expect(Echoes.BEAMS, picture)["seconds"])
-    return MultibeamLine.of(job, file)
+    (file,) = with_flyers([file], job)
+    line = MultibeamLine.of(job, file)
+    job.remarks.add(remarks_on_flyers(line, line.read, file.name))
+    return line
 
 
 def _rows_by_channel(pings: Pings) -> list[Offsets]:
@@ -120,18 +126,24 @@ def ping_profile(
         multibeam = _multibeam_line(file, job, "this picture")
         rows = one_ping(file, multibeam.pings, ping_number)
         table = multibeam.pings.take(rows).read()
-        found = as_arrays(multibeam, table, rows)
+        found = as_arrays(multibeam, table, rows, keeps_flyers=True)
+    depths = np.where(found.flyers, np.nan, found.depth)
 
     assert table.meaning.intensities is not None
     intensities = table.meaning.intensities(table)
     if intensities.size and not np.isnan(intensities).any():
         colours, scale, label = intensities, "viridis", "Intensity, as stored"
+        limits = {}
     else:
-        colours, scale, label = found.depth, "viridis_r", "Depth (m)"
+        colours, scale, label = depths, "viridis_r", "Depth (m)"
+        limits = ping_limits(depths, job)
 
     picture = figure(file, f"ping {table['ping_number'][0]}", (9, 4.2))
     axes = picture.add_subplot()
-    dots = axes.scatter(found.across.ravel(), found.depth.ravel(), c=colours.ravel(), s=9, cmap=scale)
+    dots = axes.scatter(found.across.ravel(), depths.ravel(), c=colours.ravel(), s=9, cmap=scale, **limits)
+    if job.options["show_flyers"]:
+        mark_flyers(axes, found.across[found.flyers], found.depth[found.flyers])
+        axes.legend(loc="upper right")
     axes.plot(0, 0, "v", color="crimson")  # The boat.
     axes.set(xlabel=ACROSS_THE_TRACK, ylabel="Depth (m)")
     axes.set_aspect("equal", adjustable="datalim")
