@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from dirty_sites import over_a_wreck, saved, soundings_of
 from vendor_tables import differing
 
 from deltat_io import load, read
@@ -56,3 +57,12 @@ def test_head_with_asyncio():
 def test_own_format(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run("own_format") == "{'CTD': 2, 'note': 1} [1.5 2. ]\n"
+
+
+def test_clean_83p(tmp_path):
+    lines = saved(over_a_wreck(), tmp_path)
+    subprocess.run([sys.executable, EXAMPLES / "clean_83p.py", tmp_path / "out", *lines], check=True)
+    cleaned = [tmp_path / "out" / line.name for line in lines]
+    assert np.array_equal(soundings_of(cleaned).depth, soundings_of(lines, clean=True).depth, equal_nan=True)
+    header, record = 256, 256 + 2 * 240
+    assert min(place % record for place in differing(lines[0].read_bytes(), cleaned[0].read_bytes())) >= header
