@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..demo import BAY, FILES
+from ..demo import BAY, FILES, dirty
 from ..errors import DeltaTError
 from ..files import read, write
 from ..output import claim
@@ -25,6 +25,9 @@ def demo(
     # All are claimed first, so that nothing is written if one of them exists.
     samples = [claim(folder / name, force) for name in FILES]
     bay_files = [claim(bay / name, force) for name in BAY]
+    wreck_site = folder / "dirty"
+    for name in dirty.WRECK_SITE_FILES:
+        claim(wreck_site / name, force)
 
     folder.mkdir(parents=True, exist_ok=True)
     for path in samples:
@@ -38,6 +41,11 @@ def demo(
         BAY[path.name](path)
     show(str(bay))
     print(f"  a survey to process: {', '.join(BAY)}\n")
+
+    wreck_site.mkdir(exist_ok=True)
+    dirty.write_wreck_site(wreck_site)
+    show(str(wreck_site))
+    print(f"  a survey to calibrate and clean: {', '.join(dirty.WRECK_SITE_FILES)}\n")
     show(f"This survey is synthetic. Next, try: deltat dump {samples[0]}, or deltat --help")
 
 

@@ -57,3 +57,21 @@ def test_the_files_give_the_true_soundings_back(tmp_path):
     near_nadir = slice(115, 125)
     assert found.depth[:, near_nadir] == pytest.approx(survey.lines[0].bed.down[:, near_nadir], abs=0.02)
     assert found.y[:, near_nadir] == pytest.approx(survey.lines[0].bed.north[:, near_nadir], abs=0.02)
+
+
+def test_the_lines_of_the_demo_agree_only_with_its_true_offsets(tmp_path):
+    dirty.write_wreck_site(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == set(dirty.WRECK_SITE_FILES)
+    pings = deltat_io.load(sorted(tmp_path.glob("*.83P")))
+
+    def usual_spread(**offsets):
+        with pytest.warns(deltat_io.DataWarning, match="taken for flyers"):
+            found = deltat_io.soundings(pings, settings=tmp_path / "boat.toml", crs=world.CRS, clean=True, **offsets)
+        is_kept = ~np.isnan(found.depth)
+        _, cells = np.unique((found.x // 0.5 * 1000 + found.y // 0.5)[is_kept], return_inverse=True)
+        depths = found.depth[is_kept]
+        means = np.bincount(cells, depths) / np.bincount(cells)
+        return np.median(np.abs(depths - means[cells]))
+
+    assert usual_spread() > 0.05
+    assert usual_spread(roll_offset=1.2, pitch_offset=-0.9, heading_offset=1.5, latency=["attitude=40ms"]) < 0.02

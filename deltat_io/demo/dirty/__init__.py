@@ -8,10 +8,12 @@ from .flyers import USUAL_FLYERS, Echo, Flyers
 from .lines import Head, Line, Survey
 from .recordings import SurveyFiles, bathymetry_messages, profile_pings, write_survey
 from .seabed import GROUND, Box, Column, Seabed, cube, quay, wreck
+from .wreck_site import WRECK_SITE_FILES, write_wreck_site
 
 __all__ = [
     "GROUND",
     "USUAL_FLYERS",
+    "WRECK_SITE_FILES",
     "Boat",
     "Box",
     "Column",
@@ -29,4 +31,5 @@ __all__ = [
     "quay",
     "wreck",
     "write_survey",
+    "write_wreck_site",
 ]
