@@ -10,7 +10,7 @@ from .companions import TextLine
 from .framed import Framed
 from .imagenex import BeamPing, Comment, ExternalControl, HeadReply, IdleMessage, ProfilePing, RawShot, SwitchCommand
 from .jsf import JsfMessage
-from .meaning import Role
+from .meaning import NOTE, Role
 from .own_meaning import meaning_by_names
 from .sbet import Sbet
 from .schema import Schema
@@ -70,12 +70,17 @@ def register_format(*schemas: Framed[Any]) -> None:
         _check_declaration(schema, others=staying + companions)
         _check_magic(schema, kept_formats)
         if schema.meaning is NamedStruct.meaning:  # It was given none.
-            schema.meaning = meaning_by_names(schema.title, schema.layout.visible)
+            is_a_note = _is_all_text(schema) and not all(map(_is_all_text, companions))
+            schema.meaning = NOTE if is_a_note else meaning_by_names(schema.title, schema.layout.visible)
 
     for schema in replaced:
         del KINDS[schema.kind]
     FORMATS[:] = [*kept_formats, schemas]
     _add_kinds(*schemas)
+
+
+def _is_all_text(schema: Framed[Any]) -> bool:
+    return all(field.kind == "text" for field in schema.layout.visible.values())
 
 
 def _add_kinds(*schemas: RecordStruct) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .engine import Field, Interpreted
 from .fields import Samples, StructItems, Token
-from .meaning import NOMINAL_SOUND_VELOCITY, NOTE, POSITION, QUANTITIES, Beams, Echoes, FullMeaning, NamedColumns, Role
+from .meaning import NOMINAL_SOUND_VELOCITY, POSITION, QUANTITIES, Beams, Echoes, FullMeaning, NamedColumns, Role
 from .units import ANGLE, DURATION, LENGTH, SPEED, VELOCITY, Units
 
 Given: TypeAlias = str | Callable[[NamedColumns], ArrayLike]
@@ -103,8 +103,6 @@ def meaning_by_names(title: str, fields: Fields) -> FullMeaning:
 
     One in a unit that we cannot convert costs only that quantity, since the format may never be used for a track.
     """
-    if all(member.kind == "text" for member in fields.values()):
-        return NOTE
     if "time" not in fields or fields["time"].kind != "time":
         return FullMeaning(_role(fields))
 

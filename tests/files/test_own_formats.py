@@ -14,7 +14,7 @@ from construct import Byte, Const, Int16ub, this
 import deltat_io
 from deltat_schemas import FieldError, Framed, ProfilePing, catalog, register_format
 from deltat_schemas.export import export
-from deltat_schemas.fields import Length, Samples
+from deltat_schemas.fields import Length, Samples, Text
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_format.py"
 NOTE = b"CTDN\x08\0hi"
@@ -112,3 +112,8 @@ def test_a_length_that_building_cannot_keep_right_is_refused():
     own = Framed("Own", "magic" / Const(b"XYZ"), "length" / Byte, kind="own", size=this.length)
     with pytest.raises(FieldError, match="would have 4 bytes, but its header says 0"):
         own.build({})
+
+
+def test_a_format_of_nothing_but_text_gives_a_table():
+    register_format(Framed("Label", "magic" / Const(b"LABEL"), "name" / Text(4), kind="label"))
+    assert deltat_io.load(b"LABELportLABELbow\0")["name"].tolist() == ["port", "bow"]
