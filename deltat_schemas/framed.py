@@ -17,7 +17,8 @@ from .engine import (
     Settings,
     Values,
     all_of,
-    as_test,
+    as_condition,
+    as_size,
     build,
     header_reader,
     names_in,
@@ -86,8 +87,8 @@ class Framed(Schema[R]):
         magic = first_constant(self.layout)
         self.magic = magic.default
         self.magic_offset = self.layout.places[magic.key]
-        self.frame_size = size_of_fields(self.layout) if size is None else resolved(size, fields)
-        self._valid = as_test(resolved(valid, fields))
+        self.frame_size = size_of_fields(self.layout) if size is None else as_size(resolved(size, fields), fields)
+        self._valid = as_condition(valid, fields)
         if SHIPPED:  # As in `Schema`.
             check_frame(self.layout, self.frame_size, self._valid)
 

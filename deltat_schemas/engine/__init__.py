@@ -37,6 +37,7 @@ from .expressions import (
 )
 from .field import Field
 from .formulas import all_of, any_of, as_test, between, lookup, negate, resolved, where
+from .integer_limits import as_condition, as_size
 from .interpreted import Interpreted, InterpretedBlock, interpreted_field
 from .layout import Layout, Rule
 from .names import check_export_names, check_names, unknown_field
@@ -88,6 +89,8 @@ __all__ = [
     "all_of",
     "any_of",
     "as_binary",
+    "as_condition",
+    "as_size",
     "as_test",
     "at_every_byte",
     "between",

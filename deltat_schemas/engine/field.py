@@ -96,10 +96,14 @@ class Field(Construct):
         return self.formula()
 
     @cached_property
+    def tests(self) -> dict[Presence, Expr]:
+        """Of each condition in `when`."""
+        return {condition: condition.test(self) for condition in self.when}
+
+    @cached_property
     def marked(self) -> Expr:
         """Whether the record says that the value is there: all of `when` holds."""
-        tests = [condition.test(self) for condition in self.when]
-        return all_of(*tests)
+        return all_of(*self.tests.values())
 
     @cached_property
     def present(self) -> Expr:

@@ -8,7 +8,7 @@ import numpy as np
 from construct import FormatField, this
 from construct.expr import ExprMixin
 
-from ..engine import Editor, Expr, Field, Presence, Values, as_test, evaluate, negate, numpy_type, resolved, where
+from ..engine import Editor, Expr, Field, Presence, Values, as_condition, evaluate, negate, numpy_type, where
 from .numbers import plain
 from .storage import Storage, integer_type, put_bits
 
@@ -186,13 +186,13 @@ class When(Presence):
         self.otherwise = otherwise
 
     def test(self, field: Field) -> Expr:
-        return as_test(resolved(self.condition, field.siblings))
+        return as_condition(self.condition, field.siblings)
 
     def absent(self, field: Field) -> str:
         return self.otherwise
 
     def prepare(self, field: Field, editor: Editor) -> None:
-        holds = evaluate(self.test(field), editor)
+        holds = evaluate(field.tests[self], editor)
         editor.refuse(negate(holds), f"cannot be stored while {self.otherwise}")
 
 

@@ -21,6 +21,7 @@ from ..engine import (
     Offsets,
     OneEditor,
     all_of,
+    as_size,
     as_test,
     at_every_byte,
     evaluate,
@@ -104,8 +105,8 @@ class Samples(Block):
     @cached_property
     def _item_count(self) -> Expr:
         if isinstance(self.count, str):
-            return self.siblings[self.count].value
-        return resolved(self.count, self.siblings)
+            return as_size(self.siblings[self.count].value, self.siblings)
+        return as_size(resolved(self.count, self.siblings), self.siblings)
 
     def extent(self) -> Expr:
         sizes = {code: items.size for code, items in self.items.items()}

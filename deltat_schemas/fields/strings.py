@@ -9,7 +9,21 @@ import numpy as np
 from construct import Bytes, this
 from numpy.typing import NDArray
 
-from ..engine import Block, Call, Choose, Columns, Editor, Expr, Field, OneEditor, Peek, Values, all_of, resolved
+from ..engine import (
+    Block,
+    Call,
+    Choose,
+    Columns,
+    Editor,
+    Expr,
+    Field,
+    OneEditor,
+    Peek,
+    Values,
+    all_of,
+    as_size,
+    resolved,
+)
 
 if TYPE_CHECKING:
     from .options import FieldOptions
@@ -132,8 +146,8 @@ class Raw(Block):
 
     def extent(self) -> Expr:
         if isinstance(self.length, str):
-            return self.siblings[self.length].value
-        return self.length
+            return as_size(self.siblings[self.length].value, self.siblings)
+        return as_size(resolved(self.length, self.siblings), self.siblings)
 
     def formula(self) -> Expr:
         return this[self.key]
@@ -220,7 +234,8 @@ class Surplus(Block):
         blocks = [field for field in fields if isinstance(field, Block) and field is not self]
         if any(block.size is None for block in blocks):  # Only parsing tells where that one ends.
             return None
-        extent = resolved(self._total, self.siblings) - sum(field.width for field in fields)
+        total = as_size(resolved(self._total, self.siblings), self.siblings)
+        extent = total - sum(field.width for field in fields)
         for block in blocks:
             extent = extent - block.size
         for block in blocks:
