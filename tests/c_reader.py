@@ -7,13 +7,14 @@ from deltat_schemas.export.common import snake
 FLAGS = ["-std=c99", "-Wall", "-Werror", "-pedantic", "-fsanitize=undefined", "-fno-sanitize-recover=all"]
 
 
-def _printing(schema):
+def _printing(schema, header):
     prefix = f"deltat_{snake(schema.title)}"
     yield f"static void show_{prefix}(const uint8_t *r, size_t n) {{"
     yield f'printf("size=%d", (int){prefix}_check(r, n));'
     yield f"if ({prefix}_check(r, n)) {{"
     for field in describe(schema):
-        if field.visible and field.value is not None:
+        is_a_number = field.kind not in ("samples", "bytes")
+        if is_a_number and f" {prefix}_{field.name}(const uint8_t *r)" in header:
             yield f'printf(" {field.name}=%.17g", (double){prefix}_{field.name}(r));'
     yield '} puts(""); }'
 
@@ -22,7 +23,8 @@ def read_in_c(program, folder, records):
     """For each pair of a schema and a record's bytes: its `size` and its numbers. An absent one is NaN."""
     lines = ["#include <stdio.h>"]
     for schema in dict.fromkeys(schema for schema, _ in records):
-        lines += [export(schema, "c"), *_printing(schema)]
+        header = export(schema, "c")
+        lines += [header, *_printing(schema, header)]
     lines.append("int main(void) {")
     for schema, data in records:
         literal = "".join(f"\\x{byte:02x}" for byte in data)
