@@ -14,6 +14,8 @@ METRES_A_DEGREE = 111_195
 # The ellipsoid of WGS 84.
 _SEMI_MAJOR_AXIS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
+_ROUNDS = 5
+"""Of the search for a latitude. They give a micrometre at any height that an aircraft reaches."""
 
 
 def shortest_turn(degrees: Array) -> Array:
@@ -54,3 +56,32 @@ def moved(latitude: Array, longitude: Array, north: Array, east: Array) -> tuple
     new_latitude = np.degrees(np.arctan2(up, (1 - _ECCENTRICITY_SQUARED) * from_the_axis))
     new_longitude = longitude + np.degrees(np.arctan2(east, outward))
     return new_latitude, new_longitude
+
+
+def from_earth_centred(x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
+    """Latitude, longitude and height on WGS 84, of points in metres from the Earth's centre.
+
+    The first latitude is exact on the ellipsoid itself, and each round shrinks its error some 150 times.
+    """
+    outward = np.hypot(x, y)
+    latitude = np.arctan2(z, (1 - _ECCENTRICITY_SQUARED) * outward)
+    for _ in range(_ROUNDS):
+        sine = np.sin(latitude)
+        radius = _SEMI_MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
+        above_the_normals_foot = z + _ECCENTRICITY_SQUARED * radius * sine
+        latitude = np.arctan2(above_the_normals_foot, outward)
+    height = np.hypot(outward, above_the_normals_foot) - radius
+    return np.degrees(latitude), np.degrees(np.arctan2(y, x)), height
+
+
+def moved_in_space(
+    latitude: float, longitude: float, height: float, *, east: Array, north: Array, up: Array
+) -> tuple[Array, Array, Array]:
+    """Latitude, longitude and height on WGS 84 after straight steps of any length, along the axes at one point."""
+    sine = np.sin(np.radians(latitude))
+    cosine = np.cos(np.radians(latitude))
+    radius = _SEMI_MAJOR_AXIS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
+    outward = (radius + height + up) * cosine - north * sine
+    above_the_equator = (radius * (1 - _ECCENTRICITY_SQUARED) + height + up) * sine + north * cosine
+    new_latitude, turn, new_height = from_earth_centred(outward, east, above_the_equator)
+    return new_latitude, shortest_turn(longitude + turn), new_height
