@@ -17,11 +17,21 @@ from deltat_schemas.sensors import GPSD_JSON, Line
 
 from ..errors import FormatError, located
 from ..sheets import read_text
-from ..stream import RecordWriter, Source, bytes_of, objects, reported, rereadable, starts_with_a_record
+from ..stream import (
+    RecordWriter,
+    Source,
+    bytes_of,
+    objects,
+    reported,
+    rereadable,
+    starts_with_a_record,
+    unmarked_schema,
+)
 from ..tables import groups
 from ..text import encoding_of
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
 from .options import LogOptions
+from .processed import is_fnv, is_gpx, read_fnv, read_gpx
 from .recorded import Collector
 from .series import FileReadings
 
@@ -118,6 +128,8 @@ def _build_records(dump: Source, file: IO[bytes]) -> None:
 _READERS = (
     _Reader(_is_from_gpspipe, _read_records),
     _Reader(_is_a_dump, _read_dump),
+    _Reader(lambda head: is_gpx(head.text), read_gpx),
+    _Reader(lambda head: is_fnv(head.text), read_fnv),
     _Reader(_is_csv, _read_csv),
 )
 """The first that fits is taken. A file that none fits is read as records."""
