@@ -13,7 +13,7 @@ from .readers import readings_of
 from .reading import Navigation, read_track
 from .recorded import Collector
 from .sentence_lines import seconds_of_day
-from .series import GROUPS, FileReadings, Series, group_of
+from .series import GROUPS, FileReadings, Series, Surface, group_of
 from .source_choice import NONE, coarseness
 from .track import Track
 
@@ -35,6 +35,7 @@ __all__ = [
     "PoseSources",
     "Poses",
     "Series",
+    "Surface",
     "Taken",
     "Track",
     "TrackOptions",

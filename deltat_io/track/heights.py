@@ -13,7 +13,7 @@ from .track import Track
 
 class AntennaHeights(NamedTuple):
     curve: Curve
-    """Metres above the receiver's sea level, on the pings' clock. It has NaN at each fix that is not precise."""
+    """Metres above the source's `heights_above`, on the pings' clock. It has NaN at each fix that is not precise."""
     source: Series
     is_of_the_positions: bool
     """Whether the receiver is the one that the track's positions are from."""

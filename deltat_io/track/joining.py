@@ -36,7 +36,7 @@ def joined_up(every: Iterable[Series]) -> list[Series]:
 def _continues(earlier: Series, later: Series) -> bool:
     if (earlier.name, earlier.label, earlier.is_dated) != (later.name, later.label, later.is_dated):
         return False
-    if earlier.values.keys() != later.values.keys():
+    if earlier.values.keys() != later.values.keys() or earlier.heights_above is not later.heights_above:
         return False
     start, end = earlier.span
     later_start, later_end = later.span

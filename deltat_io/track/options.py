@@ -87,7 +87,13 @@ class LogOptions(ColumnsOption, total=False):
     ]
     nav_date: Annotated[
         str | date | None,
-        Day("The day on which a log with no date begins.", panel=_PANEL),
+        Day("The day on which a log with no date, or an SBET, begins.", panel=_PANEL),
+    ]
+    nav_time: Annotated[
+        str | None,
+        Choice(
+            "Whether an SBET is in GPS time or UTC. Default: as other fixes show.", words=("gps", "utc"), panel=_PANEL
+        ),
     ]
 
 

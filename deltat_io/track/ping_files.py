@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from deltat_schemas.meaning import Role
+from deltat_schemas.meaning import POSITION, Role
 
 from ..arrays import Array
 from ..errors import EXPECTED
@@ -17,6 +17,7 @@ from ..stream import Batch, Source, scan
 from ..tables import Table, groups
 from ..times import as_seconds
 from .recorded import Collector
+from .series import Series
 
 _HEAD_BYTES = 1 << 16
 _START_BYTES = 1 << 20
@@ -60,6 +61,17 @@ class PingFiles:
                 for batch in scan(source):
                     times += [as_seconds(table.meaning.instants(table)) for table in _timed_pings(batch, source)]
         return np.concatenate(times)
+
+    def positions(self) -> list[Series]:
+        """Those in the pings' headers, by their own clock."""
+        found = []
+        for source in self._rereadable:
+            headers = Collector(source.name, of_pings=POSITION)
+            with suppress(*EXPECTED):
+                for batch in scan(source):
+                    headers.add(batch, groups(batch, source.origin))
+            found += [series for series in headers.take_pings() if "latitude" in series.values]
+        return found
 
     def clock_errors(self) -> Iterator[tuple[str, float]]:
         """For each file that starts with GPS sentences: its name, and how far they show its clock to be ahead."""

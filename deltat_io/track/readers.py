@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import IO, NamedTuple
 
+from deltat_schemas import Sbet
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.sensors import GPSD_JSON, Line
 
@@ -31,7 +32,7 @@ from ..tables import groups
 from ..text import encoding_of
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
 from .options import LogOptions
-from .processed import is_fnv, is_gpx, read_fnv, read_gpx
+from .processed import is_fnv, is_gpx, is_rtklib, read_fnv, read_gpx, read_rtklib, read_sbet
 from .recorded import Collector
 from .series import FileReadings
 
@@ -126,9 +127,11 @@ def _build_records(dump: Source, file: IO[bytes]) -> None:
 
 
 _READERS = (
+    _Reader(lambda head: unmarked_schema(head.data) is Sbet, read_sbet),
     _Reader(_is_from_gpspipe, _read_records),
     _Reader(_is_a_dump, _read_dump),
     _Reader(lambda head: is_gpx(head.text), read_gpx),
+    _Reader(lambda head: is_rtklib(head.text), read_rtklib),
     _Reader(lambda head: is_fnv(head.text), read_fnv),
     _Reader(_is_csv, _read_csv),
 )

@@ -23,6 +23,7 @@ from .corrections import Corrections
 from .job_clocks import for_the_pings, share_corrections, warn_of_a_wrong_clock
 from .options import LogOptions, TrackOptions
 from .ping_files import PingFiles
+from .processed import settle_times
 from .readers import readings_of
 from .series import FileReadings, Series
 from .source_choice import NONE
@@ -80,6 +81,7 @@ class Navigation:
         pings = PingFiles(ping_sources)
         files = [self._read(log) for log in logs]
         _warn_of_unused(files)
+        settle_times(files, pings, self._options)
         series = self._on_one_time_scale(logs, files, pings)
         if not series:
             names = ", ".join(log.name for log in logs)

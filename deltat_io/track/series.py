@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,14 @@ def group_of(name: str) -> str:
     return next(group for group, names in GROUPS.items() if name in names)
 
 
+class Surface(Enum):
+    """What heights are counted from, in words. The first two can be 100 m apart."""
+
+    SEA_LEVEL = "the receiver's sea level"
+    ELLIPSOID = "the ellipsoid"
+    UNSTATED = "a surface that the file does not name"
+
+
 @dataclass(eq=False)
 class Series:
     """The readings of one source, such as a sentence or a JSF message, in the order of its file.
@@ -53,7 +62,10 @@ class Series:
     notes: list[Note] = field(default_factory=list)
     """What was assumed or dropped. It is said if the source is used."""
     heights: Array | None = None
-    """Of a receiver's antenna above its sea level, with NaN where the fix is not good to centimetres."""
+    """Of a receiver's antenna, with NaN where the fix is not good to centimetres."""
+    heights_above: Surface = Surface.SEA_LEVEL
+    states_quality: bool = True
+    """If not, all its heights are taken as good."""
     is_magnetic: Array | None = None
     """Of a source with a compass: which of its headings are from magnetic north."""
 
@@ -153,6 +165,10 @@ class FileReadings:
     """If not, the times of its series are only the order of its lines."""
     needs_date_order: bool = False
     """Whether its dates could have the day or the month first, and were therefore not read."""
+    lacks_time_scale: bool = False
+    """Whether its times could be GPS time or UTC. They are then as the file has them."""
+    lacks_week: bool = False
+    """Whether its times are seconds since the start of a week that it does not name."""
 
     clock_error: float | None = None
     """Seconds by which the recording clock is ahead of the file's GPS sentences, if it has both."""

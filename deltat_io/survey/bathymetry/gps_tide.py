@@ -16,7 +16,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import Cost, FormatError
 from ...remarks import Note, PingRemark, Remarks
-from ...track import AntennaHeights, Curve, PoseSources, antenna_heights
+from ...track import AntennaHeights, Curve, PoseSources, Surface, antenna_heights
 from .lever_arms import LeverArms
 from .rotations import DOWN, pitched, rolled, turned
 
@@ -41,6 +41,12 @@ class GpsTide:
         self._has_antenna = has_antenna
         self._heights = _heights_from(sources, name)
         self._longest_gap = self._heights.curve.longest_gap(max_gap)
+        source = self._heights.source
+        if datum_height is None and source.heights_above is not Surface.SEA_LEVEL:
+            raise FormatError(
+                f"the heights of {source.files[0]} are above {source.heights_above.value}, which can be 100 m from sea"
+                " level. For --tide gps, say with --datum-height how far the datum lies above that"
+            )
 
     def antenna_heights(self, seconds: Array, arms: LeverArms, has_beams: Array, remarks: Remarks) -> Array:
         """Metres above the datum at those seconds of the pings' clock, or NaN."""
@@ -77,6 +83,13 @@ class GpsTide:
         notes = []
         if self._datum_height is None:
             notes.append(_NO_DATUM)
+        surface = self._heights.source.heights_above
+        if surface is not Surface.SEA_LEVEL:
+            text = f"its heights are above {surface.value}, so --datum-height was counted from that, not from sea level"
+            notes.append(Note(text, Cost.METRES, file))
+        if not self._heights.source.states_quality:
+            text = "does not say how good its heights are, and all were used. Check them in the program that made it"
+            notes.append(Note(text, Cost.METRES, file))
         if poor_fixes := int(np.count_nonzero(np.isnan(self._heights.curve.values))):
             text = f"fixes of {title} are not RTK fixed, and their heights were not used"
             notes.append(Note(text, Cost.DATA, file, poor_fixes))
@@ -113,6 +126,9 @@ def _heights_from(sources: PoseSources, name: str) -> AntennaHeights:
     if without_rtk:
         raise FormatError(
             f"{without_rtk.files[0]}: none of the {len(without_rtk.times)} fixes of {without_rtk.title} is RTK fixed"
-            " (quality 4) with a height, and --tide gps can use no other. Give --tide a gauge's file"
+            " (quality 4, or Q=1 in a .pos) with a height, and --tide gps can use no other."
+            " Give --tide a gauge's file"
         )
-    raise FormatError(f"{name}: --tide gps takes heights from GGA or GNS sentences. Give --nav a log that has them")
+    raise FormatError(
+        f"{name}: --tide gps takes heights from GGA or GNS sentences, a .pos or an SBET. Give --nav one of those"
+    )

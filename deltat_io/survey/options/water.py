@@ -66,7 +66,7 @@ class WaterOptions(TypedDict, total=False):
     datum_height: Annotated[
         float | None,
         Number(
-            "With --tide gps: metres by which the datum lies above the sea level of GGA's heights.",
+            "With --tide gps: metres by which the datum lies above GGA's sea level, or an SBET's or a .pos's zero.",
             least=-_HIGHEST_DATUM,
             most=_HIGHEST_DATUM,
             unit="M",
