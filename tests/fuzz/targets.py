@@ -7,10 +7,12 @@ import math
 import warnings
 import zlib
 from datetime import UTC
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from construct import Const, ConstructError, Int8ul, Int16ul, this
+from processed_tracks import EVERY_FORMAT, sbet
 from vendor_tables import EXAMPLES
 
 import deltat_io
@@ -129,9 +131,9 @@ def json_lines(data):
         jsonl.build(io.BytesIO(data), io.BytesIO())
 
 
-def track(data):
+def track(data, **options):
     with contextlib.suppress(FormatError), warnings.catch_warnings(action="ignore", category=deltat_io.DamageWarning):
-        found = deltat_io.read_track(data)
+        found = deltat_io.read_track(data, **options)
         for name, choice in found.chosen.items():
             curve = choice.series.curve(name)
             assert np.isfinite(curve.at(curve.times)).all()
@@ -201,6 +203,8 @@ TARGETS = {
     "jsonl": (json_lines, [jsonl.record_line(next(deltat_io.read(data))) for data in _SMALL + _LINES[-4:]]),
     "stamped": (lines, _STAMPED),
     "csv": (track, _CSV),
+    "SBET": (schema_target(catalog.KINDS["SBET"]), [sbet()]),
+    "processed": (partial(track, nav_time="gps", nav_date="2024-05-17"), EVERY_FORMAT),
     "cast": (cast, _CASTS),
     "tide": (tide, _TIDES),
     "ini": (ini, [b"[A]\r\nIPAddress_Sonar1=127.0.0.1\r\nRemotePort_Output1=4040\r\nProfileTiltAngle=-1,5 ; x\r\n"]),
