@@ -21,8 +21,15 @@ _RANGES = 128
 _ANGLE_WINDOW = 17
 _RANGE_WINDOW = 17
 """Of those. What is under half as wide is not evened out."""
-_ROUNDS = 8
+_ROUNDS = 5
 """More change little."""
+_PINGS_APART = 8
+"""Of those that stand for the line. In two such, the altitude often differs, and the ground seldom does."""
+_LEAST_CLIMB = 0.03
+"""A share of the altitude. Between pings that differ less, the change of level is mostly speckle."""
+_LEAST_CLIMBS = 20
+_STEEPEST_POWER = 3
+"""Spreading alone gives an amplitude a power of -2, and a sonar's gain against time may more than undo that."""
 _OTHER_GROUND = 0.3
 """A ping whose median level is this far off (2.6 decibels) is over other ground than the line's usual."""
 _TABLE_STEPS = 4096
@@ -69,7 +76,7 @@ def fit_pattern(levels: Array, slant: Array, first_echo: Array) -> Pattern:
         return Pattern()
 
     by_angle = _FLAT
-    by_range = _FLAT
+    by_range = _power_of_range(np.where(is_known, levels, np.nan), angles, slant, first_echo)
     used = is_known
     for _ in range(_ROUNDS):
         by_angle = _median_curve(angles[used], (levels - by_range.at(slant))[used], _ANGLES, _ANGLE_WINDOW)
@@ -80,6 +87,31 @@ def fit_pattern(levels: Array, slant: Array, first_echo: Array) -> Pattern:
         is_usual = offsets <= max(_OTHER_GROUND, 3 * median_of(offsets))
         used = is_known & is_usual[:, np.newaxis]
     return Pattern(by_angle, by_range)
+
+
+def _power_of_range(levels: Array, angles: Array, slant: Array, first_echo: Array) -> Curve:
+    """A first curve by range, from how the level at one angle changes as the fish rises and sinks.
+
+    A power of the range looks just like a curve by angle, but for that change. So medians in turn would take hundreds
+    of rounds to tell the two apart, and leave the bed brighter at one altitude than at another.
+    """
+    is_usable = ~np.isnan(levels).all(axis=1) & (first_echo > 0)
+    if np.count_nonzero(is_usable) <= _PINGS_APART:
+        return _FLAT
+    # Pings are compared at the angles that nearly all of them reach, clear of nadir.
+    widest = np.quantile(np.nanmax(angles[is_usable], axis=1), 0.1)
+    shared = np.linspace(widest / 3, widest, _ANGLES)
+    by_ping = np.array([np.interp(shared, *ping) for ping in zip(angles[is_usable], levels[is_usable], strict=True)])
+    heights = np.log(first_echo[is_usable])
+
+    climbs = heights[_PINGS_APART:] - heights[:-_PINGS_APART]
+    changes = known_median(by_ping[_PINGS_APART:] - by_ping[:-_PINGS_APART])
+    is_climb = (np.abs(climbs) >= _LEAST_CLIMB) & ~np.isnan(changes)
+    if np.count_nonzero(is_climb) < _LEAST_CLIMBS:
+        return _FLAT
+    power = np.clip(median_of(changes[is_climb] / climbs[is_climb]), -_STEEPEST_POWER, _STEEPEST_POWER)
+    ranges = np.geomspace(first_echo[is_usable].min(), np.nanmax(slant), _RANGES)
+    return Curve(ranges, power * np.log(ranges))
 
 
 def _median_curve(places: Array, levels: Array, count: int, window: int) -> Curve:

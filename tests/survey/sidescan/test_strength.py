@@ -37,6 +37,19 @@ def test_a_plain_bed_is_even_at_every_altitude_and_under_the_fish(tmp_path, beam
         assert strips == pytest.approx([1] * len(strips), abs=0.25)
 
 
+def test_a_bright_far_range_leaves_the_bed_as_bright_under_a_high_fish_as_under_a_low_one(tmp_path):
+    mosaic = Mosaic(tmp_path, PLAIN.but(by_range=lambda slant: (slant / 20) ** 2, noise=0.01))
+    assert level(mosaic, (8, 20), (10, 22)) == pytest.approx(level(mosaic, (8, 20), (44, 56)), abs=0.1)
+
+
+def test_mud_in_the_deeper_part_of_a_line_is_not_put_down_to_the_range(tmp_path):
+    def muddy_end(east, north):
+        return np.where((east > 0) & (north > 45), 0.3, 1)
+
+    mosaic = Mosaic(tmp_path, Line(seabed=muddy_end, altitude=lambda seconds: 6 + seconds / 7))
+    assert level(mosaic, STARBOARD, (48, 64)) / level(mosaic, STARBOARD, EARLY) == pytest.approx(0.33, abs=0.1)
+
+
 @pytest.mark.parametrize(
     "change",
     [
