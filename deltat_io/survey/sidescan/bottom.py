@@ -63,10 +63,7 @@ def find_bottom(echoes: Array, altimeter: Array, cell: Array, *, is_trusted: boo
     echo = _tracked(echoes, altimeter)
     is_sound = ~np.isnan(altimeter) & ~_is_stuck(altimeter, echo, leeway)
 
-    ratios = np.where(is_sound, altimeter / echo, np.nan)
-    ratios = ratios[(ratios >= _LEAST_RATIO) & (ratios <= _GREATEST_RATIO)]
-    usual_ratio = median_of(ratios) if len(ratios) else 1.0
-    spread = median_of(np.abs(ratios - usual_ratio))
+    usual_ratio, spread = _usual_ratio(altimeter[is_sound] / echo[is_sound])
     expected = usual_ratio * echo
     tolerance = np.fmax(leeway, _SPREADS * spread * echo)
     is_sound &= ~(np.abs(altimeter - expected) > tolerance)
@@ -79,6 +76,15 @@ def find_bottom(echoes: Array, altimeter: Array, cell: Array, *, is_trusted: boo
     first_echo = np.where(np.abs(altitude - expected) <= tolerance, echo, altitude / usual_ratio)
     first_echo = np.maximum(altitude, first_echo + cell / 2)  # Too late is better here than too early.
     return Bottom(altitude, first_echo, is_overruled=~np.isnan(altimeter) & ~is_sound)
+
+
+def _usual_ratio(ratios: Array) -> tuple[float, float]:
+    """Of the altimeter to the first echo, where that is plausible; and its median deviation."""
+    plausible = ratios[(ratios >= _LEAST_RATIO) & (ratios <= _GREATEST_RATIO)]
+    if not len(plausible):
+        return 1.0, 0.0
+    usual = median_of(plausible)
+    return usual, median_of(np.abs(plausible - usual))
 
 
 def _jumps(ranges: Array, others: Array) -> Array:
