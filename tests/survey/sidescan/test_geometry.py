@@ -33,7 +33,7 @@ def test_one_leg_cannot_tell_a_current_from_the_compass(tmp_path):
     assert "8 degrees anticlockwise of its course, from a current or from its compass" in said
 
 
-@pytest.mark.parametrize("option", ["heading_offset"])
+@pytest.mark.parametrize("option", ["heading_offset", "declination"])
 def test_a_heading_can_be_corrected(tmp_path, option):
     mosaic = Mosaic(tmp_path, with_heading(LINE, 16), **{option: -16})
     assert mosaic.misses().max() < 0.5
