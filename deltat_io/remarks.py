@@ -87,9 +87,7 @@ F = TypeVar("F", bound=Fact)
 
 
 class Remarks:
-    def __init__(self, *, own_rows: int | None = None) -> None:
-        """Where a chunk also holds the first pings of the next, `own_rows` is how many are its own, and count."""
-        self.own_rows = own_rows
+    def __init__(self) -> None:
         self.first_time = np.inf
         self.last_time = -np.inf
         """The span of the pings, in seconds."""
@@ -100,14 +98,12 @@ class Remarks:
 
     def count(self, fact: Fact, how_many: Array | np.generic | int) -> None:
         """`how_many` is a number, or an array with a truth value or a number for each ping."""
-        if isinstance(how_many, np.ndarray) and how_many.ndim:
-            how_many = how_many[: self.own_rows]
         if total := int(np.sum(how_many)):
             self._counts[fact][_NO_FILE] += total
 
     def count_pings(self, seconds: Array) -> None:
         """Pings with those times."""
-        self.count(PINGS, len(seconds[: self.own_rows]))
+        self.count(PINGS, len(seconds))
         self.first_time = np.fmin.reduce(seconds, initial=self.first_time)
         self.last_time = np.fmax.reduce(seconds, initial=self.last_time)
 
