@@ -40,9 +40,9 @@ def test_workers_make_the_same_grid_and_mosaic_even_if_one_dies(lines, bay, tmp_
             lambda: exec("import os, deltat_io.survey.maps as s; s.Grid.add = lambda *_: os._exit(1)", {}),
             workers=[doomed],
         )
-        for inputs in (lines, legs):
-            convert(inputs, tmp_path / "one.tif", overwrite=True)
-            convert(inputs, tmp_path / "many.tif", overwrite=True, scheduler=cluster.scheduler_address)
+        for inputs, options in ((lines, {}), (legs, {}), (legs, {"overlap": "nearest"})):
+            convert(inputs, tmp_path / "one.tif", overwrite=True, **options)
+            convert(inputs, tmp_path / "many.tif", overwrite=True, scheduler=cluster.scheduler_address, **options)
             np.testing.assert_equal(band(tmp_path / "many.tif"), band(tmp_path / "one.tif"))
         assert doomed not in client.nthreads()
 
