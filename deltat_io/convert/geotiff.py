@@ -76,7 +76,7 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Each = one_by_one
 def _mosaic_band(job: Job) -> _Band:
     if job.options["even_gain"] is False:
         return _Band("amplitude", unit="")
-    return _Band("amplitude, relative to the usual at its angle and range", unit="")
+    return _Band("amplitude, relative to the usual at its angle and range, and compressed above 2", unit="")
 
 
 def _depth_band(job: Job) -> _Band:

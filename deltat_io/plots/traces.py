@@ -134,7 +134,7 @@ class _Rows(NamedTuple):
 
 def _waterfall_rows(scan: SideScan, rows: Offsets, two_way_times: Array, overview: Overview | None, job: Job) -> _Rows:
     remarks = Remarks() if overview else job.remarks  # An overview has counted these pings already.
-    evening = Evening(scan, overview) if overview and job.options["even_gain"] else None
+    evening = Evening(scan, overview, job.remarks) if overview and job.options["even_gain"] else None
     sound_velocity = scan.read(rows[:1], Remarks(), ("sound_velocity",)).poses["sound_velocity"][0]
     edges = two_way_times * sound_velocity / 2
 

@@ -7,6 +7,8 @@ import numpy as np
 from deltat_schemas.engine import Offsets
 
 from ...arrays import Array
+from ...errors import Cost
+from ...remarks import PingRemark, Remarks
 from .gain import BANDS, gain_changes
 from .medians import known_median
 from .overview import Overview
@@ -16,12 +18,20 @@ from .samples import as_levels, middles, resampled, slant_ranges
 
 _CELLS = 256
 """Across one side, in the pings from which its pattern is judged."""
+_KNEE = 2
+"""Times the usual amplitude, above which values are compressed."""
+
+_POWER_CHANGED = PingRemark(
+    "follow a sudden change of strength at every range, which was taken as the sonar's and evened out."
+    " --no-even-gain keeps it",
+    Cost.LITTLE,
+)
 
 
 class Evening:
     """The usual amplitude in one line: by side, angle and range, and with the gain of each ping."""
 
-    def __init__(self, scan: SideScan, overview: Overview) -> None:
+    def __init__(self, scan: SideScan, overview: Overview, remarks: Remarks) -> None:
         # With no bed, an echo has no angle. All then count as level with the fish, and the range alone is left.
         self._first_echo = np.nan_to_num(overview.bottom.first_echo).astype(np.float32)
         rows = scan.sampled()
@@ -34,7 +44,9 @@ class Evening:
         for side in SIDES:
             rough = self._fitted(levels[side], known_median(levels[side]), slant, rows)
             beds[side] = overview.levels[side] - rough.level(band_ranges, self._first_echo)
-        self._gains = gain_changes(overview.levels, beds, first_echo=self._first_echo / overview.reach)
+        gains = gain_changes(overview.levels, beds, first_echo=self._first_echo / overview.reach)
+        remarks.count(_POWER_CHANGED, gains.is_guessed)
+        self._gains = gains.levels
         self._patterns = [self._fitted(levels[side], self._gains[side, rows], slant, rows) for side in SIDES]
 
     def _sampled_levels(self, scan: SideScan, overview: Overview, rows: Offsets) -> tuple[Array, Array]:
@@ -64,6 +76,5 @@ def _compressed(evened: Array) -> Array:
     A viewer that stretches its greys from the least value to the greatest then shows a plain seabed as a dark grey,
     and not as black, whatever a wreck's brightest echo is.
     """
-    knee = 2
-    excess = np.maximum(evened - knee, 0)
-    return np.minimum(evened, knee) + excess / (1 + excess)
+    excess = np.maximum(evened - _KNEE, 0)
+    return np.minimum(evened, _KNEE) + excess / (1 + excess)

@@ -39,8 +39,15 @@ class _Step(NamedTuple):
     is_in_water: bool
 
 
-def gain_changes(levels: Array, evened: Array, first_echo: Array) -> Array:
-    """For levels by side, ping and band: each side's gain at each ping, as a level whose median is 0.
+class Gains(NamedTuple):
+    levels: Array
+    """By side and ping. Each side's median is 0."""
+    is_guessed: Array
+    """Whether a ping follows a step that the water did not share, and that might be the seabed's after all."""
+
+
+def gain_changes(levels: Array, evened: Array, first_echo: Array) -> Gains:
+    """From levels by side, ping and band.
 
     `evened` is the same, less the usual level of the bed at each angle and range. `first_echo` is a share of the range.
     """
@@ -54,12 +61,14 @@ def gain_changes(levels: Array, evened: Array, first_echo: Array) -> Array:
 
     steps = [_steps(bed, water) for bed, water in zip(beds, waters, strict=True)]
     gains = np.zeros(levels.shape[:2], np.float32)
+    is_guessed = np.zeros(levels.shape[1], bool)
     for side, gain in enumerate(gains):
         for step in _of_the_gain(steps[side], other_side=steps[1 - side]):
             gain[step.ping :] += step.size
+            is_guessed[step.ping :] |= not step.is_in_water
         gain += _drift(beds[side] - gain[:, np.newaxis], waters[side] - gain[:, np.newaxis])
         gain -= median_of(gain)
-    return gains
+    return Gains(gains, is_guessed)
 
 
 def _steps(bed: Array, water: Array) -> list[_Step]:

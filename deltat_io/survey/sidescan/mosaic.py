@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -108,16 +108,19 @@ def mosaic_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     legs = _legs(heading, overview.pauses)
     for leg in legs:
         count_leg({name: poses[name][leg] for name in POSITION}, compass[leg], remarks)
+    evening = None if job.options["even_gain"] is False else Evening(scan, overview, remarks)
     job.remarks.add(remarks, file=file.name)
 
-    painter = _Painter(scan, overview, heading, job, plan)
+    painter = _Painter(scan, overview, heading, evening, job, plan)
     lengths = scan.lengths
-    chunks = [(number, leg[chunk]) for number, leg in enumerate(legs) for chunk in in_chunks(lengths[leg])]
-    painted = zip(chunks, overlapped(painter.painted, [pings for _, pings in chunks]), strict=True)
-    for _, of_one_leg in groupby(painted, key=lambda each: each[0][0]):
+    chunks_by_leg = []
+    for leg in legs:
+        chunks_by_leg.append([leg[chunk] for chunk in in_chunks(lengths[leg])])
+    parts = overlapped(painter.painted, list(chain.from_iterable(chunks_by_leg)))
+    for chunks in chunks_by_leg:
         grids = LegGrids(plan.cell, job.options)
-        for (_, pings), part in of_one_leg:
-            grids.absorb(part)
+        for pings in chunks:
+            grids.absorb(next(parts))
             file.advance((1 - _SHARE_OF_OVERVIEW) * len(pings) / len(scan))
         yield grids.finished()
 
@@ -131,7 +134,8 @@ def _legs(heading: Array, pauses: list[int]) -> list[Offsets]:
         for ping, now in enumerate(heading[start:stop].tolist(), start):
             if math.isnan(first_heading):
                 first_heading = now
-            elif abs(math.remainder(now - first_heading, 360)) > _NEXT_LEG and ping - starts[-1] >= _SHORTEST_LEG:
+            turned = abs(math.remainder(now - first_heading, 360))
+            if turned > _NEXT_LEG and ping - starts[-1] >= _SHORTEST_LEG:
                 starts.append(ping)
                 first_heading = now
     return np.split(np.arange(len(heading)), starts[1:])
@@ -140,13 +144,15 @@ def _legs(heading: Array, pauses: list[int]) -> list[Offsets]:
 class _Painter:
     """Paints any run of a line's pings, each up to the next, whether that is in the run or not."""
 
-    def __init__(self, scan: SideScan, overview: Overview, heading: Array, job: Job, plan: Plan) -> None:
+    def __init__(
+        self, scan: SideScan, overview: Overview, heading: Array, evening: Evening | None, job: Job, plan: Plan
+    ) -> None:
         self._scan = scan
         self._overview = overview
         self._heading = heading
         self._plan = plan
         self._options = job.options
-        self._evening = None if job.options["even_gain"] is False else Evening(scan, overview)
+        self._evening = evening
 
         seconds = overview.poses["seconds"]
         times = Curve.of("pings", seconds, seconds)

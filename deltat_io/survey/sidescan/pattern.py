@@ -101,7 +101,8 @@ def _power_of_range(levels: Array, angles: Array, slant: Array, first_echo: Arra
     # Pings are compared at the angles that nearly all of them reach, clear of nadir.
     widest = np.quantile(np.nanmax(angles[is_usable], axis=1), 0.1)
     shared = np.linspace(widest / 3, widest, _ANGLES)
-    by_ping = np.array([np.interp(shared, *ping) for ping in zip(angles[is_usable], levels[is_usable], strict=True)])
+    pings = np.flatnonzero(is_usable)
+    by_ping = np.array([np.interp(shared, angles[ping], levels[ping]) for ping in pings])
     heights = np.log(first_echo[is_usable])
 
     climbs = heights[_PINGS_APART:] - heights[:-_PINGS_APART]

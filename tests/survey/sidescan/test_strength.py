@@ -65,6 +65,7 @@ def test_a_change_of_gain_is_followed_and_mud_stays_dark(tmp_path, change):
     sand = [level(mosaic, PORT, EARLY), level(mosaic, STARBOARD, EARLY), level(mosaic, PORT, LATE)]
     assert sand == pytest.approx([1] * 3, abs=0.15)
     assert level(mosaic, STARBOARD, (45, 59)) == pytest.approx(0.33, abs=0.1)
+    assert ("110 of 220 pings follow a sudden change of strength" in mosaic.said) == ("power" in change)
 
 
 def test_mud_across_the_whole_swath_is_no_change_of_gain(tmp_path):
