@@ -80,7 +80,15 @@ def as_condition(expr: Expr, fields: Mapping[str, Field]) -> Expr:
 
 
 def as_size(expr: Expr, fields: Mapping[str, Field]) -> Expr:
-    """For a length or a count that has been `resolved`. A field of 64 bits is cut off where no record could follow it.
+    """For a length or a count that has been `resolved`. Where it has no result it is -1, which makes it damage."""
+    size = _with_short_fields(expr, fields)
+    for needed in _needed_for_a_result(expr):
+        size = Choose(_checked(needed, fields).expr, size, -1)
+    return size
+
+
+def _with_short_fields(expr: Expr, fields: Mapping[str, Field]) -> Expr:
+    """A field of 64 bits is cut off at a size that no record has.
 
     Sums and products of what is left have a sign, as offsets do, and junk cannot make them wrap round.
     """
@@ -88,7 +96,7 @@ def as_size(expr: Expr, fields: Mapping[str, Field]) -> Expr:
     if _SIGNED not in spans and _UNSIGNED not in spans:
         return expr
     if isinstance(expr, BinExpr) and expr.op in (operator.add, operator.sub, operator.mul, operator.floordiv):
-        return BinExpr(expr.op, as_size(expr.lhs, fields), as_size(expr.rhs, fields))
+        return BinExpr(expr.op, _with_short_fields(expr.lhs, fields), _with_short_fields(expr.rhs, fields))
     number, span = _checked(expr, fields)
     if span is None or _SIZES.holds(span):
         return number

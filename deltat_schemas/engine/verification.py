@@ -10,12 +10,13 @@ from construct.expr import BinExpr, ExprMixin, Path, UniExpr
 
 from .block import Block
 from .constructs import expressions_in, is_plain_number, parts
-from .expressions import OUTER, Expr, Node, names_in, path_names, walk
+from .expressions import OUTER, Choose, Expr, Node, names_in, path_names, walk
 from .field import Field
 from .interpreted import Interpreted, WholeNumberIn
-from .printer import SYMBOLS
+from .printer import SYMBOLS, is_test
 from .setting import Setting
 
+_ON_BITS = (operator.and_, operator.or_, operator.xor, operator.lshift, operator.rshift)
 _AT_OTHER_PLACES = "reads at another place in the file. Declare the members in the order of their bytes"
 _LAZY = "would read after its record is gone. Declare the same without Lazy"
 _UNWORKABLE = {
@@ -67,6 +68,8 @@ def _check_operation(node: BinExpr | UniExpr, fields: Mapping[str, Field], what:
                 f"{what} has {operand!r}, but there this.x is the number that is stored for x, and never a name, text"
                 " or bytes. Write the number; for bytes that never change, declare a Const"
             )
+    if node.op in _ON_BITS and not all(is_whole(operand, fields) for operand in operands):
+        raise TypeError(f"{what} takes the bits of a float. To join conditions, write each as in (this.x != 0)")
 
 
 def _check_path(path: Path, fields: Mapping[str, Field], what: str) -> None:
@@ -92,13 +95,18 @@ def _check_is_number(path: Path, fields: Mapping[str, Field], what: str) -> None
 
 
 def is_whole(expr: Expr, fields: Mapping[str, Field]) -> bool:
-    """Whether an expression that has passed `check_formula` is sure to give a whole number."""
+    """Whether an expression gives a whole number. What is not known here, as of the enclosing record, is taken to."""
+    if is_test(expr):
+        return True
+    if isinstance(expr, Choose):
+        return all(is_whole(branch, fields) for branch in expr.children[1:])
     if isinstance(expr, BinExpr):
         return expr.op is not operator.truediv and is_whole(expr.lhs, fields) and is_whole(expr.rhs, fields)
     if isinstance(expr, UniExpr):
         return is_whole(expr.operand, fields)
     if isinstance(expr, Path):
-        return fields[path_names(expr)[0]].packer.format[-1] not in "fd"
+        field = fields.get(path_names(expr)[0])
+        return field is None or field.packer.format[-1] not in "fd"
     return isinstance(expr, int | Node)
 
 
@@ -134,6 +142,9 @@ def _check_own_field(field: Field, fields: Mapping[str, Field], what: str) -> No
         is_its_bytes = isinstance(formula, Path) and path_names(formula) == [field.key]
         if not is_its_bytes:
             check_formula(formula, fields, what)
+    size = field.size if isinstance(field, Block) and not field.is_remainder else None
+    if size is not None and not is_whole(size, fields):
+        raise TypeError(f"{what} needs a whole number as its count. Name an integer field; to divide, write //")
 
     for node in walk(*formulas):
         if isinstance(node, WholeNumberIn) and not node.member.stands_alone:

@@ -158,8 +158,15 @@ Items = NumberItems | StructItems
 
 
 def items_of(item: Construct) -> Items:
-    if isinstance(item, FormatField | Array):
+    is_a_row = isinstance(item, Array) and isinstance(item.count, int)
+    if isinstance(item.subcon if is_a_row else item, FormatField):
         return NumberItems(item)
+    layout = getattr(item, "layout", None)
+    if layout is None or layout.blocks or layout.interpreted:
+        raise TypeError(
+            "an item of Samples is a number such as Int16ul, a row such as Int16ul[2], or a Schema of numbers and our"
+            " field types. For any other, write Array(this.count, item)"
+        )
     return StructItems(item)
 
 

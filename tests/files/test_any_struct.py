@@ -338,6 +338,9 @@ def test_operators_in_size_and_valid(size, valid):
         (["h" / Struct("n" / Byte)], {"size": this.h.m}, "h has no member named 'm'"),
         (["s" / c.CString("ascii"), "m" / Byte], {"size": this.m}, "before any field of varying size"),
         (["v" / Samples(Byte, lambda record: 3)], {}, "cannot be a function"),
+        (["x" / c.Float32l], {"valid": this.x & 1}, "the bits of a float"),
+        (["x" / c.Float32l, "v" / Samples(Byte, "x")], {}, "whole number as its count"),
+        (["v" / Samples(Byte, 8 / this.n)], {}, "write //"),
         (["m" / c.VarInt, "v" / Samples(Byte, "m")], {}, "Use Array"),
         (["v" / c.Bytes(this.m)], {}, "needs a field named 'm' before it"),
         (["v" / c.Pointer(0, Byte)], {}, "reads at another place"),
@@ -352,3 +355,15 @@ def test_operators_in_size_and_valid(size, valid):
 def test_what_cannot_work_is_refused_when_it_is_declared(members, options, complaint):
     with pytest.raises((TypeError, ValueError), match=complaint):
         Framed("Own", "magic" / Const(b"OWN"), "n" / Byte, *members, **{"kind": "own", "size": this.n} | options)
+
+
+@pytest.mark.parametrize("item", [Int24ul, Struct("x" / Byte), Byte[this.n], Schema("Item", "x" / c.VarInt)])
+def test_samples_names_the_items_that_it_takes(item):
+    with pytest.raises(TypeError, match="For any other, write Array"):
+        Samples(item, "n")
+
+
+def test_a_count_that_divides_by_zero_is_damage():
+    registered(Const(b"OWN"), "n" / Byte, "width" / Byte, "echo" / Samples(Byte, this.n // this.width))
+    good = b"OWN\2\2x"
+    assert [(found.offset, found.length) for found in deltat_io.check(good * 2 + b"OWN\2\0x" + good)] == [(12, 6)]
