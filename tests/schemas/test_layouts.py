@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from vendor_tables import EXAMPLES, VALIDITY_BITS, fields_of
 
+from deltat_schemas import Schema
+from deltat_schemas.engine import check_fields
 from deltat_schemas.jsf.message import BODIES
+from deltat_schemas.structs import SHIPPED
 
 
 def assert_has(record, values):
@@ -62,3 +65,10 @@ def test_what_a_version_lacks_is_absent(name, absent):
     schema, data, _, _ = EXAMPLES[name]
     junk = data[:122] + b"\x3f" * 134 + data[256:]
     assert [schema.parse(junk)[field] for field in absent.split()] == [None] * len(absent.split())
+
+
+@pytest.mark.parametrize("title", [title for title, schema in SHIPPED.items() if isinstance(schema, Schema)])
+def test_our_own_declarations_pass_the_checks_that_importing_skips(title):
+    schema = SHIPPED[title]
+    check_fields(schema.layout.fields, schema.title)
+    schema.layout.verify()
