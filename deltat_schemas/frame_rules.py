@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from construct import Bytes, Const, Construct, Renamed
 from construct.expr import ExprMixin
@@ -12,7 +13,10 @@ from .engine import (
     Expr,
     Interpreted,
     Layout,
+    Peek,
+    all_of,
     check_formula,
+    constants_in,
     depends_on_the_end,
     interpreted_field,
     is_whole,
@@ -28,10 +32,14 @@ def _is_constant(member: Construct) -> bool:
     return isinstance(bare(member), Const | Magic)
 
 
+def _has_a_constant(member: Construct) -> bool:
+    return _is_constant(member) or any(constants_in(member))
+
+
 def with_fixed_header(members: Sequence[Construct], read: Collection[str]) -> list[Construct]:
     """`Bytes(4)` is usually a block. Before the magic or a field that is `read` to find a record, it must not be."""
     places = [place for place, member in enumerate(members) if getattr(member, "name", None) in read]
-    constants = [place for place, member in enumerate(members) if _is_constant(member)]
+    constants = [place for place, member in enumerate(members) if _has_a_constant(member)]
     header_end = max(places + constants[:1], default=0)
 
     changed = list(members)
@@ -51,7 +59,7 @@ def with_surplus(members: Sequence[Construct], size: Expr) -> list[Construct]:
     trailer_start = len(members)
     for place in reversed(range(len(members))):
         is_read_for_the_size = getattr(members[place], "name", None) in names_in(size)
-        is_magic = not any(map(_is_constant, members[:place]))
+        is_magic = not any(map(_has_a_constant, members[:place]))
         is_of_a_trailer = _is_constant(members[place]) or isinstance(bare(members[place]), Checksum)
         if is_read_for_the_size or is_magic or not is_of_a_trailer:
             break
@@ -62,11 +70,45 @@ def with_surplus(members: Sequence[Construct], size: Expr) -> list[Construct]:
     return [*members[:trailer_start], surplus, *members[trailer_start:]]
 
 
-def first_constant(layout: Layout) -> Magic:
+class Constant(NamedTuple):
+    """Bytes that every record has at the same place."""
+
+    offset: int
+    data: bytes
+
+
+def nested_constants(layout: Layout) -> list[Constant]:
+    """Those inside the members that come before any block, and inside the start of that block."""
+    header = layout.segments[0]
+    starts = [(field, layout.places[field.key]) for field in header.fields]
+    if header.block is not None:
+        starts.append((header.block, header.size))
+    constants = []
+    for field, start in starts:
+        if isinstance(field, Interpreted):
+            constants += [Constant(*found) for found in constants_in(field.declared, start)]
+    return constants
+
+
+def nested_constants_hold(layout: Layout) -> Expr:
+    """The test of those that lie in members of fixed size."""
+    tests = []
+    for field in layout.segments[0].fields:
+        if not isinstance(field, Interpreted):
+            continue
+        for offset, data in constants_in(field.declared):
+            tests += [Peek(field.key, offset + place) == byte for place, byte in enumerate(data)]
+    return all_of(*tests)
+
+
+def first_constant(layout: Layout) -> Constant:
     """The one by which a record is found."""
+    constants = nested_constants(layout)
     for field in layout.segments[0].fields:
         if isinstance(field, Magic):
-            return field
+            constants.append(Constant(layout.places[field.key], field.default))
+    if constants:
+        return min(constants)
     raise ValueError(
         f'{layout.name} must start with a constant by which it is found, as in "magic" / Const(b"AB"). Only fields of'
         " fixed size may come before it"

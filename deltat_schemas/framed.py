@@ -28,7 +28,15 @@ from .engine import (
 )
 from .errors import FieldError, RecordError
 from .fields import SURPLUS, Magic, Surplus
-from .frame_rules import check_frame, first_constant, size_of_fields, with_fixed_header, with_surplus
+from .frame_rules import (
+    check_frame,
+    first_constant,
+    nested_constants,
+    nested_constants_hold,
+    size_of_fields,
+    with_fixed_header,
+    with_surplus,
+)
 from .meaning import FullMeaning
 from .own_meaning import Meaning
 from .schema import R, Schema
@@ -84,9 +92,7 @@ class Framed(Schema[R]):
         fields = self.layout.fields
         self._header = {field.key: field for field in self.layout.segments[0].fields}
         """The fields before the first block. They lie at the same offsets in every record."""
-        magic = first_constant(self.layout)
-        self.magic = magic.default
-        self.magic_offset = self.layout.places[magic.key]
+        self.magic_offset, self.magic = first_constant(self.layout)
         self.frame_size = size_of_fields(self.layout) if size is None else as_size(resolved(size, fields), fields)
         self._valid = as_condition(valid, fields)
         if SHIPPED:  # As in `Schema`.
@@ -116,7 +122,7 @@ class Framed(Schema[R]):
     def header_valid(self) -> Expr:
         """The same, with the header's constants."""
         constants = [field.required() for field in self._header.values()]
-        return all_of(*constants, self.frame_valid)
+        return all_of(*constants, nested_constants_hold(self.layout), self.frame_valid)
 
     @cached_property
     def frame_fields(self) -> set[str]:
@@ -128,7 +134,7 @@ class Framed(Schema[R]):
         """How many bytes it takes to find a record, and tell its size."""
         layout = self.layout
         ends = [layout.places[name] + layout.fields[name].width for name in self.frame_fields]
-        return max(ends)
+        return max([*ends, self.magic_offset + len(self.magic)])
 
     def header_size(self, head: bytes) -> int:
         """Where the samples or other free-form bytes begin."""
@@ -200,6 +206,7 @@ class Framed(Schema[R]):
     def _is_beyond_chance(self) -> bool:
         """Whether so many bytes must be right in a header that noise does not make one."""
         right_bytes = sum(checksum.width for checksum in self.layout.checksums)
+        right_bytes += sum(len(constant.data) for constant in nested_constants(self.layout))
         for field in self._header.values():
             if isinstance(field, Magic):
                 right_bytes += field.width

@@ -315,6 +315,8 @@ def declaration(seed, record_count=4):
         parts.append(maker.unworkable("odd")._replace(data=lambda: b"\0"))
 
     magic = "magic" / c.Const(b"RND" + seed.to_bytes(2))
+    if kinds is KINDS and maker.random.random() < 0.3:
+        magic = "header" / c.Struct(magic)
     framing = maker.pick(["magic first", "length first", "no size"])
     length_type = maker.pick([c.Int16ul, c.Int32sb, c.Int64ul])
     length = [] if framing == "no size" else ["length" / f.Length(length_type)]

@@ -15,7 +15,7 @@ from .block import Block
 from .building import build, differs
 from .checksum import Checksum
 from .columns import Columns
-from .constructs import depends_on_the_end, fixed_size, is_plain_number
+from .constructs import constants_in, depends_on_the_end, fixed_size, is_plain_number
 from .decoder import CompiledLayout, HeaderReader, Settings, header_reader
 from .display import html_table
 from .editor import SIZE, Editor, OneEditor
@@ -99,6 +99,7 @@ __all__ = [
     "check_fields",
     "check_formula",
     "check_names",
+    "constants_in",
     "depends_on_the_end",
     "differs",
     "evaluate",

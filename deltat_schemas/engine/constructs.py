@@ -61,6 +61,21 @@ def fixed_size(declared: Construct) -> int | None:
         return None
 
 
+def constants_in(declared: Construct, offset: int = 0) -> Iterator[tuple[int, bytes]]:
+    """The bytes of each `Const` in its nested Structs that has a fixed place, with that place."""
+    if isinstance(declared, construct.Const) and fixed_size(declared):
+        yield offset, declared.build(None)
+    elif isinstance(declared, construct.Renamed | construct.RawCopy):
+        yield from constants_in(declared.subcon, offset)
+    elif isinstance(declared, construct.Struct) and "layout" not in vars(declared):
+        for member in declared.subcons:
+            yield from constants_in(member, offset)
+            size = fixed_size(member)
+            if size is None:
+                return
+            offset += size
+
+
 def depends_on_the_end(declared: Construct) -> bool:
     """Whether what it reads depends on where the record ends, so that it cannot tell that end."""
     for part in parts(declared, opaque=_BOUNDED):

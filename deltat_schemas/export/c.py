@@ -58,6 +58,11 @@ def _integer(number: int) -> str:
     return str(int(number))
 
 
+def _differs(address: str, constant: bytes) -> str:
+    literal = "".join(f"\\x{code:02x}" for code in constant)
+    return f'memcmp({address}, "{literal}", {len(constant)})'
+
+
 def _size_and_order(number: Number) -> str:
     """The arguments `size` and `big` of the helpers."""
     is_big = number.byte_order == "big"
@@ -271,8 +276,12 @@ class _Accessors(TypedPrinter):
                 yield f"{at} + {field.size} > end"
         for field in self._with_bytes:
             if field.constant:
-                literal = "".join(f"\\x{code:02x}" for code in field.constant)
-                yield f'memcmp(r + {self._at(field.name)}, "{literal}", {field.size})'
+                yield _differs(f"r + {self._at(field.name)}", field.constant)
+
+        magic, offset = self._frame.magic, self._frame.magic_offset
+        is_a_field = any(field.constant and field.offset == offset for field in self._with_bytes)
+        if magic and not is_a_field:  # It lies in a nested Struct.
+            yield f"{offset + len(magic)} > end || {_differs(f'r + {offset}', magic)}"
 
     # Values
 

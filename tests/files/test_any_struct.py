@@ -367,3 +367,26 @@ def test_a_count_that_divides_by_zero_is_damage():
     registered(Const(b"OWN"), "n" / Byte, "width" / Byte, "echo" / Samples(Byte, this.n // this.width))
     good = b"OWN\2\2x"
     assert [(found.offset, found.length) for found in deltat_io.check(good * 2 + b"OWN\2\0x" + good)] == [(12, 6)]
+
+
+def test_the_magic_and_an_id_can_be_in_a_nested_header():
+    def message(kind, id_type, payload):
+        header = Struct("magic" / Const(b"BR"), "id" / id_type, "length" / Byte)
+        return Framed(kind, "header" / header, payload, kind=kind, size=this.header.length + 4)
+
+    register_format(message("Depth", Const(1, Byte), "depth" / Int16ul), message("Other", Byte, "data" / c.GreedyBytes))
+    depth, other = b"BR\1\2\5\0", b"BR\7\2ab"
+    with pytest.warns(deltat_io.DamageWarning, match="4 damaged bytes at byte 12"):
+        records = list(deltat_io.read(depth + other + b"junk" + other + depth))
+    assert [record.kind for record in records] == ["Depth", "Other", "Other", "Depth"]
+    assert deltat_io.load(other + depth, kind="Depth")["depth"].tolist() == [5]
+
+
+def test_the_magic_can_be_in_what_constructs_own_checksum_covers():
+    fields = c.RawCopy(Struct("n" / c.Rebuild(Byte, len_(this.echo)), Const(b"RAW"), "echo" / c.Bytes(this.n)))
+    own = registered("fields" / fields, "sum" / c.Checksum(Int16ul, sum, this.fields.data))
+    data = b"\1RAW\5\xf0\0"
+    assert [(found.offset, found.length) for found in deltat_io.check(data + b"\1RxW\5\x27\1" + data)] == [(7, 7)]
+    record = own.parse(data)
+    record.fields.value.echo = b"\1\2"
+    assert own.build(record) == b"\2RAW\1\2\xef\0"
