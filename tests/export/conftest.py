@@ -6,12 +6,14 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from construct import Const, CString, Enum, Int8ul, Int16ul, Struct, this
 from strategies import scrambled
 from vendor_tables import EXAMPLES
 
 from deltat_io import read
-from deltat_schemas import ExternalControl, HeadReply, SwitchCommand
+from deltat_schemas import ExternalControl, Framed, HeadReply, SwitchCommand, TextLine, register_format
 from deltat_schemas.catalog import KINDS
+from deltat_schemas.fields import Checksum, Length, Scaled
 
 
 @pytest.fixture(scope="session")
@@ -72,3 +74,22 @@ def numbers_of():
         return values
 
     return lambda schema, data: flatten(schema.parse(data, sensor_float_order="little", offset_float_order="big"))
+
+
+@pytest.fixture
+def mixed(own_formats):
+    """A format with members that only Python can run, and text between its records; and the bytes of one."""
+    schema = Framed(
+        "Mixed",
+        "length" / Length(Int8ul),
+        "header" / Struct("magic" / Const(b"MIX")),
+        "mode" / Enum(Int8ul, deep=1),
+        "depth" / Scaled(Int16ul, 0.01),
+        "label" / CString("ascii"),
+        "gain" / Int8ul,
+        "checksum" / Checksum(Int16ul, sum, start=1),
+        kind="mixed",
+        size=this.length,
+    )
+    register_format(schema, TextLine("Remark", kind="remark"))
+    return schema, b"\x0fMIX\1\xae\1port\0\7\x6a\3"

@@ -49,3 +49,10 @@ def test_a_comment_between_pings(program, samples, tmp_path):
     parsed = parse_with_kaitai(program, tmp_path, KINDS["83P"], comment + samples["83P"][0])
     assert [record["isvalid"] for record in parsed] == [False, True]
     assert "Python infers it" in export(KINDS["83P"], "kaitai")
+
+
+def test_members_that_only_python_can_run(mixed, program, tmp_path):
+    schema, data = mixed
+    _, second = parse_with_kaitai(program, tmp_path, schema, data * 2)
+    assert (second["depth"], second["moderaw"], second["checksum"]) == (4.3, 1, 0x36A)
+    assert bytes(second["bytesfromlabel"]) == b"port\0\7"

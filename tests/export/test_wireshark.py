@@ -104,3 +104,9 @@ def test_scales_bits_and_times_of_other_formats(tshark):
     schema, data, values = together()
     (packet,) = json.loads(tshark(schema, [data], "udp", "-T", "json"))
     assert_same(dict(leaves(packet["_source"]["layers"]["own"])), values, "own.own", None)
+
+
+def test_members_that_only_python_can_run(mixed, tshark):
+    schema, data = mixed
+    printed = tshark(schema, [data + b"Restarted\n" + data], "tcp", "-T", "fields", "-e", "mixed.mixed.depth")
+    assert printed.split() == ["4.3,4.3"]
