@@ -33,7 +33,7 @@ def convert(
 ) -> None:
     """Convert to soundings and standard formats. Keep the original: every conversion drops something.
 
-    * 83P and JSF bathymetry to **.xyz .csv .las .laz** soundings, or a **.tif** of mean depths. Drops header fields,
+    * 83P and JSF bathymetry to **.xyz .csv .las .laz** soundings, or a **.tif** grid of depths. Drops header fields,
       and beams without a detection or a position. .xyz and .tif also drop time and intensity.
     * JSF side scan to a **.tif** mosaic, which drops the water column.
     * JSF side scan to **.xtf**. Drops other subsystems, sensor messages, phase, and time finer than 10 ms.

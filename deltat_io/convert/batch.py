@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple, Unpack
 
 from ..arrays import Array
-from ..errors import EXPECTED, Cost, FormatError, MissingExtraError, collected_warnings, explain
+from ..errors import EXPECTED, Cost, FormatError, MissingExtraError, OptionError, collected_warnings, explain
 from ..files import Outcome, warn_of_failures
 from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
@@ -45,6 +45,8 @@ def convert(
     """
     pattern = os.fspath(output)
     request = Request.of(options).for_output(options_for(Path(pattern)))
+    if "statistic" in request.given_directly() and suffix_of(Path(pattern)) != _GRIDS:
+        raise OptionError(f"{pattern}: --statistic is for the cells of a grid of depths, so write a {_GRIDS}")
     chosen = request.options
     sources = sources_of(inputs, float_order=chosen["float_order"], columns=chosen["columns"])
     is_parallel = _is_parallel(request, pattern, sources)

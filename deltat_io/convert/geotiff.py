@@ -9,16 +9,18 @@ from __future__ import annotations
 import io
 import itertools
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..errors import require
+from ..arrays import Array
+from ..errors import FormatError, require
 from ..survey.bathymetry import check_soundings
 from ..survey.gridding import gridded, is_mosaic
 from ..survey.jobs import Each, Input, Job, history_of, one_by_one
-from ..survey.maps import TILE, Frame, Grid, as_crs
+from ..survey.maps import MEAN, TILE, Frame, Grid, Plan, Statistic, as_crs
 from ..survey.options import MOSAIC, SOUNDING
 from ..survey.positions import layback_history
 from ..survey.sidescan import check_mosaic
@@ -48,10 +50,18 @@ class _Band(NamedTuple):
     unit: str
     sign: int = 1
     """By which the grid's values are multiplied."""
+    statistic: Statistic = MEAN
+    long_name: str | None = None
+    """What it holds, where the description is only a name."""
 
 
 def check(file: Input, job: Job) -> str:
     if is_mosaic(file, job.options):
+        if "statistic" in job.request.given_directly():
+            raise FormatError(
+                f"{file.name} gives a mosaic of side scan, and --statistic is for a grid of depths."
+                " For where lines overlap in a mosaic, see --overlap"
+            )
         return check_mosaic(file, job)
     check_soundings(file, job)
     return "depths"
@@ -62,15 +72,23 @@ def write(inputs: Sequence[Input], path: Path, job: Job, each: Each = one_by_one
     require("rasterio", "geotiff")
     grid, plan = gridded(inputs, job, each, as_mosaic=is_mosaic(inputs[0], job.options), check_frame=_check_crs)
     if plan.is_mosaic:
-        band = _mosaic_band(job)
+        bands = [_mosaic_band(job)]
         history = history_of(job, inputs, MOSAIC)
     else:
-        band = _depth_band(job)
+        bands = _depth_bands(job, plan)
         history = history_of(job, inputs, (*SOUNDING, "cell_size"))
     history |= layback_history(job.remarks)
-    tags = _geo_tags_of(_one_pixel(grid, plan.frame, band, history | plan.frame.history()))
-    is_large = len(grid.tiles) * TILE**2 > _MOST_CLASSIC_PIXELS
-    write_pyramid(path, grid.shape, _blocks(grid, band), tags, is_large=is_large)
+    tags = _geo_tags_of(_one_pixel(grid, plan.frame, bands, history | plan.frame.history()))
+    is_large = len(grid.tiles) * TILE**2 * len(bands) > _MOST_CLASSIC_PIXELS
+    write_pyramid(
+        path,
+        grid.shape,
+        _blocks(grid, bands),
+        tags,
+        bands=len(bands),
+        halved=partial(_halved, bands=bands),
+        is_large=is_large,
+    )
 
 
 def _mosaic_band(job: Job) -> _Band:
@@ -79,13 +97,24 @@ def _mosaic_band(job: Job) -> _Band:
     return _Band("amplitude, relative to the usual at its angle and range, and compressed above 2", unit="")
 
 
-def _depth_band(job: Job) -> _Band:
+def _depth_bands(job: Job, plan: Plan) -> list[_Band]:
+    if plan.statistics:
+        return [_named_band(statistic, z_up=job.options["z_up"]) for statistic in plan.statistics]
     if job.options["z_up"]:
-        return _Band("elevation, up is positive", unit="m", sign=-1)
-    return _Band("depth, down is positive", unit="m")
+        return [_Band("elevation, up is positive", unit="m", sign=-1)]
+    return [_Band("depth, down is positive", unit="m")]
 
 
-def _one_pixel(grid: Grid, frame: Frame, band: _Band, history: Mapping[str, str]) -> bytes:
+def _named_band(statistic: Statistic, *, z_up: bool) -> _Band:
+    band = _Band(statistic.name, statistic.unit, statistic=statistic, long_name=statistic.meaning)
+    if not statistic.is_a_depth:
+        return band
+    if z_up:
+        return band._replace(sign=-1, long_name=f"{statistic.meaning} as an elevation, up is positive")
+    return band._replace(long_name=f"{statistic.meaning}, down is positive")
+
+
+def _one_pixel(grid: Grid, frame: Frame, bands: Sequence[_Band], history: Mapping[str, str]) -> bytes:
     """A GeoTIFF of the grid's north-west cell, as GDAL writes it."""
     rasterio = require("rasterio", "geotiff")
     west = grid.west * grid.cell
@@ -93,11 +122,21 @@ def _one_pixel(grid: Grid, frame: Frame, band: _Band, history: Mapping[str, str]
     transform = rasterio.Affine(grid.cell, 0, west, 0, -grid.cell, north)
     with rasterio.MemoryFile() as memory:
         with memory.open(
-            "GTiff", width=1, height=1, count=1, crs=frame.wkt, transform=transform, dtype="float32", nodata=np.nan
+            "GTiff",
+            width=1,
+            height=1,
+            count=len(bands),
+            crs=frame.wkt,
+            transform=transform,
+            dtype="float32",
+            nodata=np.nan,
         ) as tif:
             tif.update_tags(**history)
-            tif.descriptions = [band.description]
-            tif.units = [band.unit]
+            tif.descriptions = [band.description for band in bands]
+            tif.units = [band.unit for band in bands]
+            for number, band in enumerate(bands, 1):
+                if band.long_name:
+                    tif.update_tags(number, long_name=band.long_name)
         return memory.read()
 
 
@@ -114,11 +153,21 @@ def _geo_tags_of(geotiff: bytes) -> list[Tag]:
     return tags
 
 
-def _blocks(grid: Grid, band: _Band) -> Blocks:
+def _blocks(grid: Grid, bands: Sequence[_Band]) -> Blocks:
     for row, column in sorted(_blocks_with_values(grid)):
         south = grid.north + 1 - (row + 1) * BLOCK
         west = grid.west + column * BLOCK
-        yield (row, column), band.sign * grid.window(south, west, BLOCK, BLOCK)
+        images = [band.sign * grid.window(south, west, BLOCK, BLOCK, band.statistic) for band in bands]
+        yield (row, column), np.dstack(images)
+
+
+def _halved(block: Array, bands: Sequence[_Band]) -> Array:
+    """Each band in its own way. Elevations are halved as depths, so that the shoalest stays the shoalest."""
+    images = []
+    for number, band in enumerate(bands):
+        values = band.sign * block[:, :, number]
+        images.append(band.sign * band.statistic.halved(values))
+    return np.dstack(images)
 
 
 def _blocks_with_values(grid: Grid) -> set[BlockKey]:

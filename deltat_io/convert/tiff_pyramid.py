@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,7 +28,10 @@ Shape = tuple[int, int]
 BlockKey = tuple[int, int]
 """The row and column of a block, from the top left."""
 Blocks = Iterable[tuple[BlockKey, Array]]
-"""The pixels of the first block, and of each other that has a value, row by row. NaN is no value."""
+"""The pixels of the first block, and of each other that has a value, row by row. NaN is no value.
+
+A block is an array of rows, columns and bands.
+"""
 
 
 class Tag(NamedTuple):
@@ -40,8 +43,20 @@ class Tag(NamedTuple):
     value: bytes
 
 
-def write_pyramid(path: Path, shape: Shape, blocks: Blocks, tags: Sequence[Tag], *, is_large: bool) -> None:
-    """The image, and overviews down to one that fits a block. If it `is_large`, the file is a BigTIFF."""
+def write_pyramid(
+    path: Path,
+    shape: Shape,
+    blocks: Blocks,
+    tags: Sequence[Tag],
+    *,
+    bands: int,
+    halved: Callable[[Array], Array],
+    is_large: bool,
+) -> None:
+    """The image, and overviews down to one that fits a block. If it `is_large`, the file is a BigTIFF.
+
+    `halved` gives a block at half its size.
+    """
     # GDAL reads each overview as a file of its own. Without this tag, it fills the blocks that are left out with 0.
     overview_tags = [tag for tag in tags if tag.code == NO_DATA_TAG]
     with require("tifffile", "geotiff").TiffWriter(path, bigtiff=is_large) as file:
@@ -49,8 +64,10 @@ def write_pyramid(path: Path, shape: Shape, blocks: Blocks, tags: Sequence[Tag],
             is_overview = level > 0
             next_level: dict[BlockKey, Array] = {}
             file.write(
-                _with_gaps(_halving(blocks, into=next_level), shape),
-                shape=shape,
+                _with_gaps(_halving(blocks, halved, into=next_level), shape),
+                shape=(*shape, bands) if bands > 1 else shape,
+                photometric="minisblack",  # Three bands are no colours.
+                planarconfig="contig" if bands > 1 else None,
                 dtype="f4",
                 tile=(BLOCK, BLOCK),
                 compression="zlib",
@@ -83,7 +100,7 @@ def _with_gaps(blocks: Blocks, shape: Shape) -> Iterator[Array | None]:
     yield from itertools.repeat(None, rows * columns - given)
 
 
-def _halving(blocks: Blocks, into: dict[BlockKey, Array]) -> Blocks:
+def _halving(blocks: Blocks, halved: Callable[[Array], Array], into: dict[BlockKey, Array]) -> Blocks:
     """The same blocks. On the way, each is put at half its size `into` those of the next level."""
     half = BLOCK // 2
     for (row, column), pixels in blocks:
@@ -92,13 +109,5 @@ def _halving(blocks: Blocks, into: dict[BlockKey, Array]) -> Blocks:
             into[parent] = np.full_like(pixels, np.nan)
         top = row % 2 * half
         left = column % 2 * half
-        into[parent][top : top + half, left : left + half] = _halved(pixels)
+        into[parent][top : top + half, left : left + half] = halved(pixels)
         yield (row, column), pixels
-
-
-def _halved(pixels: Array) -> Array:
-    """The mean of each square of four, of those that have a value."""
-    fours = np.stack([pixels[0::2, 0::2], pixels[0::2, 1::2], pixels[1::2, 0::2], pixels[1::2, 1::2]])
-    counts = np.sum(~np.isnan(fours), axis=0, dtype=np.float32)
-    means = np.full_like(counts, np.nan)
-    return np.divide(np.nansum(fours, axis=0), counts, out=means, where=counts > 0)

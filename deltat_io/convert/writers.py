@@ -36,7 +36,7 @@ WRITERS = {
     ".csv": Writer(check_soundings, xyz.write_csv, (*_POINTS, "z_up", "soundings")),
     ".las": Writer(check_soundings, las.write, _POINTS),
     ".laz": Writer(check_soundings, las.write_compressed, _POINTS),
-    ".tif": Writer(geotiff.check, geotiff.write, (*_POINTS, "z_up", "cell_size")),
+    ".tif": Writer(geotiff.check, geotiff.write, (*_POINTS, "z_up", "cell_size", "statistic")),
     ".xtf": Writer(xtf.check, xtf.write, (*TRACKING, "subsystem")),
     ".sgy": Writer(segy.check, segy.write, (*TRACKING, "subsystem", "channel", "real", "layback")),
     ".nc": Writer(fields.check, netcdf.write, (*_SELECTORS, "columns")),

@@ -95,6 +95,25 @@ class Choice(Option):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Choices(Option):
+    """One or more of a few words, in the order given. A text may hold several, with commas between them."""
+
+    words: tuple[str, ...]
+    typed_as: ClassVar[Any] = list[str]
+
+    def read(self, value: Any) -> list[str] | None:
+        chosen = []
+        for text in as_list(value):
+            chosen += [word.strip() for word in str(text).split(",")]
+        for word in chosen:
+            if word not in self.words:
+                raise ValueError(f"takes {' or '.join(self.words)}, not {word!r}")
+            if chosen.count(word) > 1:
+                raise ValueError(f"has {word} twice")
+        return chosen or None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Duration(Option):
     """Seconds: a number, a `timedelta`, or text such as `10min`."""
 

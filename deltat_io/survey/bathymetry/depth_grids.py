@@ -73,7 +73,7 @@ def depth_parts(file: Input, job: Job, plan: Plan) -> Iterator[Grid]:
     """A grid for each chunk of the line."""
 
     def of_chunk(chunk: Iterator[Points], remarks: Remarks) -> Grid:
-        grid = Grid(plan.cell)
+        grid = Grid(plan.cell, plan.statistics)
         for points in chunk:
             grid.add(points.x, points.y, points.piece.depth)
         return grid

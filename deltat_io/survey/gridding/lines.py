@@ -36,7 +36,7 @@ def positions_of(file: Input, job: Job, *, as_mosaic: bool) -> Positions:
 
 
 def _empty_grid(job: Job, plan: Plan) -> Grid:
-    return empty_mosaic(plan.cell, job.options) if plan.is_mosaic else Grid(plan.cell)
+    return empty_mosaic(plan.cell, job.options) if plan.is_mosaic else Grid(plan.cell, plan.statistics)
 
 
 def line_grid(file: Input, job: Job, plan: Plan) -> tuple[Grid, Remarks]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import DeltaTError, warn
 from ...geodesy import distances
 from ..jobs import Job, map_frame
-from ..maps import MOST_CELLS, Extent, Frame, Plan, as_crs, round_up
+from ..maps import MOST_CELLS, STATISTICS, Extent, Frame, Plan, as_crs, round_up
 
 _MOST_BOX_CELLS = 1 << 38
 """In the rectangle around the lines, most of which may be empty and take no memory."""
@@ -60,7 +60,10 @@ def plan_map(extents: Sequence[Extent], job: Job, *, is_mosaic: bool, most_acros
             f"the pings span {ground.width:.6g} by {ground.height:.6g}, and a grid may cover {MOST_CELLS:,} cells:"
             f" use a cell size of {ground.roomy_cell():g} or more, not {cell:g}. If the span is wrong, see deltat info"
         )
-    return Plan(frame, cell, is_mosaic)
+    if is_mosaic:  # A settings file may name statistics for the depths of the same survey.
+        return Plan(frame, cell, is_mosaic=True, statistics=())
+    statistics = tuple(STATISTICS[name] for name in job.options["statistic"] or ())
+    return Plan(frame, cell, is_mosaic=False, statistics=statistics)
 
 
 def _check_cell_size(cell: float, frame: Frame) -> None:

@@ -1,9 +1,9 @@
-"""The mean of the values in each cell of a map. It is kept in tiles, so that memory follows the area covered."""
+"""Totals of the values in each cell of a map. They are kept in tiles, so that memory follows the area covered."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from ...arrays import Array
 from ...errors import DeltaTError
+from .statistics import MEAN, Cells, Statistic, Total
 
 TILE = 128
 """Cells along the side of a tile."""
 MOST_CELLS = 250_000_000
-"""In the tiles that hold anything. Each takes 12 bytes."""
+"""In the tiles that hold anything. Each takes 12 bytes, or 28 with every statistic."""
 _MOST_CELLS_A_POINT = 8
 """In the rectangle in which points are counted together. Beyond that, its empty cells cost more than the points."""
 _FAR = 2**62
@@ -25,6 +26,7 @@ TileKey = tuple[int, int]
 """The row and column of a tile."""
 Part = tuple[slice, slice]
 """Some rows and columns of an array."""
+_WHOLE_TILE: Part = (slice(None), slice(None))
 
 
 class GridTooLarge(DeltaTError):
@@ -39,9 +41,14 @@ class Tile(NamedTuple):
 class Grid:
     """Cell (0, 0) has its south-west corner at the origin of the coordinates. Rows count northwards."""
 
-    def __init__(self, cell: float) -> None:
+    def __init__(self, cell: float, statistics: Iterable[Statistic] = ()) -> None:
+        """It can give the mean, and those other `statistics`."""
         self.cell = cell
         self.tiles: dict[TileKey, Tile] = {}
+        self._others: dict[Total, dict[TileKey, Array]] = {}
+        """The totals that those need, in the same tiles."""
+        for statistic in statistics:
+            self._others.update({total: {} for total in statistic.needs})
         self.south = self.west = _FAR
         self.north = self.east = -_FAR
         """The outermost rows and columns with a value."""
@@ -73,6 +80,7 @@ class Grid:
         cells = ((rows - south) * width + (columns - west)).astype(np.intp)
         sums = np.bincount(cells, weights=values, minlength=height * width).reshape(height, width)
         counts = np.bincount(cells, minlength=height * width).reshape(height, width)
+        others = {total: _total_by_cell(total, cells, values, (height, width)) for total in self._others}
         self._extend(south=south, north=north, west=west, east=east)
         for key, in_tile, in_window in _overlaps(south, west, height, width):
             if not counts[in_window].any():
@@ -82,6 +90,15 @@ class Grid:
             tile = self.tiles[key]
             tile.sums[in_tile] += sums[in_window]
             tile.counts[in_tile] += counts[in_window].astype(np.uint32)
+            for total, window in others.items():
+                self._combine(total, key, in_tile, window[in_window])
+
+    def _combine(self, total: Total, key: TileKey, in_tile: Part, values: Array) -> None:
+        tiles = self._others[total]
+        if key not in tiles:
+            tiles[key] = np.full((TILE, TILE), total.start, total.dtype)
+        own = tiles[key][in_tile]
+        total.combine(own, values, out=own)
 
     def _extend(self, *, south: int, north: int, west: int, east: int) -> None:
         self.south = min(self.south, south)
@@ -99,6 +116,8 @@ class Grid:
         self._extend(south=other.south, north=other.north, west=other.west, east=other.east)
         while other.tiles:
             key, theirs = other.tiles.popitem()
+            for total, their_tiles in other._others.items():
+                self._combine(total, key, _WHOLE_TILE, their_tiles.pop(key))
             if key not in self.tiles:
                 self._put(key, theirs)
                 continue
@@ -112,15 +131,29 @@ class Grid:
             sums /= counts.clip(1)
             np.minimum(counts, 1, out=counts)
 
-    def window(self, south: int, west: int, height: int, width: int) -> NDArray[np.float32]:
-        """The means, with north at the top and NaN where there is none."""
-        means = np.full((height, width), np.nan, np.float32)
+    def window(
+        self, south: int, west: int, height: int, width: int, statistic: Statistic = MEAN
+    ) -> NDArray[np.float32]:
+        """With north at the top, and NaN where a cell is empty."""
+        image = np.full((height, width), np.nan, np.float32)
         for key, in_tile, in_window in _overlaps(south, west, height, width):
-            if key in self.tiles:
-                sums = self.tiles[key].sums[in_tile]
-                counts = self.tiles[key].counts[in_tile]
-                np.divide(sums, counts, out=means[in_window], where=counts > 0, casting="same_kind")
-        return means[::-1]
+            if key not in self.tiles:
+                continue
+            counts = self.tiles[key].counts[in_tile]
+            cells = Cells(
+                sums=self.tiles[key].sums[in_tile],
+                counts=counts.clip(1),
+                others={total: self._others[total][key][in_tile] for total in statistic.needs},
+            )
+            np.copyto(image[in_window], statistic.of_cells(cells), where=counts > 0, casting="same_kind")
+        return image[::-1]
+
+
+def _total_by_cell(total: Total, cells: Array, values: Array, shape: tuple[int, int]) -> Array:
+    """`cells` has the number of each value's cell in a window of that shape, counted row by row."""
+    window = np.full(shape, total.start, total.dtype)
+    total.combine.at(window.reshape(-1), cells, values.astype(total.dtype) ** total.power)
+    return window
 
 
 def _in_first_half(places: Array) -> Array:

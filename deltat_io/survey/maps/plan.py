@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...arrays import Array
 from .frame import Frame
+from .statistics import Statistic
 
 SAMPLED = 128
 """Pings of each line from which the cell size and the gain are judged."""
@@ -26,3 +27,5 @@ class Plan(NamedTuple):
     frame: Frame
     cell: float
     is_mosaic: bool
+    statistics: tuple[Statistic, ...]
+    """Those that were asked for. A mosaic has none."""

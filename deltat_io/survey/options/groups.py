@@ -14,7 +14,7 @@ from .bathymetry import (
     VesselOptions,
 )
 from .jobs import InputOptions, SettingsOption, WorkerOptions
-from .maps import CellSizeOption, CrsOption, HeightsOption
+from .maps import CellSizeOption, CrsOption, HeightsOption, StatisticOption
 from .positions import KeepFixesOption, LaybackOption
 from .selection import (
     ChannelOption,
@@ -70,6 +70,7 @@ class ConvertOptions(
     ForceOption,
     BathymetryOptions,
     MosaicOptions,
+    StatisticOption,
     HeightsOption,
     CsvOptions,
     MessageTypeOption,

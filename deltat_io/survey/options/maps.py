@@ -1,8 +1,10 @@
 """The options of coordinates and grids."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
-from ...options import Flag, Number, Option
+from ...options import Choices, Flag, Number, Option
+from ..maps import STATISTICS
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -21,6 +23,18 @@ class HeightsOption(TypedDict, total=False):
     z_up: Annotated[
         bool,
         Flag("Write heights, and not depths. LAS always has heights.", panel=_PANEL),
+    ]
+
+
+class StatisticOption(TypedDict, total=False):
+    statistic: Annotated[
+        str | Sequence[str] | None,
+        Choices(
+            "What a grid of depths holds: mean, shoalest, deepest, count or spread. Repeat it for a band each.",
+            words=tuple(STATISTICS),
+            unit="NAME",
+            panel=_PANEL,
+        ),
     ]
 
 
