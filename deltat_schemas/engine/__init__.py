@@ -6,7 +6,7 @@ Where to start reading:
 - `layout.py`: where the fields lie.
 - `decoder.py`, `building.py`: one record, from bytes and back.
 - `interpreted.py`, `member_writer.py`: the members that `construct` itself parses and builds.
-- `verification.py`: what cannot be declared.
+- `verification.py`: what cannot be declared. `integer_limits.py`: arithmetic that 64 bits would not hold.
 - `columns.py`, `column_editor.py`: many records at once, from bytes and back.
 """
 

@@ -201,8 +201,9 @@ def _span_of_bits(operation: _Operation, left: _Span, right: _Span) -> _Span:
     masks = [span.most for span in (left, right) if span.least >= 0]
     if operation is operator.and_ and masks:
         return _Span(0, min(masks))
-    # `~end` has the bits of a negative number that are not its sign.
-    bits = max(max(end, ~end).bit_length() for end in (*left, *right))
+    most = max(left.most, right.most)
+    least = min(left.least, right.least)
+    bits = max(most, ~least).bit_length()  # Of a negative number, `~` gives the bits that are not its sign.
     if len(masks) == 2:
         return _Span(0, 2**bits - 1)
     return _Span(-(2**bits), 2**bits - 1)

@@ -281,18 +281,21 @@ SideScanData = body(
 )
 
 
-def _sas_side(side: str) -> tuple[Construct, ...]:
-    return (
-        f"{side}_available" / Flag(Int32sl, true=-1, default=this[f"{side}_sample_count"] > 0) * "This side has data",
-        f"{side}_frequency" / Scaled(Int32sl, unit="Hz") * "Carrier frequency",
-        f"{side}_waveform_id" / Int32sl * "Identifies the waveform",
-        f"{side}_along_track_spacing" / Float(Float32l, unit="m") * "Size of a sample along the track",
-        f"{side}_along_track_resolution" / Float(Float32l, unit="m") * "Resolution along the track",
-        f"{side}_across_track_spacing" / Float(Float32l, unit="m") * "Size of a sample across the track",
-        f"{side}_across_track_resolution" / Float(Float32l, unit="m") * "Resolution across the track",
-        f"{side}_start_range" / Float(Float32l, unit="m") * "Range of the first sample",
-        f"{side}_sample_count" / Int32sl * "Samples on this side",
-    )
+def _sas_side(side: str) -> list[Construct]:
+    """The same fields serve port and starboard. Each name gets its side in front."""
+    has_samples = this[f"{side}_sample_count"] > 0
+    fields = {
+        "available": Flag(Int32sl, true=-1, default=has_samples) * "This side has data",
+        "frequency": Scaled(Int32sl, unit="Hz") * "Carrier frequency",
+        "waveform_id": Int32sl * "Identifies the waveform",
+        "along_track_spacing": Float(Float32l, unit="m") * "Size of a sample along the track",
+        "along_track_resolution": Float(Float32l, unit="m") * "Resolution along the track",
+        "across_track_spacing": Float(Float32l, unit="m") * "Size of a sample across the track",
+        "across_track_resolution": Float(Float32l, unit="m") * "Resolution across the track",
+        "start_range": Float(Float32l, unit="m") * "Range of the first sample",
+        "sample_count": Int32sl * "Samples on this side",
+    }
+    return [f"{side}_{name}" / field for name, field in fields.items()]
 
 
 def _sas_samples(side: str) -> Construct:
