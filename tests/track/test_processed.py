@@ -108,10 +108,11 @@ def test_what_cannot_be_read_rightly_is_refused_with_its_cause(text, cause):
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: text.replace("\n", "\r").encode("utf-8-sig"),
+        lambda text: text.replace(" ", "\xa0").encode(),
         lambda text: text.replace(".", ",").encode(),
         lambda text: "\n\n".join(";".join(f'"{cell}"' for cell in line.split()) for line in text.splitlines()).encode(),
     ],
-    ids=["UTF-16", "CR and a mark", "decimal commas", "quoted cells"],
+    ids=["UTF-16", "CR and a mark", "hard spaces", "decimal commas", "quoted cells"],
 )
 def test_a_file_that_was_saved_again_reads_the_same(text, save):
     track, said = read(save(text))

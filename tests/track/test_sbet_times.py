@@ -83,6 +83,11 @@ def test_the_pings_clock_is_allowed_for():
     assert_is_placed(sounded(pings(clock=7200), nav=sailing(), clock_offset="2h")[0])
 
 
+def test_pings_on_gps_time_are_no_evidence_of_utc_when_they_are_a_log_too():
+    data = pings(clock=18)
+    assert_is_placed(sounded(data, nav=[sailing(), data], clock_offset=18, source={"position": "SBET"})[0])
+
+
 @pytest.mark.parametrize("wraps", [True, False])
 @pytest.mark.parametrize("after_midnight", [-20, -2, 30])
 def test_a_track_goes_on_into_the_next_week(wraps, after_midnight):

@@ -52,7 +52,7 @@ def settle_times(files: Sequence[FileReadings], pings: PingFiles, options: LogOp
 
     def other_fixes() -> Iterator[Series]:
         """Logs come first: their fixes state their own times, and the pings' files take a pass to read."""
-        yield from (series for series in dated if "latitude" in series.values)
+        yield from (series for series in dated if _has_fixes_in_utc(series))
         yield from headers()
 
     for file in files:
@@ -60,6 +60,12 @@ def settle_times(files: Sequence[FileReadings], pings: PingFiles, options: LogOp
             file.series = [_in_its_week(series, options, times_to_cover) for series in file.series]
         if file.lacks_time_scale:
             file.series = [_in_utc(series, options["nav_time"], other_fixes()) for series in file.series]
+
+
+def _has_fixes_in_utc(series: Series) -> bool:
+    """In a sonar's file only a receiver's sentences do. The rest is on the sonar's clock, which may be 18 s off too."""
+    is_by_a_sonar = series.is_of_pings or series.stamps is not None
+    return "latitude" in series.values and (series.fix_times is not None or not is_by_a_sonar)
 
 
 def _in_its_week(series: Series, options: LogOptions, times_to_cover: Callable[[], Array]) -> Series:

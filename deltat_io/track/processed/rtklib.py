@@ -27,12 +27,12 @@ from ..options import LogOptions
 from ..series import FileReadings, Series, Surface
 from .number_rows import LARGEST_TEXT, cells_of, finite, number_rows
 
-_BETWEEN = r'[ \t,;"]{1,99}'
+_BETWEEN = r'[ \t\xa0,;"]{1,99}'
 _TITLES = re.compile(
     rf"%{_BETWEEN}(?P<scale>[a-z]{{3,4}}){_BETWEEN}(?P<first>latitude\((?:deg|d')|x-ecef|e-baseline)", re.IGNORECASE
 )
 _LEGEND = re.compile(r"\(lat/lon/height=(\w{1,20})/(\w{1,20})")
-_BASE = re.compile(r"% ?ref pos {0,9}:([^\r\n]{1,200})")
+_BASE = re.compile(r"%\s?ref\spos\s{0,9}:([^\r\n]{1,200})")
 _UNTITLED_ROW = re.compile(r"(\d{4}/\d\d/\d\d [\d:.]{8,}|\d{4} \d{1,6}(\.\d+)?)( -?\d{1,3}\.\d{9}){2} -?\d+\.\d{4} \d ")
 """Only degrees are written with nine decimals."""
 _DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)")
