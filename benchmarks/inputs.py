@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 import deltat_io
-from deltat_io.demo import water, world
+from deltat_io.demo import dirty, water, world
 from deltat_schemas import JsfMessage, NmeaSentence
 
 PINGS, BEAMS = 100_000, 480
+DIRTY_LINES = 50
 JSF_PINGS, SAMPLES = 8_000, 4_000
 
 
@@ -26,6 +27,20 @@ def _profiles(path: Path) -> None:
     ranges[:, :3] = 0
     columns |= {"range_samples": ranges, "intensities": random.integers(0, 65536, (PINGS, BEAMS), np.uint16)}
     deltat_io.save(path, deltat_io.Table.from_arrays("83P", columns))
+
+
+def _dirty_profiles(path: Path) -> None:
+    """As many pings as `_profiles`, on lines side by side, over sand waves and a wreck, with flyers."""
+    head = dirty.Head(beams=BEAMS)
+    seconds = PINGS * head.ping_interval / DIRTY_LINES
+    seabed = dirty.Seabed(wave_height=0.4, solids=dirty.wreck(100, 250, bed=14))
+    with path.open("wb") as file:
+        for number in range(DIRTY_LINES):
+            run = dirty.Run(east=20 * number, north=0, course=0, seconds=seconds)
+            survey = dirty.Survey(runs=(run,), seabed=seabed, head=head, flyers=dirty.USUAL_FLYERS, seed=number)
+            pings = dirty.profile_pings(survey, survey.lines[0])
+            pings["time"] = pings["time"] + np.timedelta64(10 * number, "m")
+            deltat_io.save(file, pings)
 
 
 def _side_scan(path: Path) -> None:
@@ -89,7 +104,7 @@ def _tide(path: Path) -> None:
 def make(folder: Path) -> None:
     """Those that are not there."""
     writers = {"survey.83P": _profiles, "survey.jsf": _side_scan, "profiler.jsf": _sub_bottom, "day.log": _day}
-    writers |= {"cast.svp": _cast, "tide.csv": _tide}
+    writers |= {"cast.svp": _cast, "tide.csv": _tide, "dirty.83P": _dirty_profiles}
     writers["part.83P"] = lambda path: deltat_io.copy(folder / "survey.83P", path, last_ping=9_999)
     writers["part.jsonl"] = lambda path: deltat_io.dump(folder / "part.83P", path)
     for name, write in writers.items():

@@ -62,6 +62,14 @@ def correcting(folder):
     yield at_most("Soundings with ray tracing and tide", ours, straight, "straight ones", 2)
 
 
+def cleaning(folder):
+    """The ranges of survey.83P are random, so it shows what it costs to clean a line that has no bed."""
+    for name, job in (("dirty.83P", "A cleaned grid"), ("survey.83P", "A cleaned grid of noise")):
+        codes = (f"convert({name!r}, 'out.tif', clean={clean})" for clean in (True, False))
+        (ours, peak), (plain, _) = _timed(folder, *codes)
+        yield at_most(job, ours, plain, "a plain one", 4, f"; {peak:.0f} MB")
+
+
 def dumping(folder):
     lines = "lines = pathlib.Path('part.jsonl').read_text().splitlines()"
     dumps = f"{lines}; values = list(map(json.loads, lines)); START; [json.dumps(value) for value in values]"
@@ -95,6 +103,7 @@ def growing(folder):
         (job, name, f"convert('@', 'out.{suffix}', {more})", 500)
         for job, (name, suffix, more, _) in CONVERSIONS.items()
     ]
+    jobs.append(("A cleaned grid", "dirty.83P", "convert('@', 'out.tif', clean=True)", 500))
     for job, code in {"info": "info('@')", "check": "check('@')", "copy": "copy('@', 'out.raw')"}.items():
         jobs += [(f"`{job}` of {name[-3:].upper()}", name, code, 300) for name in ("survey.83P", "survey.jsf")]
     for name in sorted({name for _, name, _, _ in jobs}):
