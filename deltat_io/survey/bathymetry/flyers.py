@@ -21,14 +21,14 @@ from ...tables import Table
 from ...threads import overlapped
 from ..jobs import Each, Input, Job, one_by_one
 from . import cleaning
-from .cleaning import NO_DOUBT, SIGHTING, Strays, Stretch, Verdict
+from .cleaning import NO_DOUBT, SIGHTING, Stretch, Verdict
 from .columns import as_column
 from .flyer_masks import unpacked, with_marks
 from .multibeam_line import MultibeamLine
 from .ping_blocks import Block, PingBlocks
 from .swath import Piece, Swath
 
-Reader = Callable[[slice], Table]
+Reader = Callable[[Array | slice], Table]
 """Gives some rows of a line's pings."""
 
 _LINE_NUMBERS = 1 << 40
@@ -156,19 +156,23 @@ def remarks_on_flyers(line: MultibeamLine, read: Reader, file: str) -> Remarks:
             remarks.note(Note(_TOO_SHORT, Cost.METRES, file))
         return remarks
 
-    soundings = 0
+    samples = blocks.samples()
+    if not samples:
+        return remarks
+    rows = np.r_[tuple(samples)]  # A read costs more than its pings do, so there is one for all.
+    _, _, stretch = _stretch_of(line, read, blocks.numbers, rows)
     flyers = 0
-    for rows in blocks.samples():
-        _, piece, strays = _strays_in(line, read, blocks.numbers, rows)
-        soundings += int(np.count_nonzero(~np.isnan(piece.depth)))
+    for sample in samples:
+        strays = cleaning.first_look(stretch.part((rows >= sample.start) & (rows < sample.stop)))
         flyers += int(np.count_nonzero(strays.verdicts == Verdict.FLYER))
+    soundings = np.count_nonzero(~np.isnan(stretch.down))
     if flyers > _FEW_FLYERS * soundings:
         remarks.count(_SAMPLED, soundings)
         remarks.count(_SAMPLED_FLYERS, flyers)
     return remarks
 
 
-def _strays_in(line: MultibeamLine, read: Reader, pings: Array, rows: slice) -> tuple[Swath, Piece, Strays]:
+def _stretch_of(line: MultibeamLine, read: Reader, pings: Array, rows: Array | slice) -> tuple[Swath, Piece, Stretch]:
     """What is to be said of these pings is said when they are converted."""
     swath = line.swath(read(rows), rows, Remarks())
     piece = swath.piece(slice(None), Remarks())
@@ -177,9 +181,9 @@ def _strays_in(line: MultibeamLine, read: Reader, pings: Array, rows: slice) -> 
         across=piece.across - as_column(swath.head.starboard),
         down=piece.depth - as_column(head_below_datum),
         head_depth=head_below_datum,
-        pings=pings[rows] - pings[rows.start],
+        pings=pings[rows] - pings[rows][0],
     )
-    return swath, piece, cleaning.first_look(stretch)
+    return swath, piece, stretch
 
 
 class _Judged(NamedTuple):
@@ -192,7 +196,8 @@ class _Judged(NamedTuple):
 def _judged_block(line: MultibeamLine, read: Reader, pings: Array, block: Block) -> _Judged:
     """A doubtful patch must be settled whole, so all of it belongs to the block in which it begins."""
     own, rows, pauses = block
-    swath, piece, strays = _strays_in(line, read, pings, rows)
+    swath, piece, stretch = _stretch_of(line, read, pings, rows)
+    strays = cleaning.first_look(stretch)
     stray_pings = pings[rows.start + strays.rows]
     soundings = (rows.start + strays.rows) * _BEAM_NUMBERS + strays.beams
     is_doubtful = strays.verdicts == Verdict.DOUBTFUL

@@ -32,6 +32,16 @@ class Stretch(NamedTuple):
     def ping_count(self) -> int:
         return int(self.pings[-1]) + 1
 
+    def part(self, is_wanted: Array) -> Stretch:
+        """Of those rows, which follow each other."""
+        pings = self.pings[is_wanted]
+        return Stretch(
+            across=self.across[is_wanted],
+            down=self.down[is_wanted],
+            head_depth=self.head_depth[is_wanted],
+            pings=pings - pings[0],
+        )
+
     def sectors(self) -> Array:
         """The direction of each sounding. It counts from the vertical, so a roll does not change what lies in it.
 
