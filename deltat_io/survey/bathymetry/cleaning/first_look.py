@@ -35,6 +35,8 @@ _LONGER_THAN_GHOSTS = 24
 
 _LAYER = 0.025
 """Soundings touch if they are in neighbouring pings, sectors and layers. A layer is this share of the reach thick."""
+_FOOTPRINT = 0.02
+"""The width of a sector, as a share of the reach."""
 _MULTIPLE = 1.7
 """A sounding with this many times the bed's reach has been to the surface and back."""
 _NEAR_FIELD = 3.0
@@ -89,6 +91,7 @@ class _Soundings(NamedTuple):
     """How far it is outside the bed's limits."""
     tolerances: Array
     ranges: Array
+    across: Array
     goes_on_from_bed: Array
     """Whether a sounding next to it is on the bed, at the same level."""
     is_ghost: Array
@@ -143,6 +146,7 @@ def _described(bed: Bed, stretch: Stretch, rows: Array, beams: Array, sectors: A
         gaps=np.maximum(nearest - levels, levels - bed.farthest.take(cells)),
         tolerances=tolerances,
         ranges=np.hypot(stretch.across[rows, beams], stretch.down[rows, beams]),
+        across=stretch.across[rows, beams],
         goes_on_from_bed=goes_on_from_bed,
         is_ghost=bed.side_lobes[pings, sectors] | (reaches > _MULTIPLE * bed_reaches),
     )
@@ -158,7 +162,8 @@ class _Patches:
         keys, firsts, voxels = np.unique(keys, return_index=True, return_inverse=True)
         self.stands_for_voxel = np.zeros(len(voxels), bool)
         self.stands_for_voxel[firsts] = True
-        groups = connected(keys)
+        on_faces = _on_one_face(strays)
+        groups = connected(keys, links=(voxels[on_faces], voxels[on_faces + 1]))
         self.numbers = groups[voxels]
         """For each stray."""
         self.sizes = np.bincount(groups)
@@ -180,6 +185,17 @@ class _Patches:
 
     def all(self, is_so: Array) -> Array:
         return ~self.any(~is_so)
+
+
+def _on_one_face(strays: _Soundings) -> Array:
+    """The indices of the strays that lie straight above or below the next.
+
+    Steep beams graze the side of a funnel, so its soundings are several layers apart. They would leave its top afloat.
+    """
+    is_next = (np.diff(strays.pings) == 0) & (np.abs(np.diff(strays.sectors)) <= 1)
+    is_plumb = np.abs(np.diff(strays.across)) < _FOOTPRINT * strays.reaches[1:]
+    is_ghost = strays.is_ghost[:-1] | strays.is_ghost[1:]
+    return np.flatnonzero(is_next & is_plumb & ~is_ghost)
 
 
 def _verdicts(strays: _Soundings, patches: _Patches) -> Array:

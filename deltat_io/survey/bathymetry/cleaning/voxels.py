@@ -41,16 +41,15 @@ def neighbours(keys: Array, among: Array, *, onward_only: bool = False) -> Itera
         yield np.flatnonzero(is_there), found[is_there]
 
 
-def connected(keys: Array) -> Array:
+def connected(keys: Array, links: tuple[Array, Array]) -> Array:
     """For each of some sorted and unique keys, the number of its group of touching boxes, from 0.
+
+    `links` are the indices of further pairs that count as touching.
 
     Each box points to the first box of its group. Wherever two groups touch, the later is pointed to the earlier.
     """
     firsts = np.arange(len(keys))
-    pairs = list(neighbours(keys, keys, onward_only=True))
-    if not pairs:
-        return firsts
-    one, other = np.concatenate(pairs, axis=1)
+    one, other = np.concatenate([links, *neighbours(keys, keys, onward_only=True)], axis=1)
     while len(one):
         np.minimum.at(firsts, np.maximum(one, other), np.minimum(one, other))
         while not np.array_equal(further := firsts[firsts], firsts):
