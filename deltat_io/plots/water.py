@@ -94,8 +94,8 @@ def _tide(source: Source, tide: TideFile) -> Figure:
     axes.plot(as_times(times), levels, marker=marker, linewidth=1.2, label="used")
 
     has_time = np.isfinite(tide.seconds)
-    at_the_foot = _into_the_margins(np.full(np.count_nonzero(has_time), np.nan), curve.values)
-    _draw_left_out(axes, as_times(tide.seconds[has_time]), at_the_foot, tide.left_out[has_time])
+    heights = _into_the_margins(np.where(tide.left_out == LeftOut.NO_VALUE, np.nan, tide.levels), curve.values)
+    _draw_left_out(axes, as_times(tide.seconds[has_time]), heights[has_time], tide.left_out[has_time])
 
     dates = require("matplotlib.dates", "plot")
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))

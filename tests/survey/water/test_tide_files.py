@@ -95,3 +95,16 @@ def test_a_table_of_high_and_low_waters_is_refused_for_what_it_is(marks):
     rows = [f"2024-05-17 {time},{level},{marks[row % 2]}\n" for row, (time, level) in enumerate(turns)]
     with pytest.raises(FormatError, match="is a table of high and low waters"):
         readings("Date Time,Prediction,Type\n" + "".join(rows))
+
+
+def test_one_wild_level_costs_only_itself():
+    levels = [1.0] * 12
+    levels[5] = 7.3
+    text = "".join(f"2024-05-17 12:{minute:02} {level}\n" for minute, level in enumerate(levels))
+    with pytest.warns(DataWarning, match=r"1 of 12 readings are not used: 1 in spikes \(from line 6\)"):
+        assert readings(text)[1] == [1] * 11
+
+
+def test_a_prediction_in_place_of_an_empty_measurement_is_said():
+    with pytest.warns(DataWarning, match="no measured level, so 'Predicted' is taken"):
+        assert readings("Time,Date,Predicted,Verified\n12:00,2024-05-17,1,-\n") == ([0], [1])

@@ -127,6 +127,8 @@ def _level_columns(sheet: Sheet, header: Header, findings: Findings) -> list[int
 
     measured = [place for place in filled if "pred" not in header.titles[place].lower()]
     taken = (measured or filled)[:1]
+    if not measured and any("pred" not in header.titles[place].lower() for place in candidates):
+        findings.note(f"it has no measured level, so {header.titles[taken[0]]!r} is taken", Cost.DATA)
     of_noaa = named("verified")[:1] + named("preliminary")[:1]
     if taken[0] in of_noaa:
         taken = of_noaa

@@ -24,6 +24,8 @@ _MARK = re.compile(r"[-+]?(?:99+(?:[.,]9*0*)?|9[.,]99+0*|3276[78](?:[.,]0*)?)")
 """Such as -999, 99.99 or -9.999, and the ends of a 16-bit integer."""
 _OUT_OF_LINE = 0.5
 """Metres. In centimetres or millimetres a row of nines can be a true level, and then it fits its neighbours."""
+_MOST_SPIKES = 0.1
+"""Of the readings. More are the levels of a second gauge, or in another unit."""
 _BETWEEN_TURNS = (3 * 3600, 15 * 3600)
 """Seconds from a high water to the next low one: a quarter of a day, or a half where the tide comes once a day."""
 
@@ -37,6 +39,20 @@ def are_marks(cells: Sequence[str], seconds: Array, levels: Array) -> Array:
     others = others[np.argsort(seconds[others])]
     expected = np.interp(seconds, seconds[others], levels[others])
     return is_nines & (np.abs(levels - expected) > _OUT_OF_LINE)
+
+
+def are_spikes(seconds: Array, levels: Array) -> Array:
+    """Single readings that no tide could reach from those before and after, though these two agree."""
+    order = np.argsort(seconds, kind="stable")
+    pauses = np.diff(seconds[order])
+    in_order = levels[order]
+    is_a_leap = (np.abs(np.diff(in_order)) > _FASTEST * pauses + _WAVES) & (pauses > 0)
+    neighbours_agree = np.abs(in_order[2:] - in_order[:-2]) <= _FASTEST * (pauses[1:] + pauses[:-1]) + _SAME_LEVEL
+    is_spike = np.zeros(len(levels), bool)
+    is_spike[order[1:-1]] = is_a_leap[1:] & is_a_leap[:-1] & neighbours_agree
+    if is_spike.sum() > _MOST_SPIKES * len(levels):
+        is_spike[:] = False
+    return is_spike
 
 
 def check_levels(name: str, lines: Array, seconds: Array, levels: Array) -> None:

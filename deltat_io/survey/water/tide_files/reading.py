@@ -21,7 +21,7 @@ from ..findings import Findings, LeftOut
 from ..in_memory import TideSeries
 from ..tide import Tide
 from .layout import Layout, layout_of
-from .levels import HIGHEST, are_marks, check_levels, high_and_low_waters
+from .levels import HIGHEST, are_marks, are_spikes, check_levels, high_and_low_waters
 from .stamps import seconds_of_rows
 
 LARGEST_TIDE = 1 << 26
@@ -40,6 +40,7 @@ class TideFile(NamedTuple):
     lines: Array
     seconds: Array
     """NaN for a row that has neither a level nor a time."""
+    levels: Array
     left_out: Array
     """The `LeftOut` of each row."""
 
@@ -114,11 +115,13 @@ def read_tide_file(text: str, findings: Findings, date_order: str | None = None)
 
     has_level = np.isfinite(levels)
     seconds, applied = seconds_of_rows(rows, has_level, layout, date_order, findings)
-    is_used = has_level & ~are_marks(cells, seconds, levels)
+    left_out = np.where(has_level & ~are_marks(cells, seconds, levels), LeftOut.NO, LeftOut.NO_VALUE)
+    known = np.flatnonzero(left_out == LeftOut.NO)
+    left_out[known[are_spikes(seconds[known], levels[known])]] = LeftOut.SPIKE
+    is_used = left_out == LeftOut.NO
     check_levels(name, lines[is_used], seconds[is_used], levels[is_used])
     curve = Curve.of("tide", seconds[is_used], levels[is_used])
-    left_out = np.where(is_used, LeftOut.NO, LeftOut.NO_VALUE)
-    return TideFile(Tide(name, curve), curve, layout, applied, lines, seconds, left_out)
+    return TideFile(Tide(name, curve), curve, layout, applied, lines, seconds, levels, left_out)
 
 
 def _is_a_tide_table(text: str) -> bool:

@@ -47,6 +47,8 @@ def seconds_of_rows(
 def _stamp(cells: Sequence[str], layout: Layout) -> str:
     parts = [cells[place] for place in layout.when]
     if not layout.has_calendar_columns:
+        if len(parts) > 1 and dates.DATE.fullmatch(parts[-1]):  # The time of day stands before the date.
+            parts.insert(0, parts.pop())
         return _WEEKDAY.sub("", " ".join(parts)).strip(" ,")
     year, month, day, hour, minute, second = [*parts, "0", "0"][:6]
     if len(year) == 2 and year.isdecimal():
