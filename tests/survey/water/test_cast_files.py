@@ -142,3 +142,13 @@ def test_the_date_of_a_calibration_is_not_that_of_the_cast():
 def test_mb_systems_casts_each_have_their_time():
     casts = read_casts((CASTS["MB-System"] + CASTS["MB-System"].replace("12:30", "14:30")).encode())
     assert [cast.seconds - TAKEN for cast in casts] == [0, 7200]
+
+
+@pytest.mark.parametrize("cell", ["nan", "about 1", "#DIV/0!", ""])
+def test_a_first_row_with_no_depth_is_counted(cell):
+    assert read(f"depth,sv\n{cell},1500\n5,1495\n10,1490\n").left_out.tolist() == [LeftOut.NO_VALUE, 0, 0]
+
+
+def test_a_date_that_cannot_be_read_is_not_dropped_in_silence():
+    with pytest.warns(DataWarning, match="'time' has '45418.52', which is no date"):
+        read_casts(b"time,depth,sv\n45418.52,1,1500\n45418.52,5,1495\n")

@@ -175,16 +175,20 @@ def _vertical_unit(title: Title, notes: str, findings: Findings) -> str:
 
 def time_columns(table: Table, titles: Sequence[Title]) -> list[int]:
     """The places of the cells that together give a row's date and time. Empty if the rows have no date."""
-    first_row = table.rows[0]
+    # The first row may be the only one with a time, or the only one without.
+    return _time_columns_in(table.rows[0], table, titles) or _time_columns_in(table.rows[-1], table, titles)
+
+
+def _time_columns_in(row: Sequence[str], table: Table, titles: Sequence[Title]) -> list[int]:
     for holds in (Holds.TIME, Holds.UNKNOWN):
         places = [place for place in range(table.width) if titles[place].holds is holds]
-        with_date = [place for place in places if dates.DATE.search(first_row[place])]
-        with_clock = [place for place in places if dates.CLOCK.search(first_row[place])]
+        with_date = [place for place in places if dates.DATE.search(row[place])]
+        with_clock = [place for place in places if dates.CLOCK.search(row[place])]
         if holds is Holds.TIME:  # Under such a title, a long number is a Unix time, or digits from year to second.
-            counts = [place for place in places if re.match(r"\d{10}|\d{8}T", first_row[place])]
+            counts = [place for place in places if re.match(r"\d{10}|\d{8}T", row[place])]
             if counts:
                 return counts[:1]
-            with_date += [place for place in places if re.fullmatch(r"\d{8}", first_row[place])]
+            with_date += [place for place in places if re.fullmatch(r"\d{8}", row[place])]
         if set(with_date) & set(with_clock):
             return [min(set(with_date) & set(with_clock))]
         if with_date and with_clock:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from .times import DateOrder, time_in_notes, time_in_signature, times_of_rows
 from .titles import Holds, Title, Titles, find_titles, has_too_few_titles
 
 _SALT = ("cond", "sal")
+_DAYS_OF_A_SPREADSHEET = re.compile(r"4\d{4}[.,]\d+")
+"""They count from 1900, so these are the years from 2009 to 2036."""
 
 
 class Section(NamedTuple):
@@ -90,11 +93,17 @@ def _span_of_rows(table: Table, titles: Titles | None, depth: Column, velocity: 
         is_whole = filled_width(cells) == table.width
         return count_of_numbers(place) == 2 and (is_whole or SLOWEST <= value <= FASTEST)
 
+    def lacks_a_value(place: int) -> bool:
+        """Whether a line under the titles is such a row, and not a note."""
+        line = table.lines[place]
+        starts_with_a_word = line.text.lstrip(' ".')[:1].isalpha()
+        is_whole = filled_width(table.cells(line)) == table.width
+        return count_of_numbers(place) > 0 and (is_whole or not starts_with_a_word)
+
     start = table.anchor
     top = titles.lines.stop if titles else 0
     for place in reversed(range(top, table.anchor)):
-        starts_with_a_word = table.lines[place].text.lstrip(' ".')[:1].isalpha()
-        if is_a_reading(place) or (titles and count_of_numbers(place) and not starts_with_a_word):
+        if is_a_reading(place) or (titles and lacks_a_value(place)):
             start = place
         elif not table.lines[place].is_remark and not titles:
             break
@@ -162,9 +171,23 @@ def _times(
         findings.note(f"the offset of the zone {zone.name[:60]!r} is not known, so it is taken as UTC", Cost.DATA)
         zone = zones.UNSTATED
     if not places:
-        return time_in_notes(notes, zone, order, findings)
+        seconds = time_in_notes(notes, zone, order, findings)
+        if math.isnan(seconds):
+            _note_unread_dates(table, titles, findings)
+        return seconds
     stamps = {}
     for line in rows:
         cells = table.cells(line)
         stamps[line.number] = " ".join(_cell(cells, place) for place in places)
     return times_of_rows(stamps, notes, zone, order, findings)
+
+
+def _note_unread_dates(table: Table, titles: Sequence[Title], findings: Findings) -> None:
+    """A cast with no time is used on any day. So say it, if the file seems to give one."""
+    for title, cell in zip(titles, table.rows[0], strict=False):
+        is_a_date = title.name.lower().startswith("date") or _DAYS_OF_A_SPREADSHEET.fullmatch(cell)
+        if title.holds is Holds.TIME and is_a_date:
+            findings.note(
+                f"'{title}' has {cell[:30]!r}, which is no date with a time of day, so the cast has no time", Cost.DATA
+            )
+            return

@@ -23,6 +23,7 @@ from ..cast import FASTEST, SLOWEST
 _SAMPLED_LINES = 400
 _SAMPLED_ROWS = 4000
 _COMMENT_MARKS = ("#", "*", "%", "//", "[", "!")
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#N/A", "#NUM!", "#REF!", "#VALUE!")
 _TWO_NUMBERS = re.compile(r"\d[^\d.]+\d|\d[^\d.]+\.\d")
 
 
@@ -35,7 +36,10 @@ class Line(NamedTuple):
     @property
     def is_remark(self) -> bool:
         """Whether it is blank, a rule or a comment."""
-        return not self.text.strip(' \t,;|"-=') or self.text.lstrip(' "').startswith(_COMMENT_MARKS)
+        if not self.text.strip(' \t,;|"-='):
+            return True
+        start = self.text.lstrip(' "')
+        return start.startswith(_COMMENT_MARKS) and not start.startswith(_SPREADSHEET_ERRORS)
 
 
 class _Shape(NamedTuple):
