@@ -35,7 +35,7 @@ PRESSURES = {
 ABSENT = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "nat")
 """What a cell with no value holds, in lower case."""
 
-UNSIGNED = r"(?:\d+[.,]?\d*|[.,]\d+)"
+UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 """The pattern of a number with a decimal point or a decimal comma."""
 _NUMBER = re.compile(rf"(?P<sign>[-+]?) ?(?P<digits>{UNSIGNED}(?:e[-+]?\d{{1,2}})?) ?(?:°|deg|m|kn|kts?)?")
 _GROUPED_VELOCITY = re.compile(r"([145])[,. '](\d{3})([.,]\d*)?")

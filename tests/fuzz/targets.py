@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 from construct import Const, ConstructError, Int8ul, Int16ul, this
+from made_up_casts import CASTS
 from processed_tracks import EVERY_FORMAT, sbet
 from vendor_tables import EXAMPLES
 
@@ -205,7 +206,7 @@ TARGETS = {
     "csv": (track, _CSV),
     "SBET": (schema_target(catalog.KINDS["SBET"]), [sbet()]),
     "processed": (partial(track, nav_time="gps", nav_date="2024-05-17"), EVERY_FORMAT),
-    "cast": (cast, _CASTS),
+    "cast": (cast, _CASTS + [text.encode() for text in CASTS.values()]),
     "tide": (tide, _TIDES),
     "ini": (ini, [b"[A]\r\nIPAddress_Sonar1=127.0.0.1\r\nRemotePort_Output1=4040\r\nProfileTiltAngle=-1,5 ; x\r\n"]),
 }

@@ -126,6 +126,7 @@ def test_with_no_titles_the_depth_is_known_by_its_values(other):
         ("depth (fathoms),sv\n1,1500\n5,1490\n", "the unit 'fathoms'"),
         ("Soundings in feet\n1 1500\n5 1490\n", "says 'feet'"),
         ("depth,sv\n1,5,1500,2\n5,5,1490,1\n", "decimal mark"),
+        ("1 " * 21 + "1500\n", "over 20 columns"),
         ("Section 2024-127 12:30\n1 1500\n" * 10_001, "over 10,000 casts"),
     ],
     ids=lambda value: value[:24],

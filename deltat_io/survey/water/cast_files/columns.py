@@ -22,9 +22,11 @@ from .titles import Holds, Title
 
 _EXAMPLE = "depth (m), sound velocity (m/s)"
 _EXPORT_AGAIN = "Export it again with the sound velocity, which the probe's program can work out"
-_UNIT_IN_A_NOTE = re.compile(r"(?im)^\W*(?:depth|pressure) +units? *[:=,;\t] *(?P<unit>\w+)")
+_UNIT_IN_A_NOTE = re.compile(r"(?im)^[^\w\n]*(?:depth|pressure) +units? *[:=,;\t] *(?P<unit>\w+)")
 _SAME_VELOCITY = 10
 """Metres a second within which a measured velocity and a calculated one agree."""
+_MOST_UNTITLED = 20
+"""Each is compared with every pair of the others."""
 _VERTICAL_UNITS = {**spellings.LENGTHS, **spellings.PRESSURES}
 
 
@@ -127,6 +129,11 @@ def _depth_by_values(table: Table, titles: Sequence[Title], velocity: Column, fi
     places = [place for place in _places_of(Holds.UNKNOWN, titles, table) if place != velocity.place]
     if len(places) == 1 and len(table.numbers) == 2:
         return places[0]
+    if len(places) > _MOST_UNTITLED:
+        raise FormatError(
+            f"{findings.file} has over {_MOST_UNTITLED} columns that could be the depth."
+            f" Name the columns in a header such as {_EXAMPLE}"
+        )
     columns = {place: table.column(place) for place in places}
     likely = depth_columns(columns, table.velocities(velocity.place) * velocity.factor)
     if not likely:

@@ -80,7 +80,7 @@ MAKERS = (
     ),
     Maker(
         "MB-System",
-        rf"#* *MB-SVP +(?P<year>\d{{4}})/(?P<month>\d\d?)/(?P<day>\d\d?) +{_CLOCK}",
+        rf"(?:#+ *)?MB-SVP +(?P<year>\d{{4}})/(?P<month>\d\d?)/(?P<day>\d\d?) +{_CLOCK}",
         starts_each_cast=True,
         titles=_DEPTH_AND_VELOCITY,
     ),

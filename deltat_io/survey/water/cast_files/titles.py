@@ -62,8 +62,9 @@ class Title(NamedTuple):
 
     @property
     def holds(self) -> Holds:
+        name = squeezed(self.name)
         for holds, pattern in _NAMES.items():
-            if re.search(pattern, squeezed(self.name)):
+            if re.search(pattern, name):
                 return holds
         return Holds.UNKNOWN
 

@@ -25,10 +25,11 @@ _FEWEST_PARTS = 4
 _ENDS_A_TIME = re.compile(r"^[^-+]*\d:\d\d|\d-\d.*\d:\d\d|^\d{10}|^\d{8}T\d{4}|^[AaPp][Mm]$")
 """A time of day, alone or after a date; a long row of digits; or AM or PM."""
 _DATE_AND_DIGITS = re.compile(r"(\d{8}|\d{4}[-/]\d\d[-/]\d\d) (\d{4}|\d{6})")
-_UNIT_IN_A_NOTE = re.compile(r"(?im)^\W*(?:(?:height|level|data) +)?units?[\"' ]*[:=,;\t][\"' \t]*(?P<unit>.*)")
+_UNIT_IN_A_NOTE = re.compile(r"(?im)^[^\w\n]*(?:(?:height|level|data) +)?units?[\"' ]*[:=,;\t][\"' \t]*(?P<unit>.*)")
 _SYSTEMS = {"metric": "m", "english": "ft"}
 """As NOAA names its units."""
 _SAMPLED_ROWS = 1000
+_MOST_COLUMNS = 200
 
 
 class Layout(NamedTuple):
@@ -52,6 +53,8 @@ def layout_of(sheet: Sheet, findings: Findings) -> Layout:
 
 
 def _is_header(titles: list[str], delimiter: str) -> bool:
+    if len(titles) > _MOST_COLUMNS:
+        return False
     times = _calendar_titles(titles) or titled(titles, _WHEN)
     levels = titled(titles, _LEVEL)
     others = [title for title in titles if title.startswith("(") or title == "High/Low"] + titled(titles, _ZONE)
