@@ -19,7 +19,7 @@ from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings, history_of
 from ..survey.options import TRACKING, Options
 from ..survey.positions import PingPositions
 from ..tables import channel_in, subsystem_in
-from ..track import Track, readings_of
+from ..track import Clock, Track, readings_of
 
 _LONGEST = 100_000
 """Points in one feature. A longer track goes on in the next."""
@@ -61,20 +61,21 @@ def _properties(file: Input, job: Job) -> dict[str, str | None]:
     properties = {
         "file": Path(file.name).name,
         "format": file.summary["format"],
-        "start": _corrected(file.summary["start"], job.clock_offset),
-        "end": _corrected(file.summary["end"], job.clock_offset),
+        "start": _corrected(file.summary["start"], job.clock),
+        "end": _corrected(file.summary["end"], job.clock),
     }
     if job.track or job.options["layback"] is not None:
         properties.update(history_of(job, [file], (*TRACKING, "layback")))
     return properties
 
 
-def _corrected(time: str | None, clock_offset: float) -> str | None:
+def _corrected(time: str | None, clock: Clock) -> str | None:
     """An ISO time on the pings' clock, in UTC if that clock's offset is known."""
-    if not time or not clock_offset:
+    if not time or clock.is_utc:
         return time
-    moment = datetime.fromisoformat(time) - timedelta(seconds=clock_offset)
-    return moment.replace(tzinfo=UTC).isoformat()
+    moment = datetime.fromisoformat(time).replace(tzinfo=UTC)
+    ahead = moment.timestamp() - clock.to_utc(moment.timestamp())
+    return (moment - timedelta(seconds=round(ahead, 6))).isoformat()
 
 
 def _geometry(line: Sequence[Point]) -> dict[str, object]:

@@ -94,7 +94,7 @@ def _of_a_record(batch: Batch, place: int, doubt: Doubt, row: int) -> Finding:
 
 
 def _of_the_track(contents: FileReadings, of_pings: Mapping[str, Jumps]) -> Iterator[Finding]:
-    error = contents.clock_error or 0
+    error = max(contents.clock.errors, key=abs) if contents.clock else 0
     if abs(error) > WRONG_CLOCK:
         detail = f"it is {abs(error):.1f} s {'ahead' if error > 0 else 'behind'}"
         yield Finding(*contents.clock_place, "the recording clock disagrees with the GPS sentences", detail)

@@ -1,6 +1,6 @@
 """Where the sonar was and how it was turned: readers of logs, clocks, the choice of a source, and poses."""
 
-from .clocks import WRONG_CLOCK
+from .clocks import WRONG_CLOCK, Clock
 from .corrections import Corrections
 from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
 from .curve import Curve, slowness
@@ -22,6 +22,7 @@ __all__ = [
     "NONE",
     "WRONG_CLOCK",
     "AntennaHeights",
+    "Clock",
     "Collector",
     "Corrections",
     "Curve",

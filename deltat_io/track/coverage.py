@@ -51,13 +51,13 @@ def require_values(track: Track, remarks: Remarks, output: str) -> None:
     is_dated = all(choice.series.is_dated for choice in track.chosen.values())
     track_span = " to ".join(time_text(end, is_dated) for end in track.span())
     if np.isfinite(remarks.first_time):
-        ping_span = " to ".join(time_text(end - track.clock_offset) for end in (remarks.first_time, remarks.last_time))
+        ping_span = " to ".join(time_text(track.clock.to_utc(end)) for end in (remarks.first_time, remarks.last_time))
     else:
         ping_span = "no time at all"
-    if track.clock_offset:
-        advice = f", once the --clock-offset of {track.clock_offset:g} s is taken off"
+    if not track.clock.is_utc:
+        advice = f", once the --clock-offset of {track.clock.offset:g} s is taken off"
     else:
-        advice = ". If the sonar's clock was not on UTC, give --clock-offset with a unit, such as 2h"
+        advice = ". If the sonar's clock was not on UTC, give --clock-offset with a unit, such as 2h, or as logger"
     raise DeltaTError(
         f"{track.name} gives no ping a value: it has {quantities} for {track_span},"
         f" and the pings span {ping_span}{advice}"

@@ -20,13 +20,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..times import DAY, TIME_SLACK
-from .clocks import correction
+from .clocks import Clock
 from .days import LONGEST_LAG, carried_forward, on_nearest_day, with_dates
 
 _GPS_ERA = 1024 * 7 * DAY
 """GPS counts its weeks in ten bits, so the count starts again every 19.6 years."""
-_PROMPT_SHARE = 0.2
-"""The clock is judged by the promptest fifth of the lines. The others waited behind them on the serial line."""
 
 _EXACT = 0.0
 """The slot of a line whose time is its very own."""
@@ -64,8 +62,10 @@ class LineTimes:
     """Whether they count from 1970. If not, they count from the midnight before the log began."""
     slots: Array
     """For each line, the length in seconds of the slot that starts at its time."""
-    clock_error: float | None = None
-    """Seconds by which the stamps are ahead of the lines' own times, if any line has both."""
+    clock: Clock | None = None
+    """Of the stamps, if any line has a time of its own too."""
+    has_whole_seconds: bool = False
+    """Whether the stamps have no fractions."""
     rolled_over: int = 0
     """How many dates were whole GPS eras early."""
 
@@ -111,8 +111,10 @@ def _of_a_stamped_log(stated: StatedTimes) -> LineTimes:
 
     eras = _eras_early(stated.own_dates, stamps)
     own = stated.own + eras * _GPS_ERA
-    clock_error = _clock_error(own, stated.own_is_dated, stamps)
-    corrected = stamps - correction(clock_error)
+    clock = _clock_of(stamps, own, stated.own_is_dated)
+    if clock and not is_dated:  # The pings' times have a date, so a drift could not be laid beside them.
+        clock = Clock(errors=(clock.offset, clock.offset), readings=clock.readings)
+    corrected = clock.less_delay().to_utc(stamps) if clock else stamps
     own = np.where(stated.own_is_dated, own, on_nearest_day(own, carried_forward(corrected)))
 
     goes_by_stamp = np.isnan(own)
@@ -124,7 +126,8 @@ def _of_a_stamped_log(stated: StatedTimes) -> LineTimes:
         times=np.where(goes_by_stamp, corrected, own),
         is_dated=is_dated,
         slots=slots,
-        clock_error=clock_error,
+        clock=clock,
+        has_whole_seconds=not has_fractions,
         rolled_over=int(np.count_nonzero(eras)),
     )
 
@@ -141,15 +144,11 @@ def _eras_early(own_dates: Array, stamps: Array) -> Array:
     return np.where(is_rolled_over, eras, 0)
 
 
-def _clock_error(own: Array, own_is_dated: Array, stamps: Array) -> float | None:
-    """How far the stamps are ahead of the lines' own times. With no date, that is known only to within a day."""
-    lateness = (stamps - own)[own_is_dated]
-    if not len(lateness):
-        lateness = on_nearest_day(stamps - own, near=0)
-    lateness = lateness[np.isfinite(lateness)]
-    if not len(lateness):
-        return None
-    return float(np.quantile(lateness, _PROMPT_SHARE))
+def _clock_of(stamps: Array, own: Array, own_is_dated: Array) -> Clock | None:
+    """By the lines' own times. With no date, its error is known only to within a day."""
+    if own_is_dated.any():
+        return Clock.measured(stamps[own_is_dated], (stamps - own)[own_is_dated])
+    return Clock.measured(stamps, on_nearest_day(stamps - own, near=0))
 
 
 # A log without stamps

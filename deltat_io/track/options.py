@@ -17,6 +17,23 @@ _PANEL = "Navigation"
 Seconds = float | str | timedelta
 """As it may be given. Once it is resolved, it is a float."""
 
+LOGGER = "logger"
+"""In place of an offset: the pings are on the clock that stamped the logs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClockOffset(Duration):
+    """Seconds, or `LOGGER`."""
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, str) and value.strip().lower() == LOGGER:
+            return LOGGER
+        try:
+            as_duration(value, signed=True)
+        except ValueError:
+            raise ValueError(f"takes a time such as 90s, 10min or 1h, or {LOGGER}; not {value!r}") from None
+        return super().read(value)
+
 
 _LONGEST_LATENCY = 30
 """Seconds. More than this is a wrong clock, or milliseconds whose unit was left out."""
@@ -61,7 +78,12 @@ class LogOptions(ColumnsOption, total=False):
     ]
     clock_offset: Annotated[
         Seconds | None,
-        Duration("How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s.", signed=True, panel=_PANEL),
+        ClockOffset(
+            "How far the sonar PC's clock was ahead of UTC: 2h, or -3.5s. Or logger, if that PC stamped the logs too.",
+            signed=True,
+            unit="TIME|logger",
+            panel=_PANEL,
+        ),
     ]
     latency: Annotated[
         Mapping[str, Seconds] | Iterable[str] | None,

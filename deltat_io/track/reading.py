@@ -1,7 +1,7 @@
 """From the files that `--nav` names to a `Track`.
 
 1. Each file is read into a `Series` for each of its sensors (`readers`).
-2. The series are put on one time scale with the pings (`job_clocks`).
+2. Their times and those of the pings are put on UTC (`job_clocks`).
 3. The `Track` joins the files of one sensor (`joining`), and takes one source for each quantity (`source_choice`).
 """
 
@@ -18,13 +18,16 @@ from ..errors import Cost, FormatError, OptionError
 from ..options import as_list, declared, lists_options, require_known, resolved
 from ..remarks import Note, warn_of
 from ..stream import Readable, Source
+from ..tables import Table
 from ..times import as_seconds
+from .clocks import Clock
 from .corrections import Corrections
-from .job_clocks import for_the_pings, share_corrections, warn_of_a_wrong_clock
-from .options import LogOptions, TrackOptions
+from .job_clocks import JobClocks, warn_of_a_wrong_clock
+from .options import LOGGER, LogOptions, TrackOptions
 from .ping_files import PingFiles
 from .processed import settle_times
 from .readers import readings_of
+from .roll_lag import notes_on_lag
 from .series import FileReadings, Series
 from .source_choice import NONE
 from .track import Track
@@ -38,7 +41,8 @@ def read_track(*sources: Readable, **options: Unpack[LogOptions]) -> Track:
     """Where the sonar was, how it was turned and how fast sound was, from sensor logs, CSV, JSON Lines or JSF.
 
     Each quantity comes from one source: the best, or the one that `source` names, as in `{"position": "INGGA"}`.
-    `clock_offset` is how many seconds the times that you will ask by are ahead of UTC.
+    `clock_offset` is how many seconds the times that you will ask by are ahead of UTC, or `"logger"` if they are
+    on the clock that stamped the logs.
     """
     require_known(options, declared(LogOptions))
     logs = [thing for given in sources for thing in as_list(given)]
@@ -56,7 +60,7 @@ class Navigation:
         self._options = options
         self.nav = options["nav"]
         self.source = cast(Mapping[str, str], options["source"] or {})
-        self.clock_offset = cast(float | None, options["clock_offset"])
+        self.clock_offset = cast(float | str | None, options["clock_offset"])
         self.max_gap = cast(float | None, options["max_gap"])
         self.corrections = Corrections(
             latency=cast(Mapping[str, float], options["latency"] or {}), declination=options["declination"]
@@ -69,8 +73,8 @@ class Navigation:
             return []
         return [Source.of(thing, columns=self._options["columns"]) for thing in as_list(self.nav)]
 
-    def track(self, ping_sources: Sequence[Source] = ()) -> Track | None:
-        """From the logs, for the pings of those files. None if there are no logs."""
+    def track(self, ping_sources: Sequence[Source] = (), table: Table | None = None) -> Track | None:
+        """From the logs, for the pings of those files or of a table from them. None if there are no logs."""
         if isinstance(self.nav, Track):
             self._refuse_options_for(self.nav)
             return self.nav.with_latency({**self.nav.corrections.latency, **self.corrections.latency})
@@ -78,24 +82,32 @@ class Navigation:
         if not logs:
             return None
 
-        pings = PingFiles(ping_sources)
+        pings = PingFiles(ping_sources, table)
         files = [self._read(log) for log in logs]
         _warn_of_unused(files)
         settle_times(files, pings, self._options)
-        series = self._on_one_time_scale(logs, files, pings)
+        clocks = JobClocks(files, pings, self.clock_offset, self.corrections)
+        series = self._in_utc(logs, files, pings, clocks)
         if not series:
             names = ", ".join(log.name for log in logs)
             raise FormatError(f"{names} has no valid fix and no attitude that comes with a time")
-        if any(one.stamps is None for one in series):
-            self.check_clocks(ping_sources)
-        return Track(
+        if any(one.stamps is None for one in series) and not clocks.knows_the_pings_clock:
+            warn_of_a_wrong_clock(pings)
+        track = Track(
             [self._dated(one) for one in series],
             self.source,
-            clock_offset=self.clock_offset or 0,
+            clock=clocks.setup.pings,
             max_gap=self.max_gap,
             corrections=self.corrections,
             ping_times=pings.times if pings.can_be_read else None,
         )
+        if "roll" in track.chosen:
+            track.chosen["roll"].series.notes += notes_on_lag(track, pings.witnesses)
+        return track
+
+    def clock(self, ping_sources: Sequence[Source]) -> Clock:
+        """Of the pings of a job that has no logs."""
+        return JobClocks([], PingFiles(ping_sources), self.clock_offset, self.corrections).setup.pings
 
     def check_clocks(self, ping_sources: Sequence[Source]) -> None:
         """For pings that are to meet times in UTC: warn if their files show that their clock was not on UTC."""
@@ -105,7 +117,7 @@ class Navigation:
     def _refuse_options_for(self, track: Track) -> None:
         """A track that `read_track` made has been given its options already."""
         names_a_source = any(str(title).lower() != NONE for title in self.source.values())
-        has_another_clock = self.clock_offset not in (None, track.clock_offset)
+        has_another_clock = self.clock_offset not in (None, track.clock.offset)
         has_another_declination = self.corrections.declination not in (None, track.corrections.declination)
         if names_a_source or has_another_clock or has_another_declination or self.max_gap is not None:
             raise OptionError(
@@ -130,16 +142,15 @@ class Navigation:
         """A compass in a log must be asked for, or it would take the place of a better heading in the pings."""
         return not series.is_compass_sentence or self.corrections.declination is not None or self._is_named(series)
 
-    def _on_one_time_scale(
-        self, logs: Sequence[Source], files: Sequence[FileReadings], pings: PingFiles
+    def _in_utc(
+        self, logs: Sequence[Source], files: Sequence[FileReadings], pings: PingFiles, clocks: JobClocks
     ) -> list[Series]:
-        share_corrections(files)
         # Sonars' files with sensor messages are taken to be by one PC, unless the user says how far off it was.
-        are_by_one_pc = self.clock_offset is None and pings.carry_sensors
+        are_by_one_pc = self.clock_offset in (None, LOGGER) and pings.carry_sensors
         series: list[Series] = []
         own_headers: list[Series] = []
         for log, file in zip(logs, files, strict=True):
-            timed = for_the_pings(file, pings.include(log) or are_by_one_pc, self.clock_offset)
+            timed = clocks.in_utc(file, is_by_the_sonars_pc=pings.include(log) or are_by_one_pc)
             series += timed
             if pings.include(log):
                 own_headers += [one for one in timed if one.is_of_pings]

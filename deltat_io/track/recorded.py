@@ -18,7 +18,7 @@ from ..remarks import Note
 from ..stream import Batch
 from ..tables import Table, channel_name, channel_numbers
 from ..times import as_seconds
-from .clocks import correction
+from .clocks import UTC, Clock
 from .sensor_log import SensorLog
 from .series import FileReadings, Series
 
@@ -115,7 +115,7 @@ class Collector:
         file.unused.update(self._refused)
         channel_counts = Counter(sensor.name for sensor in self._parts)
         for sensor in list(self._parts):
-            series = self._take(sensor, clock_error=correction(file.clock_error))
+            series = self._take(sensor, file.applied_clock)
             if channel_counts[sensor.name] > 1:
                 series.label = channel_name(sensor.channel)
             if series.values:
@@ -124,7 +124,7 @@ class Collector:
                 file.unused[f"readings of {sensor.name} that are flagged as errors"] += len(series.times)
         return file
 
-    def _take(self, sensor: _Sensor, clock_error: float = 0) -> Series:
+    def _take(self, sensor: _Sensor, clock: Clock = UTC) -> Series:
         parts = self._parts.pop(sensor)
         columns = {}
         for key in list(parts[0]):  # One at a time, so that no column is held twice for long.
@@ -138,7 +138,7 @@ class Collector:
         series = Series(
             name=sensor.name,
             files=(self._name,),
-            times=stamps - clock_error,
+            times=clock.to_utc(stamps),
             values=columns,
             steps=kind.steps,
             is_of_pings=kind.meaning.role is Role.PING,

@@ -150,15 +150,16 @@ class SensorLog:
         stated = _stated_times(sentences, stamps, self._line_count)
         timed = line_times(stated)
 
-        file = FileReadings(self.name, unused=self._unused, clock_error=timed.clock_error)
+        file = FileReadings(self.name, unused=self._unused, clock=timed.clock)
         if self._line_count and np.isnan(timed.times).all():
             file.has_times = False
             timed = LineTimes.in_order(self._line_count)
         file.needs_date_order = stamps.need_date_order and not timed.is_dated
         if timed.is_dated:
             file.span = _span(timed.times)
-        if stated.is_stamped and stamps.are_dated and timed.clock_error is None:
+        if stated.is_stamped and timed.clock is None:
             file.stamp_span = _span(stamps.seconds)
+        file.has_whole_seconds = timed.has_whole_seconds
         file.clock_place = _first_timed_place(sentences)
 
         _SeriesMaker(file, timed, stated.is_stamped, sonar_stamps).add_all(sentences)
@@ -254,6 +255,7 @@ class _SeriesMaker:
             is_dated=self._timed.is_dated,
             label=label,
             sender=sentence.name[:-_TYPE_LETTERS],
+            states_its_times=sentence.own_times is not None and bool(np.isfinite(sentence.own_times[rows]).any()),
             instrument=sentence.labels[0] if len(sentence.labels) == 1 else label,
         )
         if self._sonar_stamps is not None:
@@ -284,7 +286,7 @@ class _SeriesMaker:
         if reduced_count:
             notes.append(Note(f"lines of {title} say that their quality is reduced", Cost.DATA, file, reduced_count))
         zone = _ZONE_NAME.search(" ".join(sentence.labels))
-        if zone and self._timed.clock_error is None:
+        if zone and self._timed.clock is None:
             text = (
                 f"its stamps say {zone[0]}, and were taken as UTC."
                 " If that is their zone, allow for it with --clock-offset"

@@ -13,6 +13,7 @@ from deltat_schemas.meaning import ATTITUDE, POSITION
 
 from ..arrays import Array
 from ..remarks import Note
+from .clocks import UTC, Clock
 from .curve import TIME_DECIMALS, Curve
 from .repeated_fixes import between_fixes
 
@@ -88,6 +89,8 @@ class Series:
     """In a sonar's file: the times by the sonar's own clock."""
     fix_times: Array | None = None
     """Of a receiver's sentence: the time that each fix itself states, or NaN, whatever clock `times` is on."""
+    states_its_times: bool = False
+    """Whether each reading has its own time in UTC, as a fix does, so that no logger's clock matters to it."""
     has_borrowed_times: bool = False
     """Whether most of its lines have no time, and took that of another line."""
 
@@ -170,9 +173,16 @@ class FileReadings:
     lacks_week: bool = False
     """Whether its times are seconds since the start of a week that it does not name."""
 
-    clock_error: float | None = None
-    """Seconds by which the recording clock is ahead of the file's GPS sentences, if it has both."""
+    clock: Clock | None = None
+    """The one that stamped it, as its GPS sentences show that."""
+    has_whole_seconds: bool = False
+    """Whether its stamps are too coarse to show a small error."""
     clock_place: tuple[int, int, int] = (0, 0, 0)
     """The offset, length and number of the first record that shows it."""
     stamp_span: tuple[float, float] | None = None
     """The first and the last stamp of a log that has no GPS sentence to check them by."""
+
+    @property
+    def applied_clock(self) -> Clock:
+        """The one by which its stamps were turned into the `times` of its series."""
+        return self.clock.less_delay() if self.clock else UTC

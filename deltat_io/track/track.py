@@ -18,6 +18,7 @@ from ..errors import Cost
 from ..remarks import Note
 from ..tables import as_datetime64
 from ..times import as_seconds, day_text
+from .clocks import UTC, Clock
 from .compasses import made_true, notes_on_declination
 from .corrections import NO_CORRECTIONS, Corrections
 from .curve import Curve, slowness
@@ -47,14 +48,14 @@ class Track:
         series: Sequence[Series],
         named: Mapping[str, str] | None = None,
         *,
-        clock_offset: float = 0.0,
+        clock: Clock = UTC,
         max_gap: float | None = None,
         corrections: Corrections = NO_CORRECTIONS,
         ping_times: PingTimes | None = None,
     ) -> None:
-        """`named` is what `--source` says. The series are in UTC, and the pings `clock_offset` seconds ahead of it."""
+        """`named` is what `--source` says. The series are in UTC, and the pings on that `clock`."""
         self.series = joined_up(made_true(one, corrections.declination) for one in series)
-        self.clock_offset = clock_offset
+        self.clock = clock
         self.max_gap = max_gap
         self.corrections = corrections
         self._first_days = FirstDays(max_gap)
@@ -62,7 +63,7 @@ class Track:
 
         pings_in_utc = None
         if ping_times:
-            pings_in_utc = cache(lambda: ping_times() - clock_offset)
+            pings_in_utc = cache(lambda: clock.to_utc(ping_times()))
         self.chosen: dict[str, Choice] = choose(self.series, named or {}, partial(self._coverage, pings_in_utc))
         for name, choice in self.chosen.items():
             if pings_in_utc and not choice.series.is_dated:
@@ -108,7 +109,7 @@ class Track:
         if name not in self.chosen:
             return np.full(len(seconds), np.nan)
         series = self.chosen[name].series
-        seconds = seconds - self.clock_offset + self.corrections.latency_of(name)
+        seconds = self.clock.to_utc(seconds) + self.corrections.latency_of(name)
         if not series.is_dated:
             seconds = seconds - self._first_days.find(series, name, seconds)
         curve = series.curve(name)
@@ -134,7 +135,7 @@ class Track:
 
     def on_the_pings_clock(self, series: Series) -> Series:
         midnight = self._first_days.of_its_file(series)
-        return series.on(series.times + midnight + self.clock_offset)
+        return series.on(self.clock.from_utc(series.times + midnight))
 
     def span(self) -> tuple[float, float]:
         """The times of the first and the last reading that are used, in UTC."""

@@ -103,7 +103,7 @@ def soundings(table: Table, **options: Unpack[SoundingsOptions]) -> Soundings:
     takes = declared(SoundingsOptions)
     request = Request.of(options, takes).for_output(takes)
     files = _files_of(table)
-    job = Job.of(request, files)
+    job = Job.of(request, files, table)
     pings = Pings(table.stored, ping_columns(table))
     sensors = _sensors_beside(table, files, job.remarks)
     line = MultibeamLine(job, sensors, pings)

@@ -10,10 +10,11 @@ from ...errors import FormatError, OptionError
 from ...options import as_list
 from ...remarks import PINGS, Remarks
 from ...stream import Source
-from ...tables import Rows
+from ...tables import Rows, Table
 from ...track import (
     GROUPS,
     NONE,
+    Clock,
     Corrections,
     FileReadings,
     Navigation,
@@ -36,28 +37,26 @@ class Job:
     casts: Sequence[Cast]
     tide: Tide | None
     """None with `--tide gps` too, whose heights are in the track."""
-    clock_offset: float
-    """Seconds by which the pings' clock is ahead of UTC."""
+    clock: Clock
+    """Of the pings."""
     corrections: Corrections
     remarks: Remarks = field(default_factory=Remarks)
     operation: Operation | None = None
     """To the CRS of the options, where it has been chosen for several inputs together."""
 
     @classmethod
-    def of(cls, request: Request, sources: Sequence[Source]) -> Job:
-        """Reads the logs, the casts and the tide for the pings of those sources."""
+    def of(cls, request: Request, sources: Sequence[Source], table: Table | None = None) -> Job:
+        """Reads the logs, the casts and the tide for the pings of those sources, or of a table from them."""
         options = request.options
         navigation = request.navigation
         casts = read_casts(options["svp"], options["date_order"])
         tide = _tide_of(request)
-        track = navigation.track(sources)
+        track = navigation.track(sources, table)
         if tide and not track:
             navigation.check_clocks(sources)
-        clock_offset = track.clock_offset if track else navigation.clock_offset or 0
+        clock = track.clock if track else navigation.clock(sources)
         corrections = track.corrections if track else navigation.corrections
-        return cls(
-            request=request, track=track, casts=casts, tide=tide, clock_offset=clock_offset, corrections=corrections
-        )
+        return cls(request=request, track=track, casts=casts, tide=tide, clock=clock, corrections=corrections)
 
     @property
     def options(self) -> Options:
@@ -101,9 +100,9 @@ class Job:
     def check_water(self, seconds: Array) -> None:
         """Refuse a tide or casts that are for another day than pings with those times."""
         if self.tide:
-            self.tide.require(seconds - self.clock_offset)
+            self.tide.require(self.clock.to_utc(seconds))
         if self.casts and not self.options["any_day"]:
-            require_casts(self.casts, seconds - self.clock_offset)
+            require_casts(self.casts, self.clock.to_utc(seconds))
 
     def _has_used_its_track(self) -> bool:
         """Logs from a settings file may be meant for other outputs. Then they are no error, and get no remark."""

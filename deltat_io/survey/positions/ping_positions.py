@@ -44,7 +44,7 @@ class PingPositions:
             pings = in_degrees(pings, job)
         self._pings = pings
         self._layback = layback
-        self._clock_offset = job.clock_offset
+        self._clock = job.clock
         self._moves_repeated_fixes = for_a_map and not job.options["keep_fixes"]
         self._headers = Headers(pings.columns, job.corrections)
         self._fixes = self._headers.positions(between_fixes=for_a_map or layback is not None)
@@ -65,7 +65,7 @@ class PingPositions:
         """
         headers = self._headers.take(rows, between_fixes=self._moves_repeated_fixes)
         poses = self.pose_sources.poses(table, remarks, names, headers)
-        poses["utc"] = poses["seconds"] - self._clock_offset
+        poses["utc"] = self._clock.to_utc(poses["seconds"])
 
         cable_out = self._pings["cable_out"][rows] if "cable_out" in self._pings.columns else np.zeros(len(table))
         layback = layback_of(self._layback, table, poses, cable_out, remarks)
