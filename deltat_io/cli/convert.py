@@ -57,17 +57,20 @@ class _PlotFlags(PictureOption, ForceOption, PlotOptions, total=False):
 
 @with_flags(_PlotFlags)
 def plot(
-    file: options.File,
+    files: options.Files,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="A .png, .pdf, .svg or .jpg file.")],
     **given: Any,
 ) -> None:
-    """Draw a file: soundings as a map or a profile, an 83B fan, side scan, sub-bottom, motion, a cast or a tide."""
+    """Draw a file: soundings as a map or a profile, an 83B fan, side scan, sub-bottom, motion, a cast or a tide.
+
+    Several lines are drawn as one map or mosaic.
+    """
     if output.suffix.lower() not in _PICTURE_TYPES:
         raise typer.BadParameter(f"the suffix must be one of {', '.join(_PICTURE_TYPES)}", param_hint="--output")
     request = Request.of(given)
-    claim(output, request.options["force"], [file, *request.paths])
-    with remarks_as_one_block(), options.sources([options.one_file(file)], also=given) as (one,):
-        figure = draw(one, **given)
+    with remarks_as_one_block(), options.sources(files, also=given) as sources:
+        claim(output, request.options["force"], [*(source.path for source in sources if source.path), *request.paths])
+        figure = draw(sources, **given)
     with whole_path(output) as partial:
         figure.savefig(partial, format=output.suffix[1:].lower())
     say(f"wrote {output}")

@@ -17,10 +17,25 @@ from ..files import Outcome, warn_of_failures
 from ..options import lists_options
 from ..output import NAME, claim, one_each, whole_path
 from ..remarks import Note, Remarks
-from ..stream import Readable, Source, rereadable, sources_of
+from ..stream import Source
 from ..survey.bathymetry import FirstLook, look_at_file, settled, with_flyers
 from ..survey.gridding import is_mosaic, positions_of
-from ..survey.jobs import Each, Input, Job, Positions, cluster, inspected, one_by_one, operation_for
+from ..survey.jobs import (
+    Each,
+    Input,
+    Inputs,
+    Job,
+    Positions,
+    TableSource,
+    cluster,
+    file_name_of,
+    inspected,
+    job_sources,
+    made_rereadable,
+    one_by_one,
+    operation_for,
+    paths_of,
+)
 from ..survey.maps import has_another_datum
 from ..survey.options import ConvertOptions, Request
 from ..text import printable
@@ -31,13 +46,15 @@ _GRIDS = ".tif"
 
 @lists_options(ConvertOptions)
 def convert(
-    inputs: Readable | Iterable[Readable],
+    inputs: Inputs,
     output: str | os.PathLike[str],
     *,
     overwrite: bool = False,
     **options: Unpack[ConvertOptions],
 ) -> Outcome:
     """Write the format that the suffix of `output` names. The options are those of `deltat convert`.
+
+    An input is a path, a folder, bytes, a binary file or a `Table`, whose edits count as they would be saved.
 
     All inputs go to one file, unless `output` has `{name}` in it: then each gets its own. `jobs` processes or a Dask
     `scheduler` share such outputs, or the lines of one `.tif`. A bad input does not stop the others: it is in the
@@ -48,18 +65,20 @@ def convert(
     if "statistic" in request.given_directly() and suffix_of(Path(pattern)) != _GRIDS:
         raise OptionError(f"{pattern}: --statistic is for the cells of a grid of depths, so write a {_GRIDS}")
     chosen = request.options
-    sources = sources_of(inputs, float_order=chosen["float_order"], columns=chosen["columns"])
+    sources = job_sources(inputs, chosen)
     is_parallel = _is_parallel(request, pattern, sources)
     if NAME in pattern:
-        paths = one_each([source.name for source in sources], pattern)
+        paths = one_each([file_name_of(source) for source in sources], pattern)
     else:
         paths = [Path(pattern)]
-    input_paths = [source.path for source in sources if source.path] + request.paths
+    input_paths = [path for source in sources for path in paths_of(source)] + request.paths
     for path in paths:
         claim(path, force=overwrite or chosen["force"], inputs=input_paths)
 
     with ExitStack() as stack:
-        sources = [rereadable(source, stack) for source in sources]
+        # Workers on other machines do not see our temporary files, but may see the output's folder.
+        shared_folder = paths[0].resolve().parent if is_parallel and chosen["scheduler"] else None
+        sources = [made_rereadable(source, stack, shared_folder) for source in sources]
         batch = _Batch(Job.of(request, sources), sources)
         if is_parallel:
             workers = cluster(min(chosen["jobs"], len(sources)), chosen["scheduler"])
@@ -85,7 +104,7 @@ def _is_parallel(request: Request, pattern: str, sources: Sequence[Source]) -> b
     has_work_to_share = request.options["jobs"] > 1 and len(sources) > 1
     if not has_work_to_share and request.options["scheduler"] is None:
         return False
-    if any(source.path is None for source in sources):
+    if any(source.path is None and not isinstance(source, TableSource) for source in sources):
         raise ValueError("work in parallel takes paths, not streams")
     return True
 

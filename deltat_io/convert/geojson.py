@@ -15,7 +15,7 @@ from deltat_schemas.meaning import POSITION
 
 from ..arrays import Array
 from ..errors import FormatError
-from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings, history_of
+from ..survey.jobs import CHUNK_BYTES, Input, Job, Pings, TableSource, history_of
 from ..survey.options import TRACKING, Options
 from ..survey.positions import PingPositions
 from ..tables import channel_in, subsystem_in
@@ -88,7 +88,8 @@ def positions(file: Input, job: Job) -> Iterator[Position]:
     """Those of the pings; or of the best sensor, if the pings have none and no option asks for theirs."""
     pings = _one_channel(file, job.options)
     asks_for_pings = job.track is not None or job.options["layback"] is not None or job.navigation.source
-    if pings and (asks_for_pings or _has_positions(pings)):
+    is_a_table = isinstance(file.source, TableSource)  # Its sensors also cover the rows that were filtered out.
+    if pings and (asks_for_pings or is_a_table or _has_positions(pings)):
         return _of_pings(file, pings, job)
     return _of_the_best_sensor(file, job)
 

@@ -10,14 +10,14 @@ from deltat_schemas import beam_angles
 from deltat_schemas.meaning import NOMINAL_SOUND_VELOCITY, Echoes
 
 from ..errors import FormatError
-from ..stream import Readable
+from ..survey.jobs import OneInput
 from .common import ACROSS_THE_TRACK, Subject, contrast, figure, one_ping, opened
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def fan(source: Readable | Subject, ping_number: int | None = None) -> Figure:
+def fan(source: OneInput | Subject, ping_number: int | None = None) -> Figure:
     """One 83B ping, seen from astern, with the head's tilt and without the boat's roll."""
     with opened(source, options={}, takes=()) as (file, _):
         pings = file.expect(Echoes.IMAGE, "this picture")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial, wraps
 from pathlib import Path
@@ -15,10 +15,10 @@ import numpy as np
 from deltat_schemas.engine import Offsets
 
 from ..arrays import Array
-from ..errors import FormatError, require
+from ..errors import FormatError, OptionError, require
 from ..options import Group, lists_options
-from ..stream import Readable, Source, rereadable
-from ..survey.jobs import Input, Job, Pings, inspected
+from ..stream import Source
+from ..survey.jobs import Input, Inputs, Job, OneInput, Pings, inspected, job_sources, made_rereadable
 from ..survey.options import Request
 from ..text import printable
 
@@ -28,14 +28,16 @@ if TYPE_CHECKING:
 
 ACROSS_THE_TRACK = "Across the track (m), port to starboard"
 _DOTS_AN_INCH = 130
+_MOST_NAMES = 2
+"""Of files, in a title."""
 
 F = TypeVar("F", bound=Callable[..., "Figure"])
 
 
 class Subject(NamedTuple):
-    """A file that has been opened for a picture."""
+    """The files that have been opened for a picture."""
 
-    file: Input
+    files: Sequence[Input]
     job: Job
 
 
@@ -59,7 +61,7 @@ def picture_with(group: Group) -> Callable[[F], F]:
 
 
 @contextmanager
-def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collection[str]) -> Iterator[Subject]:
+def opened_together(source: Inputs | Subject, options: Mapping[str, Any], takes: Collection[str]) -> Iterator[Subject]:
     """For a picture that `takes` those options. What it assumed or left out is said at the end."""
     require("matplotlib", "plot")
     if isinstance(source, Subject):
@@ -68,18 +70,33 @@ def opened(source: Readable | Subject, options: Mapping[str, Any], takes: Collec
     given = {name: value for name, value in options.items() if value is not None}
     request = Request.of(given, takes).for_output(takes)
     with ExitStack() as stack:
-        readable = Source.of(source, float_order=request.options["float_order"], columns=request.options["columns"])
-        file = inspected(rereadable(readable, stack))
-        job = Job.of(request, [file.source])
-        yield Subject(file, job)
+        sources = [made_rereadable(each, stack) for each in job_sources(source, request.options)]
+        files = [inspected(each) for each in sources]
+        job = Job.of(request, sources)
+        yield Subject(files, job)
         job.require_track("the picture")
-        job.report([file.name], "the picture")
+        job.report([file.name for file in files], "the picture")
 
 
-def figure(source: Input | Source, title: str, size: tuple[float, float] = (9, 6)) -> Figure:
-    """An empty one of that size in inches, under the file's name."""
+@contextmanager
+def opened(
+    source: OneInput | Subject, options: Mapping[str, Any], takes: Collection[str]
+) -> Iterator[tuple[Input, Job]]:
+    """The same, for a picture of one file."""
+    with opened_together(source, options, takes) as (files, job):
+        if len(files) > 1:
+            raise OptionError(f"this picture is of one file, not of {len(files)}. Only map and mosaic draw several")
+        yield files[0], job
+
+
+def figure(source: Input | Source | Sequence[Input], title: str, size: tuple[float, float] = (9, 6)) -> Figure:
+    """An empty one of that size in inches, under the names of its files."""
+    files = source if isinstance(source, Sequence) else [source]
+    names = [Path(file.name).name for file in files]
+    if len(names) > _MOST_NAMES:
+        names = [f"{names[0]} and {len(names) - 1} more"]
     made = require("matplotlib.figure", "plot").Figure(figsize=size, dpi=_DOTS_AN_INCH, layout="constrained")
-    made.suptitle(printable(f"{Path(source.name).name}: {title}"), parse_math=False)
+    made.suptitle(printable(f"{', '.join(names)}: {title}"), parse_math=False)
     made._repr_png_ = partial(_as_png, made)  # Or a notebook that has not used pyplot yet would show only text.
     return made
 

@@ -12,8 +12,7 @@ from deltat_schemas.meaning import ATTITUDE
 
 from ..errors import FormatError, require
 from ..options import declared
-from ..stream import Readable
-from ..survey.jobs import Input, Job
+from ..survey.jobs import Input, Job, OneInput
 from ..survey.options import InputOptions
 from ..text import printable
 from ..times import as_times
@@ -55,7 +54,7 @@ class MotionOptions(InputOptions, TrackOptions, total=False):
 
 
 @picture_with(MotionOptions)
-def motion(source: Readable | Subject, /, **options: Unpack[MotionOptions]) -> Figure:
+def motion(source: OneInput | Subject, /, **options: Unpack[MotionOptions]) -> Figure:
     """A panel for each of attitude, heave, direction, speed and position. `nav` adds the sources of logs."""
     with opened(source, options, declared(MotionOptions)) as (file, job):
         every_series = _series_of(file, job)

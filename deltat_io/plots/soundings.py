@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Unpack
 
 import numpy as np
 
 from deltat_schemas.engine import Offsets
 from deltat_schemas.meaning import Echoes
 
-from ..errors import FormatError
+from ..arrays import Array
+from ..errors import FormatError, OptionError
 from ..options import declared
-from ..stream import Readable
 from ..survey.bathymetry import MultibeamLine, as_arrays, remarks_on_flyers, with_flyers
-from ..survey.jobs import Input, Job, Pings
+from ..survey.jobs import Input, Inputs, Job, OneInput, Pings
 from ..survey.maps import unwrapped
-from ..survey.options import BathymetryOptions, InputOptions, ShowFlyersOption, SubsystemOption
-from .common import ACROSS_THE_TRACK, Subject, figure, one_ping, opened, picture_with, thinned
+from ..survey.options import (
+    BathymetryOptions,
+    CellSizeOption,
+    CrsOption,
+    InputOptions,
+    ShowFlyersOption,
+    StatisticOption,
+    SubsystemOption,
+)
+from .common import ACROSS_THE_TRACK, Subject, figure, one_ping, opened, opened_together, picture_with, thinned
 from .flyers import depth_limits, mark_flyers, ping_limits
+from .grids import depth_grid
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +35,8 @@ if TYPE_CHECKING:
 
 _MOST_PINGS = 2000
 """About twice as many as a picture has pixels along a side."""
+_LEAST_PINGS = 500
+"""Of each of several lines, so that one which crosses the picture has no gaps."""
 _INK = 600_000
 """Square points that the dots of a map share, so that they about cover it."""
 _SMALLEST_DOT = 2
@@ -40,49 +52,112 @@ class SoundingPictureOptions(InputOptions, BathymetryOptions, ShowFlyersOption, 
     pass
 
 
-@picture_with(SoundingPictureOptions)
-def depth_map(source: Readable | Subject, /, **options: Unpack[SoundingPictureOptions]) -> Figure:
-    """The soundings of a file from above, with the track."""
-    with opened(source, options, declared(SoundingPictureOptions)) as (file, job):
-        multibeam = _multibeam_line(file, job, "a depth map")
-        rows = _thinned_by_channel(multibeam.pings, _MOST_PINGS)
-        found = as_arrays(multibeam, multibeam.pings.take(rows).read(), rows, keeps_flyers=True)
-    is_placed = np.isfinite(found.latitude) & ~found.flyers
-    if not is_placed.any():
-        raise FormatError(f"{file.name} has no sounding with a position, so no map: try the picture named profile")
-    latitude = found.latitude[is_placed]
-    longitude = found.longitude[is_placed]
-    depths = found.depth[is_placed]
+class _GridOptions(StatisticOption, CellSizeOption, CrsOption, total=False):
+    pass
 
-    picture = figure(file, "depth and track", (7.5, 7.5))
+
+class DepthMapOptions(SoundingPictureOptions, _GridOptions, total=False):
+    pass
+
+
+OF_A_GRID = tuple(declared(_GridOptions))
+"""With any of these options, a map shows cells and not soundings."""
+
+
+class _Dots(NamedTuple):
+    """Some of the soundings of one line, as arrays of pings by beams."""
+
+    latitude: Array
+    longitude: Array
+    depth: Array
+    """NaN for a flyer, and where there is no position."""
+    flyers: Array
+
+
+@picture_with(DepthMapOptions)
+def depth_map(source: Inputs | Subject, /, **options: Unpack[DepthMapOptions]) -> Figure:
+    """The soundings of one or more lines from above, with their tracks.
+
+    With `statistic`, `cell_size` or `crs`, it shows their grid as `convert` makes it, with a panel for each statistic.
+    """
+    with opened_together(source, options, declared(DepthMapOptions)) as (files, job):
+        if _shows_a_grid(job):
+            return depth_grid(files, job)
+        lines = _multibeam_lines(files, job, "a depth map")
+        dots = [_dots_of(line, among=len(lines)) for line in lines]
+    dots = [of_line for of_line in dots if np.isfinite(of_line.depth).any()]
+    if not dots:
+        names = ", ".join(file.name for file in files)
+        verb = "has" if len(files) == 1 else "have"
+        raise FormatError(f"{names} {verb} no sounding with a position, so no map: try the picture named profile")
+    return _map_of(dots, lines, figure(files, "depth and track", (7.5, 7.5)), job)
+
+
+def _shows_a_grid(job: Job) -> bool:
+    """In a settings file, a cell size and a CRS are meant for `convert`, and leave the map as it is."""
+    direct = job.request.given_directly()
+    for_a_grid = [name for name in OF_A_GRID if name in direct]
+    if "show_flyers" in direct:
+        if for_a_grid:
+            raise OptionError(f"--show-flyers marks soundings, but {for_a_grid[0]} asks for a grid: give --clean")
+        return False
+    return bool(for_a_grid or job.options["statistic"])
+
+
+def _dots_of(line: MultibeamLine, among: int) -> _Dots:
+    """The more lines it is `among`, the fewer of its pings are taken; and in the end, fewer of its beams."""
+    most_pings = max(_MOST_PINGS // among, _LEAST_PINGS)
+    rows = _thinned_by_channel(line.pings, most_pings)
+    found = as_arrays(line, line.pings.take(rows).read(), rows, keeps_flyers=True)
+    depth = np.where(np.isfinite(found.latitude) & ~found.flyers, found.depth, np.nan)
+    beams = slice(None, None, max(1, among * len(rows) // _MOST_PINGS))
+    arrays = [found.latitude, found.longitude, depth, found.flyers]
+    return _Dots(*(array[:, beams].copy() for array in arrays))  # A view would keep every beam in memory.
+
+
+def _map_of(dots: Sequence[_Dots], lines: Sequence[MultibeamLine], picture: Figure, job: Job) -> Figure:
+    latitude = np.concatenate([of_line.latitude.ravel() for of_line in dots])
+    longitude = np.concatenate([of_line.longitude.ravel() for of_line in dots])
+    depth = np.concatenate([of_line.depth.ravel() for of_line in dots])
+    flyers = np.concatenate([of_line.flyers.ravel() for of_line in dots])
+    shown = np.flatnonzero(np.isfinite(depth))
+    near = longitude[shown[0]]
+    limits = [depth_limits(of_line.depth, job) for of_line in dots]
+
     axes = picture.add_subplot()
-    dots = axes.scatter(
-        unwrapped(longitude, near=longitude[0]),
-        latitude,
-        c=depths,
+    drawn = axes.scatter(
+        unwrapped(longitude[shown], near),
+        latitude[shown],
+        c=depth[shown],
         cmap="viridis_r",
-        s=float(np.clip(_INK / len(depths), _SMALLEST_DOT, _LARGEST_DOT)),
+        s=float(np.clip(_INK / len(shown), _SMALLEST_DOT, _LARGEST_DOT)),
         marker="s",
         linewidths=0,
         rasterized=True,
-        **depth_limits(np.where(is_placed, found.depth, np.nan), job),
+        vmin=min(of_line["vmin"] for of_line in limits),
+        vmax=max(of_line["vmax"] for of_line in limits),
     )
     if job.options["show_flyers"]:
-        mark_flyers(axes, unwrapped(found.longitude[found.flyers], near=longitude[0]), found.latitude[found.flyers])
-    _draw_track(axes, multibeam, near=longitude[0])
-    _label_degrees(axes, latitude[0])
+        mark_flyers(axes, unwrapped(longitude[flyers], near), latitude[flyers])
+    for line in lines:
+        _draw_track(axes, line, near, label="Track, from the dot" if line is lines[0] else None)
+    _label_degrees(axes, latitude[shown[0]])
     axes.legend(loc="upper right")
-    bar = picture.colorbar(dots, label=f"Depth (m), from {depths.min():.2f} to {depths.max():.2f}", extend="both")
+    label = f"Depth (m), from {np.nanmin(depth):.2f} to {np.nanmax(depth):.2f}"
+    bar = picture.colorbar(drawn, label=label, extend="both")
     bar.ax.invert_yaxis()
     return picture
 
 
-def _multibeam_line(file: Input, job: Job, picture: str) -> MultibeamLine:
-    job.check_water(file.expect(Echoes.BEAMS, picture)["seconds"])
-    (file,) = with_flyers([file], job)
-    line = MultibeamLine.of(job, file)
-    job.remarks.add(remarks_on_flyers(line, line.read, file.name))
-    return line
+def _multibeam_lines(files: Sequence[Input], job: Job, picture: str) -> list[MultibeamLine]:
+    for file in files:
+        job.check_water(file.expect(Echoes.BEAMS, picture)["seconds"])
+    lines = []
+    for file in with_flyers(files, job):
+        line = MultibeamLine.of(job, file)
+        job.remarks.add(remarks_on_flyers(line, line.read, file.name))
+        lines.append(line)
+    return lines
 
 
 def _rows_by_channel(pings: Pings) -> list[Offsets]:
@@ -96,7 +171,7 @@ def _thinned_by_channel(pings: Pings, most: int) -> Offsets:
     return np.sort(np.concatenate(kept))
 
 
-def _draw_track(axes: Axes, multibeam: MultibeamLine, near: float) -> None:
+def _draw_track(axes: Axes, multibeam: MultibeamLine, near: float, label: str | None) -> None:
     """Its longitudes are drawn `near` that one."""
     rows = _rows_by_channel(multibeam.pings)[0]
     rows = rows[thinned(len(rows), _MOST_PINGS)]
@@ -105,7 +180,7 @@ def _draw_track(axes: Axes, multibeam: MultibeamLine, near: float) -> None:
     latitude, longitude = multibeam.route.positions
     x = np.insert(unwrapped(longitude[rows], near), pauses, np.nan)
     y = np.insert(latitude[rows], pauses, np.nan)
-    axes.plot(x, y, color="crimson", linewidth=1.2, marker="o", markevery=[0], label="Track, from the dot")
+    axes.plot(x, y, color="crimson", linewidth=1.2, marker="o", markevery=[0], label=label)
 
 
 def _label_degrees(axes: Axes, latitude: float) -> None:
@@ -119,11 +194,11 @@ def _label_degrees(axes: Axes, latitude: float) -> None:
 
 @picture_with(SoundingPictureOptions)
 def ping_profile(
-    source: Readable | Subject, /, ping_number: int | None = None, **options: Unpack[SoundingPictureOptions]
+    source: OneInput | Subject, /, ping_number: int | None = None, **options: Unpack[SoundingPictureOptions]
 ) -> Figure:
     """The soundings of one ping, seen from astern. By default, the one in the middle of the file."""
     with opened(source, options, declared(SoundingPictureOptions)) as (file, job):
-        multibeam = _multibeam_line(file, job, "this picture")
+        (multibeam,) = _multibeam_lines([file], job, "this picture")
         rows = one_ping(file, multibeam.pings, ping_number)
         table = multibeam.pings.take(rows).read()
         found = as_arrays(multibeam, table, rows, keeps_flyers=True)

@@ -13,10 +13,7 @@ from ..arrays import Array
 from ..errors import FormatError, OptionError
 from ..options import declared
 from ..remarks import Remarks
-from ..stream import Readable
-from ..survey.gridding import gridded
-from ..survey.jobs import Input, Job, subsystem_pings, subsystems_of
-from ..survey.maps import as_crs
+from ..survey.jobs import Input, Inputs, Job, OneInput, subsystem_pings, subsystems_of
 from ..survey.options import AltitudeOption, GainOptions, InputOptions, MosaicOptions, WaterfallViewOptions
 from ..survey.sidescan import (
     SIDES,
@@ -35,7 +32,8 @@ from ..survey.sidescan import (
 from ..tables import channel_in
 from ..times import time_text
 from ..track import TrackOptions
-from .common import Subject, contrast, figure, opened, picture_with, thinned
+from .common import Subject, contrast, figure, opened, opened_together, picture_with, thinned
+from .grids import grid_of, label_coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,7 +82,7 @@ def _label_rows(axis: Axis, seconds: Array, numbers: Array) -> None:
 
 @picture_with(WaterfallOptions)
 def waterfall(
-    source: Readable | Subject, /, subsystem: int | None = None, **options: Unpack[WaterfallOptions]
+    source: OneInput | Subject, /, subsystem: int | None = None, **options: Unpack[WaterfallOptions]
 ) -> Figure:
     """Side scan with port on the left and the latest ping at the top. By default, of the lowest frequency."""
     with opened(source, {**options, "subsystem": subsystem}, WATERFALL) as (file, job):
@@ -173,27 +171,26 @@ def _draw_bottom(axes: Axes, overview: Overview, rows: Offsets) -> None:
 
 
 @picture_with(MosaicPictureOptions)
-def mosaic(source: Readable | Subject, /, **options: Unpack[MosaicPictureOptions]) -> Figure:
-    """Side scan on a map, as `convert` makes it for a `.tif`, and with the same options."""
-    with opened(source, options, declared(MosaicPictureOptions)) as (file, job):
-        check_mosaic(file, job)
-        grid, plan = gridded([file], job, as_mosaic=True, most_across=_MOST_PIXELS)
+def mosaic(source: Inputs | Subject, /, **options: Unpack[MosaicPictureOptions]) -> Figure:
+    """The side scan of one or more lines on a map, as `convert` makes it for a `.tif`, and with the same options."""
+    with opened_together(source, options, declared(MosaicPictureOptions)) as (files, job):
+        first, *others = [check_mosaic(file, job) for file in files]
+        for file, contents in zip(files[1:], others, strict=True):
+            if contents != first:
+                raise FormatError(f"{file.name} has {contents}, which cannot share a mosaic with {first}")
+        grid, plan = grid_of(files, job, as_mosaic=True, most_across=_MOST_PIXELS)
     image = grid.window(grid.south, grid.west, *grid.shape)
-    crs = as_crs(plan.frame.wkt)
-    picture = figure(file, "side-scan mosaic", (7.5, 7.5))
+    picture = figure(files, "side-scan mosaic", (7.5, 7.5))
     axes = picture.add_subplot()
     edges = (grid.west, grid.east + 1, grid.south, grid.north + 1)
     west, east, south, north = (edge * grid.cell for edge in edges)
     shown = axes.imshow(image, cmap="copper", extent=(west, east, south, north), **contrast(image, 0.5, 99.8))
-    unit = crs.axis_info[0].unit_name
-    axes.set(xlabel=f"East ({unit}), {crs.name}", ylabel=f"North ({unit})")
-    axes.ticklabel_format(useOffset=False, style="plain")
-    axes.locator_params(axis="x", nbins=5)
+    label_coordinates(axes, plan)
     picture.colorbar(shown, label=_AMPLITUDE if job.options["even_gain"] is False else _EVENED)
     return picture
 
 
-def section(source: Readable | Subject, subsystem: int | None = None, channel: int | None = None) -> Figure:
+def section(source: OneInput | Subject, subsystem: int | None = None, channel: int | None = None) -> Figure:
     """A sub-bottom section: the envelope against two-way time."""
     with opened(source, {"subsystem": subsystem, "channel": channel}, SECTION) as (file, job):
         pings, notes = subsystem_pings(file, job.options["subsystem"], SUB_BOTTOM, "sub-bottom pings", "a section")

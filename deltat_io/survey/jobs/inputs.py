@@ -21,6 +21,7 @@ from ...tables import Rows, Table, channel_numbers, listed, load_chunks, read_ag
 from ...times import as_seconds
 from ...track import Curve, FileReadings
 from ..options import Options
+from .sources import TableSource
 
 CHUNK_BYTES = 1 << 22
 """Bytes of input at a time. Soundings and their text take about twenty times that."""
@@ -141,6 +142,8 @@ class Input:
             selectors["message_type"] = options["message_type"]
         elif types:
             selectors["message_type"] = min(types)
+        elif isinstance(self.source, TableSource) and isinstance(self.source.message_type, int):
+            selectors["message_type"] = self.source.message_type
         return selectors
 
     def tables(self, *, quiet: bool = False, **selectors: Any) -> Iterator[Table]:

@@ -13,6 +13,7 @@ from .groups import (
     SoundingsOptions,
 )
 from .jobs import InputOptions, WorkerOptions
+from .maps import CellSizeOption, CrsOption, StatisticOption
 from .positions import FROM_CABLE, FROM_FILE
 from .request import Request
 from .selection import PictureOption, SubsystemOption
@@ -27,7 +28,9 @@ __all__ = [
     "TRACKING",
     "AltitudeOption",
     "BathymetryOptions",
+    "CellSizeOption",
     "ConvertOptions",
+    "CrsOption",
     "DetectionOptions",
     "GainOptions",
     "GateOptions",
@@ -39,6 +42,7 @@ __all__ = [
     "Request",
     "ShowFlyersOption",
     "SoundingsOptions",
+    "StatisticOption",
     "SubsystemOption",
     "VesselOptions",
     "WaterfallViewOptions",

@@ -91,6 +91,7 @@ class PlotOptions(
     BathymetryOptions,
     ShowFlyersOption,
     MosaicOptions,
+    StatisticOption,
     WaterfallViewOptions,
     ChannelOption,
     total=False,
