@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from .errors import DamageError, DamageWarning, DataWarning, DeltaTError, FormatError, LinkError
     from .files import build, check, copy, dump, read, write
     from .summaries import info
-    from .survey.bathymetry import Soundings, soundings
+    from .survey.bathymetry import Soundings, calibrate, soundings
     from .tables import Index, Table, load, load_chunks, save
     from .track import read_track
 else:
@@ -37,6 +37,7 @@ __all__ = [
     "Soundings",
     "Table",
     "build",
+    "calibrate",
     "check",
     "copy",
     "dump",

@@ -58,6 +58,7 @@ def test_a_wheel_with_no_extra(shell):
         "geo": "convert deltat-demo/demo.83P -o out.xyz --crs EPSG:32620",
         "xtf": "convert deltat-demo/demo.jsf -o out.xtf",
         "plot": "plot deltat-demo/demo.jsf -o out.png",
+        "calibrate": "calibrate deltat-demo/demo.83P",
     }.items():
         (line,) = shell(f"env/bin/deltat {command}", status=1).splitlines()
         assert f'pip install ".[{extra}]"' in line

@@ -14,7 +14,7 @@ from .guard import guarded, interrupt_on_signals, printable_usage_errors
 
 _PANELS = {
     "Files": {"demo": "demo", "info": "files", "check": "files", "copy": "copy", "dump": "files", "build": "files"},
-    "Results": {"convert": "convert", "plot": "convert"},
+    "Results": {"convert": "convert", "plot": "convert", "calibrate": "calibrate"},
     "Live": {"listen": "live", "head": "live", "sensor": "live", "simulate": "simulate"},
     "Reuse": {"schema": "schema"},
 }

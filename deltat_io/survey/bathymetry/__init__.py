@@ -13,8 +13,11 @@ The steps, in the order in which a ping goes through them:
 `points` for the writers, as `depth_grids`, or as `sounding_arrays` for Python.
 
 With `--clean`, `flyers` first takes all the lines through `cleaning`, and what it finds is left out of those results.
+
+`calibration` tries those steps with other mounting angles, until lines that overlap agree.
 """
 
+from .calibration import Calibration, calibrate
 from .depth_grids import depth_parts, soundings_extent
 from .detection import Detector
 from .flyers import FirstLook, has_flyers_left, lie_too_deep, look_at_file, remarks_on_flyers, settled, with_flyers
@@ -23,12 +26,14 @@ from .points import Points, each_chunk, require_soundings
 from .sounding_arrays import Soundings, as_arrays, soundings
 
 __all__ = [
+    "Calibration",
     "Detector",
     "FirstLook",
     "MultibeamLine",
     "Points",
     "Soundings",
     "as_arrays",
+    "calibrate",
     "check_soundings",
     "depth_parts",
     "each_chunk",

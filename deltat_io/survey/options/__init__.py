@@ -1,4 +1,4 @@
-"""The options of `convert`, `plot` and `soundings`, each declared once, in the module named for its subject."""
+"""The options of `convert`, `plot`, `soundings` and `calibrate`, each declared once, in the module named for its subject."""
 
 from .bathymetry import DetectionOptions, GateOptions, ShowFlyersOption, VesselOptions
 from .groups import (
@@ -6,6 +6,7 @@ from .groups import (
     SOUNDING,
     TRACKING,
     BathymetryOptions,
+    CalibrateOptions,
     ConvertOptions,
     MosaicOptions,
     Options,
@@ -28,6 +29,7 @@ __all__ = [
     "TRACKING",
     "AltitudeOption",
     "BathymetryOptions",
+    "CalibrateOptions",
     "CellSizeOption",
     "ConvertOptions",
     "CrsOption",

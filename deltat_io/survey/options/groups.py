@@ -65,6 +65,10 @@ class SoundingsOptions(SettingsOption, BathymetryOptions, CrsOption, total=False
     """Those of `soundings`."""
 
 
+class CalibrateOptions(InputOptions, ForceOption, BathymetryOptions, SubsystemOption, total=False):
+    """Those of `calibrate`."""
+
+
 class ConvertOptions(
     InputOptions,
     ForceOption,

@@ -47,6 +47,10 @@ class Request:
         from_settings = {name: value for name, value in self._from_settings.items() if name not in names}
         return Request(direct, from_settings)
 
+    def with_options(self, values: Mapping[str, object]) -> Request:
+        """As if those had been given directly."""
+        return Request({**self._direct, **values}, self._from_settings)
+
     def changed(self) -> dict[str, Any]:
         """The options that shape an output, and differ from their defaults."""
         return {name: value for name, value in changed(Options, self.options).items() if name not in OF_EVERY_JOB}
