@@ -102,7 +102,7 @@ def test_tables_are_named_after_their_files(demo, tmp_path):
 def test_an_edit_that_cannot_be_stored_is_refused_and_nothing_is_written(demo, tmp_path):
     table = load(demo["83P"])[:5]
     table["pitch"][3] = -95
-    with pytest.raises(FieldError, match="row 3 .*pitch"):
+    with pytest.raises(FieldError, match=r"row 3 .*pitch"):
         convert(table, tmp_path / "a.xyz")
     assert not list(tmp_path.iterdir())
 

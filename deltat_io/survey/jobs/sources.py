@@ -130,7 +130,9 @@ def _float_orders(table: Table) -> dict[str, str]:
     """Those that all its records have. They were settled on loading, and a few rows might vote otherwise."""
     orders = {}
     for name in forced_orders("big"):
-        found = np.unique(table[name]) if name in table else ()
+        if name not in table:
+            continue
+        found = np.unique(table[name])
         if len(found) == 1:
             orders[name.removesuffix("_float_order")] = str(found[0])
     return orders

@@ -1,4 +1,4 @@
-"""The options of `convert`, `plot`, `soundings` and `calibrate`, each declared once, in the module named for its subject."""
+"""The options of `convert`, `plot`, `soundings` and `calibrate`, each declared once, in its subject's module."""
 
 from .bathymetry import DetectionOptions, GateOptions, ShowFlyersOption, VesselOptions
 from .groups import (

@@ -30,7 +30,7 @@ class StatisticOption(TypedDict, total=False):
     statistic: Annotated[
         str | Sequence[str] | None,
         Choices(
-            "What a grid of depths holds: mean, shoalest, deepest, count or spread. Repeat it for a band or a panel each.",
+            "What a grid of depths holds: mean, shoalest, deepest, count or spread. Repeat for more bands.",
             words=tuple(STATISTICS),
             unit="NAME",
             panel=_PANEL,

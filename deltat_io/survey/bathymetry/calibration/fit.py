@@ -138,7 +138,7 @@ class Fit:
 
 
 def _weights(overlap: Overlap, misfits: Array) -> Array:
-    """A pair counts for less where its planes fit their soundings or each other badly, and where it is far off all the same."""
+    """A pair counts for less where its planes fit their soundings or each other badly, or where it is far off."""
     usual = max(_MEDIANS_A_DEVIATION * float(np.median(np.abs(misfits))), _LEAST_ERROR)
     own_variances = _ROUGHNESS_SHARE**2 * (overlap.first.roughness**2 + overlap.second.roughness**2)
     tilts = np.linalg.norm(overlap.first.slopes - overlap.second.slopes, axis=1)

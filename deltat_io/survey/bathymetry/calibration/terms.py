@@ -46,7 +46,7 @@ class Terms(NamedTuple):
     """The first columns are those of the `UNKNOWNS`."""
 
     effects: csr_array
-    """A row for each pair of an overlap, and a column for each term: the metres by which it changes their difference."""
+    """A row for each pair of an overlap, and a column for each term: the metres that it adds to their difference."""
     noise: csr_array
     """The same for half the difference between the two planes' slopes. That much of the effects is only noise."""
     spreads: Array
