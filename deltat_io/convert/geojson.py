@@ -113,10 +113,11 @@ def _of_the_best_sensor(file: Input, job: Job) -> Iterator[Position]:
     for series in readings.series:
         if message_type is None or series.name == str(message_type) or series.sender:
             allowed.append(series)
-    track = Track(allowed, job.navigation.source)
+    track = Track(allowed, job.navigation.source, corrections=job.corrections)
     if "latitude" in track.chosen:
-        yield from _known_positions(track.chosen["latitude"].series.values)
-        job.remarks.note(*track.contests(POSITION))
+        series = track.chosen["latitude"].series
+        yield from _known_positions(series.values)
+        job.remarks.note(*series.notes, *track.contests(POSITION))
 
 
 def _known_positions(values: Mapping[str, Array]) -> Iterator[Position]:

@@ -17,6 +17,7 @@ class Corrections:
     """Seconds by which the times of a quantity are late, under the names that `--latency` takes."""
     declination: float | None = None
     """Degrees by which magnetic north lies east of true north."""
+    keeps_wild_fixes: bool = False
 
     def latency_of(self, name: str) -> float:
         """For one array, such as `roll`. What was true at some time has a time that is this much later."""

@@ -1,7 +1,8 @@
 """The navigation in the headers of a file's pings, mended where that takes more than one ping to do.
 
-A header holds the last value that each sensor had sent. To place a ping between two fixes, or to take out a latency,
-its neighbours are needed. So this is done for the whole file at once, and each chunk of pings then takes its rows.
+A header holds the last value that each sensor had sent. To know a wild fix, to place a ping between two fixes, or to
+take out a latency, its neighbours are needed. So this is done for the whole file at once, and each chunk of pings then
+takes its rows.
 """
 
 from __future__ import annotations
@@ -15,9 +16,11 @@ import numpy as np
 from deltat_schemas.meaning import POSITION, QUANTITIES
 
 from ..arrays import Array
+from ..remarks import Note
 from .corrections import Corrections
 from .curve import Curve, change_of, in_range
 from .repeated_fixes import between_fixes
+from .wild_fixes import WildFixes, wild_fixes
 
 _LONGEST_FORECAST = 0.25
 """Seconds for which a roll or a turn is taken to go on at its last rate. A boat rolls to and fro in a few seconds."""
@@ -29,13 +32,16 @@ class HeaderRows(NamedTuple):
     values: dict[str, Array]
     """The quantities to use in place of what their headers state."""
     is_between_fixes: Array
+    notes: list[Note]
+    """On the positions of the whole file. They are said if any ping is placed by its header."""
 
 
 class Headers:
-    def __init__(self, columns: Mapping[str, Array], corrections: Corrections) -> None:
+    def __init__(self, columns: Mapping[str, Array], corrections: Corrections, file: str) -> None:
         """The `columns` have each ping's `seconds` and `channel`, its position, and any other quantities."""
         self._columns = columns
         self._corrections = corrections
+        self._file = file
 
     def take(self, rows: Array | slice, *, between_fixes: bool) -> HeaderRows:
         """With `between_fixes`, the pings that merely repeat a fix are placed between it and the next."""
@@ -44,7 +50,7 @@ class Headers:
         is_moved = np.zeros(len(values["latitude"]), bool)
         if between_fixes:
             is_moved = self._repeats_a_fix[rows]
-        return HeaderRows(values, is_between_fixes=is_moved)
+        return HeaderRows(values, is_between_fixes=is_moved, notes=self._wild.notes(self._file, "the headers"))
 
     def positions(self, *, between_fixes: bool) -> dict[str, Array]:
         """The latitude and longitude of every ping."""
@@ -52,7 +58,7 @@ class Headers:
             return {name: self._without_latency[name] for name in POSITION}
         if between_fixes:
             return self._between_fixes
-        return {name: self._columns[name] for name in POSITION}
+        return self._as_stated
 
     def _channels(self) -> Iterator[Array]:
         """The rows of each channel. Each repeats the values of the others, so each is a track of its own."""
@@ -61,19 +67,54 @@ class Headers:
             yield np.flatnonzero(channels == channel)
 
     @cached_property
+    def _wild(self) -> WildFixes:
+        """The channels repeat each other's fixes, so the counts are those of the channel with most."""
+        is_wild = np.zeros(len(self._columns["seconds"]), bool)
+        count = 0
+        lasting_jumps = 0
+        if not self._corrections.keeps_wild_fixes:
+            for rows in self._channels():
+                track = [self._columns[name][rows] for name in ("seconds", "latitude", "longitude")]
+                wild = wild_fixes(*track, of_pings=True)
+                is_wild[rows] = wild.rows
+                count = max(count, wild.count)
+                lasting_jumps = max(lasting_jumps, wild.lasting_jumps)
+        return WildFixes(is_wild, count=count, lasting_jumps=lasting_jumps)
+
+    def _sound_fixes(self) -> dict[str, Array]:
+        return {name: np.where(self._wild.rows, np.nan, self._columns[name]) for name in POSITION}
+
+    def _bridged(self, positions: dict[str, Array]) -> dict[str, Array]:
+        """With the pings that had a wild fix placed between their neighbours, unless those are a gap apart."""
+        if not self._wild.count:
+            return positions
+        seconds = self._columns["seconds"]
+        for rows in self._channels():
+            lost = rows[self._wild.rows[rows]]
+            if len(lost):
+                for name, degrees in positions.items():
+                    degrees[lost] = Curve.of(name, seconds[rows], degrees[rows]).at(seconds[lost])
+        return positions
+
+    @cached_property
+    def _as_stated(self) -> dict[str, Array]:
+        return self._bridged(self._sound_fixes())
+
+    @cached_property
     def _between_fixes(self) -> dict[str, Array]:
         seconds = self._columns["seconds"]
-        latitude = self._columns["latitude"].copy()
-        longitude = self._columns["longitude"].copy()
+        positions = self._sound_fixes()
+        latitude = positions["latitude"]
+        longitude = positions["longitude"]
         for rows in self._channels():
             latitude[rows], longitude[rows] = between_fixes(seconds[rows], latitude[rows], longitude[rows])
-        return {"latitude": latitude, "longitude": longitude}
+        return self._bridged(positions)
 
     @cached_property
     def _repeats_a_fix(self) -> Array:
         north = self._between_fixes["latitude"] - self._columns["latitude"]
         east = self._between_fixes["longitude"] - self._columns["longitude"]
-        return np.hypot(north, east) > 0
+        return (np.hypot(north, east) > 0) & ~self._wild.rows
 
     @cached_property
     def _without_latency(self) -> dict[str, Array]:

@@ -13,28 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geodesy import KNOT, METRES_A_DEGREE, distances
+from ..geodesy import KNOT, distances
+from .reach import FIX_INTERVAL, farthest_step
 from .repeated_fixes import shows_a_new_fix
 from .series import Series
 
-_LEEWAY = 2.0
-"""A boat may go this many times as fast as it is thought to."""
-_SPARE_SPEED = 1.0
-"""Metres a second on top of that, so that a boat at rest can get under way."""
-_FIX_ERROR = 3.0
-"""Metres by which a good fix of a plain GPS receiver may differ from the one before."""
 _FALLBACK_SPEED = 5.0
 """In metres a second, where none is stated and the fixes are too few to show one."""
 _FEWEST_STEPS = 3
 """To show a speed, although one of them may be a jump."""
-_FIX_INTERVAL = 1.0
-"""Seconds. The header of a ping shows a new fix late, by up to this."""
-
-
-def farthest_step(speed: Array | float, seconds: Array, resolution: float) -> Array:
-    """The most metres between two good fixes, at that speed and that time apart. `resolution` is in degrees."""
-    rounding = 2 * resolution * METRES_A_DEGREE
-    return (_LEEWAY * speed + _SPARE_SPEED) * seconds + _FIX_ERROR + rounding
 
 
 class Jump(NamedTuple):
@@ -73,7 +60,7 @@ class Jumps:
             return
         self._resolution = series.steps.get("latitude", 0)
         if series.is_of_pings:
-            self._spare_seconds = _FIX_INTERVAL
+            self._spare_seconds = FIX_INTERVAL
 
         steps = self._steps_of(series, series.places)
         goes_forward = steps.seconds > 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
-from ..options import Assignments, Choice, Day, Duration, Files, Number, as_duration
+from ..options import Assignments, Choice, Day, Duration, Files, Flag, Number, as_duration
 from ..stream import ColumnsOption, Readable
 from .series import GROUPS
 
@@ -98,6 +98,10 @@ class LogOptions(ColumnsOption, total=False):
         Number(
             "Degrees to add to magnetic headings; east is positive.", least=-180, most=180, unit="DEG", panel=_PANEL
         ),
+    ]
+    keep_wild_fixes: Annotated[
+        bool,
+        Flag("Use even the fixes that lie far off the track.", panel=_PANEL),
     ]
     max_gap: Annotated[
         Seconds | None,

@@ -71,6 +71,8 @@ class PoseSources:
         if "latitude" in names:
             has_its_headers_position = ~poses["from_log"] & np.isfinite(poses["latitude"])
             remarks.count(_BETWEEN_FIXES, has_its_headers_position & headers.is_between_fixes)
+            if not poses["from_log"].all():
+                remarks.note(*headers.notes)
         return poses
 
     def _true_headings(self, pings: BaseTable, headings: Array, declination: float, remarks: Remarks) -> Array:

@@ -2,7 +2,8 @@
 
 1. Each file is read into a `Series` for each of its sensors (`readers`).
 2. Their times and those of the pings are put on UTC (`job_clocks`).
-3. The `Track` joins the files of one sensor (`joining`), and takes one source for each quantity (`source_choice`).
+3. The `Track` joins the files of one sensor (`joining`), leaves out `wild_fixes`, and takes one source for each
+   quantity (`source_choice`).
 """
 
 from __future__ import annotations
@@ -63,7 +64,9 @@ class Navigation:
         self.clock_offset = cast(float | str | None, options["clock_offset"])
         self.max_gap = cast(float | None, options["max_gap"])
         self.corrections = Corrections(
-            latency=cast(Mapping[str, float], options["latency"] or {}), declination=options["declination"]
+            latency=cast(Mapping[str, float], options["latency"] or {}),
+            declination=options["declination"],
+            keeps_wild_fixes=options["keep_wild_fixes"],
         )
 
     @property
@@ -123,6 +126,8 @@ class Navigation:
             raise OptionError(
                 "a track has its own source, clock_offset, declination and max_gap: give them to read_track"
             )
+        if self.corrections.keeps_wild_fixes and not track.corrections.keeps_wild_fixes:
+            raise OptionError("this track has lost its wild fixes already: give keep_wild_fixes to read_track")
 
     def _read(self, log: Source) -> FileReadings:
         file = readings_of(log, self._options)

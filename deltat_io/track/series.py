@@ -16,6 +16,7 @@ from ..remarks import Note
 from .clocks import UTC, Clock
 from .curve import TIME_DECIMALS, Curve
 from .repeated_fixes import between_fixes
+from .wild_fixes import wild_fixes
 
 GROUPS = {
     "position": POSITION,
@@ -148,6 +149,32 @@ class Series:
         moments = self.times[is_reading].round(TIME_DECIMALS)
         winners = curve.values[curve.times.searchsorted(moments)]
         return int(np.count_nonzero(winners != self.values[name][is_reading]))
+
+    def without_wild_fixes(self) -> Series:
+        """They become NaN, and a note counts them."""
+        if "latitude" not in self.values or "longitude" not in self.values:
+            return self
+        order = np.arange(len(self.times))
+        if not self.is_of_pings:  # A curve takes the first reading of each moment, so only that one matters.
+            times = np.where(np.isnan(self.values["latitude"]), np.nan, self.times)
+            _, order = np.unique(times.round(TIME_DECIMALS), return_index=True)
+        wild = wild_fixes(
+            self.times[order],
+            self.values["latitude"][order],
+            self.values["longitude"][order],
+            resolution=self.steps.get("latitude", 0),
+            of_pings=self.is_of_pings,
+        )
+        notes = wild.notes(self.files[0], self.title)
+        if not notes:
+            return self
+
+        is_wild = np.zeros(len(self.times), bool)
+        is_wild[order] = wild.rows
+        if not self.is_of_pings:  # Or a line that was logged twice would take the place of its twin.
+            is_wild = np.isin(self.times, self.times[is_wild])
+        positions = {name: np.where(is_wild, np.nan, self.values[name]) for name in POSITION}
+        return replace(self, values=self.values | positions, notes=self.notes + notes)
 
     def on(self, times: Array) -> Series:
         """The same readings at other times."""

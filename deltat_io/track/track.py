@@ -54,6 +54,8 @@ class Track:
         ping_times: PingTimes | None = None,
     ) -> None:
         """`named` is what `--source` says. The series are in UTC, and the pings on that `clock`."""
+        if not corrections.keeps_wild_fixes:
+            series = [one.without_wild_fixes() for one in series]
         self.series = joined_up(made_true(one, corrections.declination) for one in series)
         self.clock = clock
         self.max_gap = max_gap

@@ -38,7 +38,7 @@ class Faults:
             is_one_pc=bool(random.integers(2)),
             drift=float(random.choice([0, 0.002, -0.002])),  # A day's drift, in the seconds of one line.
             latency=float(random.choice([0, 0, 0.04, 0.12])),
-            wild_fixes=tuple(random.integers(15, 100, 0).tolist()),
+            wild_fixes=tuple(random.integers(15, 100, random.integers(4)).tolist()),
         )
 
     def by_the_logger(self, times):
