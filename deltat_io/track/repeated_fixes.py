@@ -3,6 +3,9 @@
 A sonar pings ten or twenty times for each fix, so its headers show a boat that stands and leaps. The first ping that
 shows a fix is taken to have been there. The pings that repeat it are moved on towards the next fix, each by the share
 of the time between the two that has passed.
+
+Some programs write the latitude of a fix into one ping, and its longitude into a later one. So each of the two is moved
+on by itself.
 """
 
 from __future__ import annotations
@@ -12,6 +15,9 @@ import numpy as np
 from ..arrays import Array
 from .curve import longest_pause, usual_interval
 
+_SAME_FIX = 0.65
+"""The halves of a fix are at most half an interval apart. This share allows for the pings' own rhythm too."""
+
 
 def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Array, Array]:
     """The positions of consecutive pings, with those that merely repeat the last fix moved on towards the next.
@@ -19,20 +25,48 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
     A fix that stands for longer than a gap is a boat at rest, and stays.
     """
     rows = np.flatnonzero(np.isfinite(seconds + latitude))
-    if shows_a_new_fix(latitude[rows], longitude[rows]).all():
+    if (_changes(latitude[rows]) & _changes(longitude[rows])).all():
         return latitude, longitude
     latitude = latitude.copy()
     longitude = longitude.copy()
     for stretch in np.split(rows, _after_pauses(seconds[rows])):
         north = latitude[stretch]
         east = np.unwrap(longitude[stretch], period=360)
-        is_new_fix = shows_a_new_fix(north, east)
-        if np.count_nonzero(is_new_fix) < 2:  # There is nowhere to move to.
+        if np.count_nonzero(shows_a_new_fix(north, east)) < 2:  # There is nowhere to move to.
             continue
-        shares = _shares_of_the_way(seconds[stretch], is_new_fix)
-        latitude[stretch] += shares * _way_to_the_next_fix(north, is_new_fix)
-        longitude[stretch] += shares * _way_to_the_next_fix(east, is_new_fix)
+        latitude[stretch] += _way_since_the_fix(seconds[stretch], north, other_axis=east)
+        longitude[stretch] += _way_since_the_fix(seconds[stretch], east, other_axis=north)
     return latitude, longitude
+
+
+def _way_since_the_fix(seconds: Array, degrees: Array, *, other_axis: Array) -> Array:
+    """For each ping, along one axis."""
+    is_new_fix = _fixes_of_an_axis(seconds, _changes(degrees), _changes(other_axis))
+    if np.count_nonzero(is_new_fix) < 2:
+        return np.zeros(len(degrees))
+    return _shares_of_the_way(seconds, is_new_fix) * _way_to_the_next_fix(degrees, is_new_fix)
+
+
+def _fixes_of_an_axis(seconds: Array, changes: Array, other_changes: Array) -> Array:
+    """Which pings show a new fix along it.
+
+    Where only the other axis changes, the boat is going straight along that one, and this counts as a fix too. But not
+    if this axis changes just before or after: those are two halves of one fix.
+    """
+    lone = np.flatnonzero(other_changes & ~changes)
+    if not len(lone) or np.count_nonzero(changes) < 3:
+        return changes | other_changes
+    own_times = seconds[changes]
+    interval = min(usual_interval(own_times), usual_interval(seconds[other_changes]))
+    if own_times[-1] + interval > seconds[-1]:  # The file ends before the next change is due.
+        own_times = np.append(own_times, own_times[-1] + interval)
+    own_times = np.append(own_times, np.inf)
+    after = np.cumsum(changes)[lone]
+    to_the_nearest = np.minimum(seconds[lone] - own_times[after - 1], own_times[after] - seconds[lone])
+
+    is_new_fix = changes.copy()
+    is_new_fix[lone] = to_the_nearest >= _SAME_FIX * interval
+    return is_new_fix
 
 
 def _after_pauses(seconds: Array) -> Array:
@@ -41,11 +75,14 @@ def _after_pauses(seconds: Array) -> Array:
     return 1 + np.flatnonzero(np.abs(np.diff(seconds)) > longest)
 
 
+def _changes(degrees: Array) -> Array:
+    """Which values differ from the one before. The first does."""
+    return np.diff(degrees, prepend=np.nan) != 0
+
+
 def shows_a_new_fix(latitude: Array, longitude: Array) -> Array:
     """Which of these positions differ from the one before. The first does."""
-    is_new = np.ones(len(latitude), bool)
-    is_new[1:] = (np.diff(latitude) != 0) | (np.diff(longitude) != 0)
-    return is_new
+    return _changes(latitude) | _changes(longitude)
 
 
 def fix_numbers(is_new_fix: Array) -> Array:
