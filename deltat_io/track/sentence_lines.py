@@ -63,14 +63,18 @@ class SentenceLines:
     """Only kept for times and positions, of which `check` may have something to say."""
 
     def devices(self) -> dict[str, Array]:
-        """Which lines are of each instrument that the logger names. If it names only one, its label is empty."""
-        if not _are_instruments(self.labels):
-            return {"": np.ones(len(self.numbers), bool)}
-        return {label: self.label_numbers == number for number, label in enumerate(self.labels)}
+        return _devices(self.labels, self.label_numbers)
 
 
-def _are_instruments(labels: Sequence[str]) -> bool:
-    return 1 < len(labels) <= _MOST_LABELS
+def _devices(labels: Sequence[str], label_numbers: Array) -> dict[str, Array]:
+    """Which lines are of each instrument that the logger names. If it names only one, its label is empty."""
+    if not 1 < len(labels) <= _MOST_LABELS:
+        return {"": np.ones(len(label_numbers), bool)}
+    return {label: label_numbers == number for number, label in enumerate(labels)}
+
+
+def _without_numbers(label: str) -> str:
+    return "-".join(word for word in label.split("-") if not word.isdigit())
 
 
 class SentenceReader:
@@ -99,6 +103,7 @@ class SentenceReader:
         self._parts: defaultdict[str, list[Array]] = defaultdict(list)
         self._steps: dict[str, float] = {}
         self._label_numbers: dict[str, int] = {}
+        self._has_a_counter = False
 
     @property
     def is_of_use(self) -> bool:
@@ -156,15 +161,31 @@ class SentenceReader:
 
     def _numbered(self, labels: Sequence[str]) -> Array:
         """Labels get numbers until there is one too many for instruments. From then on they mean nothing."""
+        if not self._has_a_counter and len(self._label_numbers.keys() | set(labels)) > _MOST_LABELS:
+            self._drop_the_counter()
+        if self._has_a_counter:
+            labels = [_without_numbers(label) for label in labels]
         for label in sorted(set(labels)):
             if len(self._label_numbers) > _MOST_LABELS:
                 break
             self._label_numbers.setdefault(label, len(self._label_numbers))
         return np.array([self._label_numbers.get(label, 0) for label in labels], np.int8)
 
+    def _drop_the_counter(self) -> None:
+        """The logger counts its lines, perhaps beside an instrument's name. So the earlier labels get new numbers."""
+        self._has_a_counter = True
+        earlier = list(self._label_numbers)
+        self._label_numbers = {}
+        if earlier:
+            new_numbers = self._numbered(earlier)
+            self._parts["label"] = [new_numbers[numbers] for numbers in self._parts["label"]]
+
     def finish(self) -> SentenceLines:
         columns = {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}
-        is_cut = self._is_cut(columns["token_count"], columns["is_checked"])
+        is_cut = np.zeros(len(columns["line"]), bool)
+        for rows in _devices(list(self._label_numbers), columns["label"]).values():
+            if rows.any():
+                is_cut[rows] = self._is_cut(columns["token_count"][rows], columns["is_checked"][rows])
         own_times = columns.get("own_time")
         if own_times is not None:
             own_times[is_cut] = np.nan
@@ -187,7 +208,7 @@ class SentenceReader:
         )
 
     def _is_cut(self, token_counts: Array, is_checked: Array) -> Array:
-        """Which lines were cut short. `$HEHDT,27` may be what is left of `$HEHDT,271.3,T*2B`.
+        """Which lines of one device were cut short. `$HEHDT,27` may be what is left of `$HEHDT,271.3,T*2B`.
 
         A line with a checksum is whole. One without was cut if most others have one, if it has fewer tokens than is
         usual, or if it ends in a number that we use although the sentence should go on.

@@ -58,8 +58,8 @@ _MARGIN_WITHOUT_TIME = re.compile(r"""(["']?)\n\1[,;]*|\\[ -~]*\\\n""")
 """Quotes, or a tag block."""
 _TAG_BLOCK = r"\\(?P<tags>[^\\*]*)\*(?P<checksum>[0-9A-Fa-f]{2})\\"
 """NMEA 0183's own margin, such as `\\s:gyro,c:1715981400*hh\\`."""
-_TAG_SYNTAX = r"\*\w\w\\|\b[a-z]:(?=\W)|\bs:"
-"""A tag block's checksum, the letter of a tag whose value was the time, and that of the sender's tag."""
+_TAG_SYNTAX = r"\*\w\w\\|(?<=[\\,])[a-rt-z]:[^,*\\]*|\bs:"
+"""All of a tag block but the sender's name, which follows `s:`. Other tags, such as `n:`, change from line to line."""
 
 _LONGEST_MARGIN = 200
 _MOST_DECIMALS = 9
