@@ -1,5 +1,6 @@
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -75,6 +76,12 @@ def deltat(tmp_path, monkeypatch):
     return run
 
 
+def heed_signals():
+    """Tests that run under nohup or in the background would pass on that these are ignored."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @pytest.fixture
 def spawn(tmp_path):
     """Starts the command as a process of its own, and ends it after the test."""
@@ -82,6 +89,8 @@ def spawn(tmp_path):
 
     def start(*arguments, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path} | options
+        if os.name == "posix":
+            options.setdefault("preexec_fn", heed_signals)
         started.append(subprocess.Popen([sys.executable, "-m", "deltat_io", *map(str, arguments)], **options))
         return started[-1]
 

@@ -65,7 +65,9 @@ def test_every_block_runs(page, demo, bay, deltat, spawn, tmp_path, monkeypatch)
             assert block.output in run_commands(code, deltat, spawn)
     if script:
         result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-        assert (result.returncode, result.stderr) == (0, "")
+        # The short examples give no cast and no tide. Any other warning would be a surprise to their reader.
+        said = [line for line in result.stderr.splitlines() if "neither --svp nor --tide" not in line]
+        assert (result.returncode, said) == (0, [])
         assert [output for output in expected if output not in result.stdout] == [], result.stdout
 
 

@@ -28,6 +28,8 @@ _WITHOUT_OFFSET = ("LST", "LDT", "LOCAL", "IST")
 """NOAA's local standard time and local daylight time. IST is of India, Ireland and Israel alike."""
 _ALSO_WORDS = ("WEST", "WET", "Z", "UT", "ZULU")
 _GREATEST_OFFSET = 14 * 3600
+_LONGEST_STAMP = 200
+"""Characters. The search for an offset takes a time that grows with the square of the length."""
 
 _OFFSET = r"(?P<sign>[-+]) ?(?P<hours>\d\d?)(?::?(?P<minutes>\d\d)|(?P<fraction>\.\d+))?(?!\d)"
 _FROM_UTC = re.compile(rf"(?i)(?<![a-z])(?:UTC|GMT) ?{_OFFSET}")
@@ -91,6 +93,8 @@ def stated_zone(titles: Sequence[str], notes: Sequence[str], *, only_if_labelled
 def in_utc(stamp: str, order: str | None, zone: Zone) -> tuple[float, Zone]:
     """Seconds since 1970 of a date and time in that zone; and the zone that was applied, which may be its own."""
     stamp = stamp.strip()
+    if len(stamp) > _LONGEST_STAMP:
+        raise ValueError("is too long for a date and a time")
     if own := _OWN_ABBREVIATION.search(stamp):
         zone = zone_named(own[0])
         stamp = stamp[: own.start()]

@@ -144,7 +144,8 @@ def test_a_read_only_folder(spawn, folder, command):
     message = process.communicate()[1]
     folder.chmod(0o755)
     name = "demo.83P" if command == "demo ." else command.split()[3]
-    assert (process.returncode, message) == (1, f"error: {name}: Permission denied\n")
+    not_warnings = [line for line in message.splitlines() if not line.startswith("warning: ")]
+    assert (process.returncode, not_warnings) == (1, [f"error: {name}: Permission denied"])
     assert contents(folder) == before
 
 
