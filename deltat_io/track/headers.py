@@ -77,16 +77,16 @@ class Headers:
                 track = [self._columns[name][rows] for name in ("seconds", "latitude", "longitude")]
                 wild = wild_fixes(*track, of_pings=True)
                 is_wild[rows] = wild.rows
-                count = max(count, wild.count)
+                count = max(count, wild.fixes)
                 lasting_jumps = max(lasting_jumps, wild.lasting_jumps)
-        return WildFixes(is_wild, count=count, lasting_jumps=lasting_jumps)
+        return WildFixes(is_wild, fixes=count, lasting_jumps=lasting_jumps)
 
     def _sound_fixes(self) -> dict[str, Array]:
         return {name: np.where(self._wild.rows, np.nan, self._columns[name]) for name in POSITION}
 
     def _bridged(self, positions: dict[str, Array]) -> dict[str, Array]:
         """With the pings that had a wild fix placed between their neighbours, unless those are a gap apart."""
-        if not self._wild.count:
+        if not self._wild.fixes:
             return positions
         seconds = self._columns["seconds"]
         for rows in self._channels():

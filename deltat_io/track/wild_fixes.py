@@ -40,16 +40,16 @@ _MOST_PIECES_SKIPPED = 100
 class WildFixes(NamedTuple):
     rows: Array
     """Whether each reading shows a wild fix."""
-    count: int
-    """Of those fixes. Several readings may repeat one."""
+    fixes: int
+    """How many they are. Several readings may repeat one."""
     lasting_jumps: int
     """How many jumps remain, other than over a gap."""
 
     def notes(self, file: str, source: str) -> list[Note]:
         notes = []
-        if self.count:
+        if self.fixes:
             text = f"wild fixes of {source} lie far off the track, and were left out. --keep-wild-fixes keeps them"
-            notes.append(Note(text, Cost.DATA, file, self.count))
+            notes.append(Note(text, Cost.DATA, file, self.fixes))
         if self.lasting_jumps:
             text = (
                 f"jumps in the position of {source} are too far for the speed, but the track goes on from there,"
@@ -67,7 +67,7 @@ def wild_fixes(
     rows = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
     is_new = shows_a_new_fix(latitude[rows], longitude[rows])
     if np.count_nonzero(is_new) < 3:  # Of two fixes, either may be the wrong one.
-        return WildFixes(is_wild, count=0, lasting_jumps=0)
+        return WildFixes(is_wild, fixes=0, lasting_jumps=0)
 
     firsts = rows[is_new]
     lasts = rows[np.append(is_new[1:], True)]
@@ -81,10 +81,10 @@ def wild_fixes(
     )
     is_jump = fixes.jumps()
     if not is_jump.any():
-        return WildFixes(is_wild, count=0, lasting_jumps=0)
+        return WildFixes(is_wild, fixes=0, lasting_jumps=0)
     is_kept, lasting_jumps = _Pieces(fixes, is_jump).cheapest_choice()
     is_wild[rows] = ~is_kept[fix_numbers(is_new)]
-    return WildFixes(is_wild, count=int(np.count_nonzero(~is_kept)), lasting_jumps=lasting_jumps)
+    return WildFixes(is_wild, fixes=int(np.count_nonzero(~is_kept)), lasting_jumps=lasting_jumps)
 
 
 class _Fixes:
