@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .summaries import info
     from .survey.bathymetry import Soundings, calibrate, soundings
     from .tables import Index, Table, load, load_chunks, save
-    from .track import read_track
+    from .track import Track, read_track
 else:
 
     def __getattr__(name: str) -> Any:
@@ -36,6 +36,7 @@ __all__ = [
     "LinkError",
     "Soundings",
     "Table",
+    "Track",
     "build",
     "calibrate",
     "check",

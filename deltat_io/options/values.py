@@ -33,8 +33,11 @@ def as_duration(value: str | float | timedelta, *, signed: bool = False) -> floa
 
 def as_list(value: Any) -> list[Any]:
     """Of an option that can be repeated."""
-    if isinstance(value, str | bytes | bytearray) or hasattr(value, "read") or not isinstance(value, Iterable):
-        return [] if value is None else [value]
+    if value is None:
+        return []
+    is_a_file_or_a_frame = hasattr(value, "read") or hasattr(value, "columns")
+    if isinstance(value, str | bytes | bytearray) or is_a_file_or_a_frame or not isinstance(value, Iterable):
+        return [value]
     return list(value)
 
 

@@ -3,17 +3,20 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict
 
 from ..options import Assignments, Choice, Day, Duration, Files, Flag, Number, as_duration
 from ..stream import ColumnsOption, Readable
 from .series import GROUPS
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from .track import Track
 
 _PANEL = "Navigation"
 
+Log: TypeAlias = "Readable | DataFrame"
 Seconds = float | str | timedelta
 """As it may be given. Once it is resolved, it is a float."""
 
@@ -60,8 +63,10 @@ class Latencies(Assignments):
 
 class NavOption(TypedDict, total=False):
     nav: Annotated[
-        "Readable | Iterable[Readable] | Track | None",
-        Files("A sensor log, a CSV, JSON Lines of sensors, or JSF. Repeat for more.", unit="LOG", panel=_PANEL),
+        "Log | Iterable[Log] | Track | None",
+        Files(
+            "A sensor log, a CSV, JSF, or a processed track such as an SBET. Repeat for more.", unit="LOG", panel=_PANEL
+        ),
     ]
 
 

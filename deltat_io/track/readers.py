@@ -31,6 +31,7 @@ from ..stream import (
 from ..tables import groups
 from ..text import encoding_of
 from .csv_files import LARGEST_CSV, csv_contents, has_track_header
+from .data_frames import frame_contents, is_a_frame
 from .options import LogOptions
 from .processed import is_fnv, is_gpx, is_rtklib, read_fnv, read_gpx, read_rtklib, read_sbet
 from .recorded import Collector
@@ -64,6 +65,8 @@ class _Reader(NamedTuple):
 
 def readings_of(source: Source, options: LogOptions) -> FileReadings:
     """What any file holds for the track. The options are resolved."""
+    if is_a_frame(source.thing):
+        return frame_contents(source.thing, source.name, options["date_order"])
     with ExitStack() as stack:
         source = rereadable(source, stack)
         head = Head.of(source)

@@ -18,13 +18,14 @@ import numpy as np
 from ..errors import Cost, FormatError, OptionError
 from ..options import as_list, declared, lists_options, require_known, resolved
 from ..remarks import Note, warn_of
-from ..stream import Readable, Source
+from ..stream import Source
 from ..tables import Table
 from ..times import as_seconds
 from .clocks import Clock
 from .corrections import Corrections
+from .data_frames import is_a_frame
 from .job_clocks import JobClocks, warn_of_a_wrong_clock
-from .options import LOGGER, LogOptions, TrackOptions
+from .options import LOGGER, Log, LogOptions, TrackOptions
 from .ping_files import PingFiles
 from .processed import settle_times
 from .readers import readings_of
@@ -38,9 +39,10 @@ _MOST_LISTED = 12
 
 
 @lists_options(LogOptions)
-def read_track(*sources: Readable, **options: Unpack[LogOptions]) -> Track:
+def read_track(*sources: Log, **options: Unpack[LogOptions]) -> Track:
     """Where the sonar was, how it was turned and how fast sound was, from sensor logs, CSV, JSON Lines or JSF.
 
+    A pandas DataFrame with the columns of such a CSV serves too.
     Each quantity comes from one source: the best, or the one that `source` names, as in `{"position": "INGGA"}`.
     `clock_offset` is how many seconds the times that you will ask by are ahead of UTC, or `"logger"` if they are
     on the clock that stamped the logs.
@@ -74,7 +76,14 @@ class Navigation:
         """The files that `nav` names."""
         if isinstance(self.nav, Track):
             return []
-        return [Source.of(thing, columns=self._options["columns"]) for thing in as_list(self.nav)]
+        things = as_list(self.nav)
+        sources = []
+        for number, thing in enumerate(things, 1):
+            label = None
+            if is_a_frame(thing):
+                label = f"DataFrame{number}" if len(things) > 1 else "DataFrame"
+            sources.append(Source.of(thing, columns=self._options["columns"], label=label))
+        return sources
 
     def track(self, ping_sources: Sequence[Source] = (), table: Table | None = None) -> Track | None:
         """From the logs, for the pings of those files or of a table from them. None if there are no logs."""
