@@ -114,7 +114,7 @@ class Navigation:
             ping_times=pings.times if pings.can_be_read else None,
         )
         if "roll" in track.chosen:
-            track.chosen["roll"].series.notes += notes_on_lag(track, pings.witnesses)
+            track.notes_on_lag = notes_on_lag(track, pings.witnesses)
         return track
 
     def clock(self, ping_sources: Sequence[Source]) -> Clock:

@@ -60,6 +60,8 @@ class Track:
         self.clock = clock
         self.max_gap = max_gap
         self.corrections = corrections
+        self.notes_on_lag: list[Note] = []
+        """On how far its roll, with these corrections, is out of step with the swath."""
         self._first_days = FirstDays(max_gap)
         self._notes: dict[tuple[str, ...], list[Note]] = {}
 
@@ -133,6 +135,8 @@ class Track:
         """The same readings, with those latencies in place of its own."""
         track = copy.copy(self)
         track.corrections = replace(self.corrections, latency=latency)
+        if latency != self.corrections.latency:
+            track.notes_on_lag = []
         return track
 
     def on_the_pings_clock(self, series: Series) -> Series:
@@ -179,6 +183,8 @@ class Track:
                 if name in self.chosen:
                     notes += self._notes_on(name)
             self._notes[names] = notes + self.contests(names)
+        if "roll" in names:
+            return self._notes[names] + self.notes_on_lag
         return self._notes[names]
 
     def _notes_on(self, name: str) -> list[Note]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple, Unpack
@@ -15,9 +15,8 @@ from ....errors import Cost, FormatError, OptionError, require
 from ....options import declared, lists_options
 from ....output import claim
 from ....remarks import Note
-from ....stream import Readable, rereadable, sources_of
 from ....track import GROUPS, Curve
-from ...jobs import Input, Job, inspected
+from ...jobs import Input, Inputs, Job, inspected, job_sources, made_rereadable, paths_of
 from ...options import CalibrateOptions, Request, is_gps
 from ..flyers import with_flyers
 from ..multibeam_line import check_soundings
@@ -51,7 +50,7 @@ _FROM_HEADERS = Note(
 
 @lists_options(CalibrateOptions)
 def calibrate(
-    inputs: Readable | Iterable[Readable],
+    inputs: Inputs,
     output: str | os.PathLike[str] | None = None,
     *,
     overwrite: bool = False,
@@ -69,25 +68,27 @@ def calibrate(
     require("scipy", "calibrate")
     takes = declared(CalibrateOptions)
     request = Request.of(options, takes).for_output(takes).with_options({"clean": True})
-    sources = sources_of(inputs, float_order=request.options["float_order"], columns=request.options["columns"])
+    sources = job_sources(inputs, request.options)
     if not sources:
         raise FormatError("there is no line to calibrate with")
     if output is not None:
         if Path(output).suffix.lower() != ".toml":
             raise OptionError(f"{output}: a patch test writes a settings file, whose name ends in .toml")
-        input_paths = [source.path for source in sources if source.path] + request.paths
+        input_paths = [path for source in sources for path in paths_of(source)] + request.paths
         claim(Path(output), force=overwrite or request.options["force"], inputs=input_paths)
 
     with ExitStack() as stack:
-        sources = [rereadable(source, stack) for source in sources]
+        sources = [made_rereadable(source, stack) for source in sources]
         job = Job.of(request, sources)
         start = _starting_values(job)
         sample = Sample(_cleaned([inspected(source) for source in sources], job), job)
     job.require_track(_OUTPUT)
     result = _patch_test(sample, start, job)
-    job.report([source.name for source in sources], _OUTPUT)
     if output is not None:
         write_settings(output, result, job)
+    if result["latency"] is not None:  # Then there is no need to warn that the motion is late.
+        job = job.with_latency({LATE_QUANTITY: result["latency"]})
+    job.report([source.name for source in sources], _OUTPUT)
     return result
 
 
