@@ -43,7 +43,7 @@ class Planes(NamedTuple):
     roughness: Array
     """The RMS of the soundings about the plane."""
     motions: Array
-    across: Array
+    outward: Array
     below: Array
     seconds: Array
     passes: Array
@@ -70,6 +70,9 @@ class Overlap(NamedTuple):
     @property
     def differences(self) -> Array:
         return self.first.depths - self.second.depths
+
+    def take(self, rows: Array) -> Overlap:
+        return Overlap(self.first.take(rows), self.second.take(rows), shares=self.shares[rows], size=self.size)
 
 
 def cell_size_for(cloud: Cloud) -> float | None:
@@ -154,7 +157,7 @@ def _planes(cloud: Cloud, size: float, shift: float) -> Planes:
         slopes=slopes,
         roughness=np.sqrt(unexplained.clip(0)),
         motions=mean(cloud.motions[rows]),
-        across=mean(cloud.across[rows]),
+        outward=mean(cloud.outward[rows]),
         below=mean(cloud.below[rows]),
         seconds=mean(cloud.seconds[rows]),
         passes=cloud.passes[rows[starts]],

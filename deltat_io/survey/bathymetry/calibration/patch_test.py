@@ -24,6 +24,7 @@ from .cells import Overlap, cell_size_for, overlap_of
 from .fit import Fit
 from .sample import Sample
 from .settings_file import write_settings
+from .shadows import seen_alike
 from .terms import terms_of
 from .unknowns import HEADING, LATE_QUANTITY, LATENCY, PITCH, ROLL, UNKNOWNS, Agreement, Calibration
 
@@ -162,16 +163,19 @@ def _search(sample: Sample, start: Array, size: float, *, has_tide: bool) -> _Es
     """Gauss and Newton's method, from large cells to small. None if the lines come apart on the way."""
     values = start
     for coarseness in _COARSENESS:
+        is_near = coarseness == 1
         fit = None
         motions = None
         for _ in range(_MOST_STEPS):
             cloud = sample.cloud(values, motions)
             motions = cloud.motions
             overlap = overlap_of(cloud, coarseness * size)
+            if is_near:
+                overlap = seen_alike(overlap)
             if len(overlap.shares) < _FEWEST_PAIRS:
                 fit = None
                 break
-            fit = Fit(overlap, terms_of(overlap, has_tide=has_tide), is_near=coarseness == 1)
+            fit = Fit(overlap, terms_of(overlap, has_tide=has_tide), is_near=is_near)
             values = values + fit.step.clip(-_LONGEST_STEP, _LONGEST_STEP)
             if np.all(np.abs(fit.step) < np.maximum(_SETTLED * fit.standard_errors, coarseness * _RESOLUTIONS)):
                 break

@@ -44,8 +44,8 @@ class Cloud(NamedTuple):
     """Metres east, north and down."""
     motions: Array
     """By unknown, and then by those axes: how far the sounding moves for a degree or a second more."""
-    across: Array
-    """Metres to starboard of the head."""
+    outward: Array
+    """Metres east and north of the head."""
     below: Array
     """Metres below it."""
     seconds: Array
@@ -58,7 +58,7 @@ class _Placed(NamedTuple):
     """The members of a `Cloud` that change with the unknowns. Beams without a sounding have NaN."""
 
     places: Array
-    across: Array
+    outward: Array
     below: Array
 
 
@@ -89,9 +89,12 @@ class _Line:
         longitude, latitude = swath.placer(Frame()).place(piece.rows, along, across)
         east, north = _metres_from(origin, latitude, longitude)
         head = swath.head
+        from_the_head = across - head.starboard[:, np.newaxis]
+        heading = np.radians(swath.attitude.heading)[:, np.newaxis]
+        outward = np.stack([from_the_head * np.cos(heading), -from_the_head * np.sin(heading)], axis=-1)
         return _Placed(
             places=np.column_stack([east.ravel(), north.ravel(), depth.ravel()]),
-            across=(across - head.starboard[:, np.newaxis]).ravel(),
+            outward=outward.reshape(-1, 2),
             below=(depth - (head.depth - head.water_level)[:, np.newaxis]).ravel(),
         )
 

@@ -98,8 +98,9 @@ def _effects(planes: Planes, slopes: Array, passes: int) -> csr_array:
     sideways = -(planes.motions[:, :, :2] * slopes[:, np.newaxis]).sum(axis=2)
     unknowns = downward + sideways
     # By Snell's law, faster water deepens the middle of a swath, and lifts what lies beyond 45 degrees.
-    below = np.maximum(np.abs(planes.below), np.abs(planes.across) / 10).clip(0.01)
-    bending = below - planes.across**2 / below
+    across = np.linalg.norm(planes.outward, axis=1)
+    below = np.maximum(np.abs(planes.below), across / 10).clip(0.01)
+    bending = below - across**2 / below
     columns = [sparse.csr_array(np.column_stack([unknowns, downward[:, _BY_SLOPE_ONLY], bending]))]
 
     rows = np.arange(len(slopes))
