@@ -39,11 +39,13 @@ def remarks_as_one_block() -> Iterator[None]:
 
 
 def _lines(remarks: Sequence[DataWarning]) -> list[str]:
-    """A file that all remarks are about is named once, at the top."""
+    """If several remarks name a file, and all name the same one, it is named once, at the top."""
     if len(remarks) <= 1:
         return [f"warning: {remark}" for remark in remarks]
-    subjects = {remark.subject for remark in remarks}
-    shared_subject = remarks[0].subject if len(subjects) == 1 else ""
+    subjects = [remark.subject for remark in remarks if remark.subject]
+    shared_subject = ""
+    if len(subjects) > 1 and len(set(subjects)) == 1:
+        shared_subject = subjects[0]
     title = f"{len(remarks)} things were assumed or left out"
     lines = [f"warning: {shared_subject}: {title}" if shared_subject else f"warning: {title}"]
     for cost, heading in _HEADINGS.items():

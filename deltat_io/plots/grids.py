@@ -20,9 +20,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_ONE_PANEL = (7.5, 7.5)
-_EACH_PANEL = (6.5, 5.5)
-"""Inches."""
+_ONE_PANEL = 7.5
+_EACH_PANEL = 6.5
+"""Widths, in inches."""
+_BESIDE_A_MAP = 2.0
+_ABOVE_AND_BELOW = 1.2
+"""Inches for the labels, and the bar of colours."""
+_PROPORTIONS = (0.5, 1.3)
+"""The least and the most height of a map's room, over its width."""
 _MOST_PANELS_ACROSS = 2
 _MOST_CELLS = 500
 """Along a side of a panel. It has a few more pixels than that, so that every cell is seen."""
@@ -59,7 +64,9 @@ def depth_grid(files: Sequence[Input], job: Job) -> Figure:
 
     columns = min(len(statistics), _MOST_PANELS_ACROSS)
     rows = math.ceil(len(statistics) / columns)
-    width, height = _ONE_PANEL if len(statistics) == 1 else _EACH_PANEL
+    width = _ONE_PANEL if len(statistics) == 1 else _EACH_PANEL
+    proportion = float(np.clip(grid.shape[0] / grid.shape[1], *_PROPORTIONS))
+    height = (width - _BESIDE_A_MAP) * proportion + _ABOVE_AND_BELOW
     unit = as_crs(plan.frame.wkt).axis_info[0].unit_name
     picture = figure(files, f"cells of {grid.cell:.3g} {unit}", (columns * width, rows * height))
     for number, statistic in enumerate(statistics, 1):
