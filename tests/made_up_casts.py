@@ -80,6 +80,13 @@ CASTS = {
     + rows("2024/05/06 12:30:0{s}.000\t{p}\t{d}\t{v}"),
     "Valeport, saved in America": "[Header]\nPressure_Tare=10.1\nTime_Stamp=2024/05/06 12:30:00.000\n\n[Data]\n"
     "Date/Time\tDepth\tSound Velocity\n\tm\tm/s\n" + rows("05/06/2024 12:30:0{s}.000\t{d}\t{v}"),
+    "Idronaut": "Cast start time: 06/05/2024 12:30:00\n\nPres\tTemp\tSound Vel\n" + rows("{p}\t{t}\t{v}"),
+    "SAIV": "From file: a.sd2\tInstrument no.:\t1\nSer\tMeas\tTemp\tS. vel.\tPress\tDate\tTime\n"
+    + rows("1\t{s}\t{t}\t{v}\t{p}\t06/05/2024\t12:30:0{s}"),
+    "Sonardyne": "A harbour\n06/05/2024\n12:30:00\nA probe\nA remark\n" + rows("{d:.2f}\t{v}\t35.00\t{t}"),
+    "UNB": "2 # version\n2024 127 12:30:00 # observed\n0 0 00:00:00 # logged\n50.0 1.0 # place\n3 # readings\n"
+    + rows("{s} {d:.3f} {v} {t} 35.000 0.0 0"),
+    "Leidos ISS": "00000000 5000.0N 00100.0E 0 123000 24127 0\n" + rows("{d:.1f} {v}"),
     "a dated note": "## DATE:2024-05-06T12:30:00\tLATITUDE:50.0\n" + rows("{d}\t{v}"),
     "a zone in the title": "Time (UTC+10),depth,sv\n" + rows("2024-05-06 22:30:0{s},{d},{v}"),
 }
