@@ -213,11 +213,11 @@ def test_a_link_to_a_pipe_stays_and_nothing_is_left_beside_it(tmp_path, is_share
 
 def copying(spawn, data, folder, hang_up):
     """A command that has begun its output, and waits for more input."""
-    before = signal.signal(signal.SIGHUP, hang_up)  # A child inherits an ignored signal, which is how nohup works.
-    try:
-        process = spawn("copy", "-", "-o", "out.83P", stdin=subprocess.PIPE)
-    finally:
-        signal.signal(signal.SIGHUP, before)
+
+    def before_the_start():  # A child inherits an ignored signal, which is how nohup works.
+        signal.signal(signal.SIGHUP, hang_up)
+
+    process = spawn("copy", "-", "-o", "out.83P", stdin=subprocess.PIPE, preexec_fn=before_the_start)
     process.stdin.write(data)
     process.stdin.flush()
     deadline = time.monotonic() + 30
