@@ -12,6 +12,7 @@ import tomllib
 import pytest
 from manual import PAGES, ROOT, blocks
 
+from deltat_io.demo import dirty
 from deltat_schemas import fields
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
@@ -40,10 +41,18 @@ def run_commands(code, deltat, spawn):
     return printed
 
 
+@pytest.fixture(scope="module")
+def wreck_site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dirty")
+    dirty.write_wreck_site(folder)
+    return folder
+
+
 @each_page
-def test_every_block_runs(page, demo, bay, deltat, spawn, tmp_path, monkeypatch):
+def test_every_block_runs(page, demo, bay, wreck_site, deltat, spawn, tmp_path, monkeypatch):
     shutil.copytree(demo["83P"].parent, tmp_path / "deltat-demo")
     shutil.copytree(bay, tmp_path / "deltat-demo" / "bay")
+    shutil.copytree(wreck_site, tmp_path / "deltat-demo" / "dirty")
     script, expected = "", []
     for block in blocks(page):
         if block.language == "python":
@@ -79,6 +88,8 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+    for path in re.findall(r'<img src="(.*?)"', page.read_text("utf-8")):
+        assert (page.parent / path).exists()
 
 
 def test_the_api_page_lists_what_is_public():
