@@ -43,6 +43,19 @@ def _dirty_profiles(path: Path) -> None:
             deltat_io.save(file, pings)
 
 
+def _patch_test(folder: Path) -> None:
+    starts = [(0, 0, 0), (1, 120, 180), (-18, 0, 0), (18, 120, 180)]
+    survey = dirty.Survey(
+        runs=tuple(dirty.Run(*start, seconds=60) for start in starts),
+        seabed=dirty.Seabed(wave_height=0.4, solids=dirty.wreck(-7, 60, bed=14)),
+        boat=dirty.Boat(roll_offset=1.2, pitch_offset=-0.9, heading_offset=1.5, latency=0.04, rolls_during_echo=True),
+        head=dirty.Head(beams=BEAMS, ping_interval=0.05),
+        flyers=dirty.USUAL_FLYERS,
+    )
+    folder.mkdir()
+    dirty.write_survey(survey, folder)
+
+
 def _side_scan(path: Path) -> None:
     random, pose = np.random.default_rng(2), world.boat(np.arange(JSF_PINGS) * 0.2)
     motion = {name: getattr(pose, name) for name in ("time", "heading", "pitch", "roll", "heave")}
@@ -104,7 +117,7 @@ def _tide(path: Path) -> None:
 def make(folder: Path) -> None:
     """Those that are not there."""
     writers = {"survey.83P": _profiles, "survey.jsf": _side_scan, "profiler.jsf": _sub_bottom, "day.log": _day}
-    writers |= {"cast.svp": _cast, "tide.csv": _tide, "dirty.83P": _dirty_profiles}
+    writers |= {"cast.svp": _cast, "tide.csv": _tide, "dirty.83P": _dirty_profiles, "patch": _patch_test}
     writers["part.83P"] = lambda path: deltat_io.copy(folder / "survey.83P", path, last_ping=9_999)
     writers["part.jsonl"] = lambda path: deltat_io.dump(folder / "part.83P", path)
     for name, write in writers.items():

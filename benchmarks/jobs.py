@@ -70,6 +70,15 @@ def cleaning(folder):
         yield at_most(job, ours, plain, "a plain one", 4, f"; {peak:.0f} MB")
 
 
+def calibrating(folder):
+    options = "nav=['patch/gps.log', 'patch/motion.log'], tide='patch/tide.csv'"
+    (ours, peak), (grid, _) = _timed(
+        folder, f"calibrate('patch', {options})", f"convert('patch', 'out.tif', clean=True, {options})"
+    )
+    measured = f"{ours:.1f} s, {ours / grid:.1f} x their cleaned grid; {peak:.0f} MB"
+    yield Row("A patch test of four lines of a minute", measured, "30 s", ours < 30)
+
+
 def dumping(folder):
     lines = "lines = pathlib.Path('part.jsonl').read_text().splitlines()"
     dumps = f"{lines}; values = list(map(json.loads, lines)); START; [json.dumps(value) for value in values]"

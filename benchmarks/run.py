@@ -10,7 +10,7 @@ import jobs
 import live
 
 JOBS = [jobs.loading, jobs.inspecting, jobs.converting, jobs.correcting, jobs.dumping, jobs.tracking, jobs.starting]
-JOBS += [jobs.cleaning, jobs.sharing, jobs.growing]
+JOBS += [jobs.cleaning, jobs.calibrating, jobs.sharing, jobs.growing]
 JOBS += [files.columns, files.records, files.saving, files.importing, files.junk, files.sounding, live.udp, live.head]
 
 
