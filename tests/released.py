@@ -21,8 +21,12 @@ def _parameters(function):
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return []
-    shown = {p: "" if p.default is p.empty else f"={p.default!r}" for p in parameters}
-    return [f"{p.kind.name[0].lower()}:{p.name}{default}" for p, default in shown.items() if p.name != "self"]
+    shown = []
+    for parameter in parameters:
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        if parameter.name != "self":
+            shown.append(f"{parameter.kind.name[0].lower()}:{parameter.name}{default}")
+    return shown
 
 
 def _callables(module):

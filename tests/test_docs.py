@@ -49,6 +49,7 @@ def wreck_site(tmp_path_factory):
 
 
 @each_page
+@pytest.mark.slow
 def test_every_block_runs(page, demo, bay, wreck_site, deltat, spawn, tmp_path, monkeypatch):
     shutil.copytree(demo["83P"].parent, tmp_path / "deltat-demo")
     shutil.copytree(bay, tmp_path / "deltat-demo" / "bay")

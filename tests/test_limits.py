@@ -37,6 +37,7 @@ def sparse(path, size, start=b""):
     return path
 
 
+@pytest.mark.slow
 def test_a_jsf_body_may_have_256_mib_and_no_more(tmp_path):
     def message(size):
         header = struct.pack("<HBBHBBBBHI", 0x1601, 13, 0, 4001, 2, 0, 0, 0, 0, size)

@@ -78,6 +78,7 @@ def on_a_small_disk(command, folder, *, killed=False):
 
 @linux
 @pytest.mark.parametrize("command", [*COMMANDS, *WRITERS, SPLIT])
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_output_and_nothing_else(caches_written, folder, command):
     name = command.split()[3]
     (folder / name).write_bytes(b"old")
@@ -90,6 +91,7 @@ def test_a_full_disk_leaves_the_old_output_and_nothing_else(caches_written, fold
 
 @linux
 @pytest.mark.parametrize("command", [*COMMANDS, SPLIT, "demo ."])
+@pytest.mark.slow
 def test_a_killed_command_leaves_only_a_hidden_partial_file(caches_written, folder, command):
     before = contents(folder)
     assert on_a_small_disk(command, folder, killed=True).returncode == -signal.SIGXFSZ
@@ -134,6 +136,7 @@ def test_a_part_or_a_navigation_log_is_an_input_too(deltat, demo, folder):
 
 @linux
 @pytest.mark.parametrize("command", [*COMMANDS, "demo ."])
+@pytest.mark.slow
 def test_a_read_only_folder(spawn, folder, command):
     def obey_permissions():
         ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)  # Root gives up CAP_DAC_OVERRIDE; anyone else never had it.

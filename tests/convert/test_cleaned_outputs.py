@@ -46,6 +46,7 @@ def test_a_grid_is_within_4_cm_of_the_seabed(suffix, tmp_path):
     assert np.count_nonzero(np.abs(errors) > 1) <= 1
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_grid(lines, tmp_path):
     *_, alone = grid_of(lines, tmp_path / "alone.tif", clean=True)
     *_, shared = grid_of(lines, tmp_path / "shared.tif", clean=True, jobs=2)

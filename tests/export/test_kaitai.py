@@ -7,6 +7,8 @@ from own_fields import together
 from deltat_schemas.catalog import KINDS
 from deltat_schemas.export import export
 
+pytestmark = pytest.mark.slow
+
 PROBE = ["-e", "require('kaitai-struct-compiler'); require('kaitai-struct'); require('js-yaml')"]
 
 

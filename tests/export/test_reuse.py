@@ -94,6 +94,7 @@ def test_the_command(deltat):
     assert "line of text" in deltat("schema", "NMEA", "--as", "kaitai", status=1).stderr
 
 
+@pytest.mark.slow
 def test_a_type_checker_knows_the_fields(tmp_path):
     (tmp_path / "script.py").write_text(
         "from deltat_schemas import JsfMessage, ProfilePing\n"
@@ -151,6 +152,7 @@ def test_a_field_added_in_one_place_is_everywhere(tmp_path):
     assert str(tmp_path) in result.stdout, result.stderr
 
 
+@pytest.mark.slow
 def test_registered_messages_work_in_the_command(spawn, tmp_path):
     def run(*arguments):
         output, errors = spawn("--plugin", ROOT / "examples" / "own_messages.py", *arguments).communicate(timeout=100)

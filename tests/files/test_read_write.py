@@ -56,6 +56,7 @@ def test_a_cut_gzip_file_gives_what_it_has_and_then_an_error():
     assert len(records) == 48
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(tmp_path):
     (tmp_path / "long.837").write_bytes(IMAGENEX["837 IUX"].data * 2500)
     tracemalloc.start()

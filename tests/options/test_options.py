@@ -59,6 +59,7 @@ def test_help_lists_the_options(function):
     assert inspect.signature(function).parameters["draft"].default == 0
 
 
+@pytest.mark.slow
 def test_mypy_catches_a_misspelt_keyword_and_a_wrong_type(tmp_path, pytestconfig):
     program = """import deltat_io
 table = deltat_io.load("a.83P")

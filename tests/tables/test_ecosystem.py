@@ -61,6 +61,7 @@ def test_jsf_is_opened_by_subsystem_and_channel(demo):
     np.testing.assert_array_equal(dataset.scaled_samples, scaled_samples(load(demo["jsf"], 80, 20, 1)))
 
 
+@pytest.mark.slow
 def test_many_files_on_a_cluster_of_processes(demo, tmp_path):
     table = load(demo["83P"])
     for n in range(3):

@@ -157,6 +157,7 @@ def test_random_access(demo, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs sparse files")
+@pytest.mark.slow
 def test_a_jsf_file_over_4_gib(tmp_path):
     padding, trace = 60_000_000, JSF["80 format 0"].data
     with (tmp_path / "huge.jsf").open("wb") as file:

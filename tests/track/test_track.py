@@ -59,6 +59,7 @@ def true_path(seconds, turn, phase):
     is_one_file=st.booleans(),
     encoding=st.sampled_from(["ascii", "utf-8-sig", "utf-16"]),
 )
+@pytest.mark.slow
 def test_a_boat_that_rolls_and_turns(styles, rates, turn, phase, is_one_file, encoding):
     def sampled(rate):
         return ((s, true_path(s, turn, phase)) for s in np.arange(0, 12.01, 1 / rate).tolist())

@@ -15,7 +15,7 @@ from deltat_io import DeltaTError, copy
 from deltat_io.convert import convert
 from deltat_io.survey.jobs.cluster import cluster as workers
 
-pytestmark = pytest.mark.filterwarnings("ignore::deltat_io.DataWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::deltat_io.DataWarning")]
 QUIET = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
 

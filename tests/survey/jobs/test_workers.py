@@ -15,6 +15,8 @@ from deltat_io.survey.jobs.local_workers import LocalWorker, local_scheduler
 from deltat_io.version import VERSION
 
 QUIET = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+pytestmark = pytest.mark.slow
+
 WORKER = """
 import sys
 {}
