@@ -1,7 +1,7 @@
 """Write the files that are generated from the schemas. A test fails while any of them is stale.
 
-With `--pictures`, draw the README's pictures from the demo too. Their bytes differ between versions of Matplotlib, so no
-test compares them.
+With `--pictures`, draw the README's pictures from the demo too. Their bytes differ between versions of Matplotlib,
+so no test compares them.
 """
 
 import sys
