@@ -98,7 +98,7 @@ class Remarks:
 
     def count(self, fact: Fact, how_many: Array | np.generic | int) -> None:
         """`how_many` is a number, or an array with a truth value or a number for each ping."""
-        if total := int(np.sum(how_many)):
+        if total := int(np.asarray(how_many).sum()):
             self._counts[fact][_NO_FILE] += total
 
     def count_pings(self, seconds: Array) -> None:
