@@ -27,7 +27,7 @@ from ..survey.sidescan import check_mosaic
 from .tiff_pyramid import BLOCK, NO_DATA_TAG, BlockKey, Blocks, Tag, write_pyramid
 
 if TYPE_CHECKING:
-    from pyproj import CRS
+    pass
 
 _GEO_TAGS = (
     33550,  # ModelPixelScale
@@ -187,7 +187,8 @@ def _check_crs(frame: Frame) -> None:
     """What GeoTIFF has no keys for, GDAL drops or puts in a file beside it. So the CRS is written and read back."""
     crs = as_crs(frame.wkt)
     wkt = _read_back(frame)
-    if wkt and (_has_code_of(crs, wkt) or frame.is_described_by(wkt)):
+    # GDAL has its own edition of EPSG's tables, which may rename the datum.
+    if wkt and (frame.has_its_code_in(wkt) or frame.is_described_by(wkt)):
         return
     raise ValueError(f"GeoTIFF cannot hold the CRS {crs.name}: choose another, such as the UTM zone")
 
@@ -206,9 +207,3 @@ def _read_back(frame: Frame) -> str | None:
             return tif.crs.to_wkt(version="WKT2_2019") if tif.crs else None
     except rasterio.errors.CRSError:
         return None
-
-
-def _has_code_of(crs: CRS, wkt: str) -> bool:
-    """Then the file holds just that code. GDAL has its own edition of EPSG's tables, which may rename the datum."""
-    code = crs.to_epsg(min_confidence=100)
-    return code is not None and wkt.endswith(f'ID["EPSG",{code}]]')

@@ -80,13 +80,19 @@ class Frame:
             return False
         if theirs is None:
             return False
-        if theirs.is_ballpark and not self.operation.is_ballpark:
+        has_lost_its_datum = theirs.is_ballpark and not self.operation.is_ballpark
+        if has_lost_its_datum and not self.has_its_code_in(wkt):
             return False
         north = np.array([0, _PROBE_STEP, 0])
         east = np.array([0, 0, _PROBE_STEP])
         probes = moved(np.full(3, latitude), np.full(3, longitude), north, east)
         tolerance = _SAME_PLACE / self.metres
         return bool(np.allclose(self.operation.apply(*probes), theirs.apply(*probes), rtol=0, atol=tolerance))
+
+    def has_its_code_in(self, wkt: str) -> bool:
+        """Whether that WKT, new or old, names this CRS by its EPSG code. A reader then goes by its own tables."""
+        code = as_crs(self.wkt).to_epsg(min_confidence=100)
+        return code is not None and wkt.endswith((f'ID["EPSG",{code}]]', f'AUTHORITY["EPSG","{code}"]]'))
 
     def history(self) -> dict[str, str]:
         """How the coordinates were made, for an output that has room for it."""
