@@ -185,16 +185,17 @@ def _blocks_with_values(grid: Grid) -> set[BlockKey]:
 
 def _check_crs(frame: Frame) -> None:
     """What GeoTIFF has no keys for, GDAL drops or puts in a file beside it. So the CRS is written and read back."""
-    crs = as_crs(frame.wkt)
-    wkt = _read_back(frame)
     # GDAL has its own edition of EPSG's tables, which may rename the datum.
-    if wkt and (frame.has_its_code_in(wkt) or frame.is_described_by(wkt)):
+    if any(frame.has_its_code_in(wkt) or frame.is_described_by(wkt) for wkt in _read_back(frame)):
         return
-    raise ValueError(f"GeoTIFF cannot hold the CRS {crs.name}: choose another, such as the UTM zone")
+    raise ValueError(f"GeoTIFF cannot hold the CRS {as_crs(frame.wkt).name}: choose another, such as the UTM zone")
 
 
-def _read_back(frame: Frame) -> str | None:
-    """The CRS that GDAL finds in a GeoTIFF that it has written in that frame."""
+def _read_back(frame: Frame) -> list[str]:
+    """The CRS that GDAL finds in a GeoTIFF that it has written in that frame, in the new WKT and in the old.
+
+    GDAL's copy of PROJ may be newer than pyproj's, which then does not know every method that the new one names.
+    """
     rasterio = require("rasterio", "geotiff")
     transform = rasterio.Affine(2, 0, 0, 0, -2, 0)  # Any will do but the identity, of which rasterio warns.
     try:
@@ -204,6 +205,8 @@ def _read_back(frame: Frame) -> str | None:
             ).close()
             written = memory.read()
         with rasterio.MemoryFile(written) as memory, memory.open() as tif:
-            return tif.crs.to_wkt(version="WKT2_2019") if tif.crs else None
+            if not tif.crs:
+                return []
+            return [tif.crs.to_wkt(version="WKT2_2019"), tif.crs.to_wkt()]
     except rasterio.errors.CRSError:
-        return None
+        return []
