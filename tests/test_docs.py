@@ -74,10 +74,10 @@ def test_every_block_runs(page, demo, bay, wreck_site, deltat, spawn, tmp_path, 
             monkeypatch.chdir(folder or ".")
             assert block.output in run_commands(code, deltat, spawn)
     if script:
-        result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
         # The short examples give no cast and no tide. Any other warning would be a surprise to their reader.
-        said = [line for line in result.stderr.splitlines() if "neither --svp nor --tide" not in line]
-        assert (result.returncode, said) == (0, [])
+        command = [sys.executable, "-W", "ignore:neither --svp nor --tide", "-c", script]
+        result = subprocess.run(command, capture_output=True, text=True)
+        assert (result.returncode, result.stderr) == (0, "")
         assert [output for output in expected if output not in result.stdout] == [], result.stdout
 
 

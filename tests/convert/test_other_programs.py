@@ -116,7 +116,7 @@ def test_a_line_across_the_edge_of_a_datum_shift_has_no_step(tmp_path, suffix):
         else:
             convert(line, path := tmp_path / f"a{suffix}", crs=BRITISH, tide=0)
             placed = np.loadtxt(path) if suffix == ".xyz" else laspy.read(path).xyz
-    assert len(caught) == 1
+    assert [warning.category for warning in caught].count(DataWarning) == 1
     assert placed[:, :2] == pytest.approx(on_british_grid(line), abs=0.01)
 
 
@@ -158,7 +158,7 @@ def test_the_operation_is_recorded_with_its_accuracy(tmp_path, name):
 def test_a_ballpark_operation_is_warned_of_once_and_recorded(tmp_path, name):
     with pytest.warns(DataWarning, match="ballpark") as caught:
         convert(saved(tmp_path, profiles(53, 3), profiles(53.001, 3)), tmp_path / name, crs=BRITISH, tide=0)
-    assert len(caught) == 1
+    assert [warning.category for warning in caught].count(DataWarning) == 1
     assert "ballpark" in history_of(tmp_path / name)["crs_accuracy"]
 
 

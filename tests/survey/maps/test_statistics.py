@@ -55,7 +55,7 @@ def test_each_band_holds_its_statistic_of_the_soundings(lines, tmp_path, monkeyp
         assert tif.tags(2)["long_name"] == "least depth, down is positive"
         expected = np.full((5, *tif.shape), np.nan)
         for (row, column), depths in depths_by_pixel(lines, tif).items():
-            expected[:, row, column] = [work_out(depths) for work_out in BY_HAND.values()]
+            expected[:, int(row), int(column)] = [work_out(depths) for work_out in BY_HAND.values()]
         np.testing.assert_allclose(tif.read(), expected, atol=1e-5)
 
 
