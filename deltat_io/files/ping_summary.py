@@ -22,6 +22,8 @@ _PAUSE = 1.75
 
 
 def value_counts(values: Array) -> dict[Any, int]:
+    if len(values) and (values == values[0]).all():  # The usual case, which needs no sorting.
+        return {values[:1].tolist()[0]: len(values)}
     distinct, counts = np.unique(values, return_counts=True)
     return dict(zip(distinct.tolist(), counts.tolist(), strict=True))
 

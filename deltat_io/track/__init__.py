@@ -4,6 +4,7 @@ from .clocks import WRONG_CLOCK, Clock
 from .corrections import Corrections
 from .coverage import Missed, NoPlace, Taken, report_track, require_values, was_asked
 from .curve import Curve, slowness
+from .header_fixes import HeaderFixes
 from .headers import Headers
 from .heights import AntennaHeights, antenna_heights
 from .jumps import Jumps
@@ -27,6 +28,7 @@ __all__ = [
     "Corrections",
     "Curve",
     "FileReadings",
+    "HeaderFixes",
     "Headers",
     "Jumps",
     "LogOptions",

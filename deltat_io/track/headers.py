@@ -7,7 +7,7 @@ takes its rows.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,8 +19,7 @@ from ..arrays import Array
 from ..remarks import Note
 from .corrections import Corrections
 from .curve import Curve, change_of, in_range
-from .repeated_fixes import between_fixes
-from .wild_fixes import WildFixes, wild_fixes
+from .header_fixes import HeaderFixes
 
 _LONGEST_FORECAST = 0.25
 """Seconds for which a roll or a turn is taken to go on at its last rate. A boat rolls to and fro in a few seconds."""
@@ -37,9 +36,10 @@ class HeaderRows(NamedTuple):
 
 
 class Headers:
-    def __init__(self, columns: Mapping[str, Array], corrections: Corrections, file: str) -> None:
+    def __init__(self, columns: Mapping[str, Array], fixes: HeaderFixes, corrections: Corrections, file: str) -> None:
         """The `columns` have each ping's `seconds` and `channel`, its position, and any other quantities."""
         self._columns = columns
+        self._fixes = fixes
         self._corrections = corrections
         self._file = file
 
@@ -49,72 +49,16 @@ class Headers:
         values = {name: column[rows] for name, column in mended.items()}
         is_moved = np.zeros(len(values["latitude"]), bool)
         if between_fixes:
-            is_moved = self._repeats_a_fix[rows]
-        return HeaderRows(values, is_between_fixes=is_moved, notes=self._wild.notes(self._file, "the headers"))
+            is_moved = self._fixes.repeats_a_fix[rows]
+        return HeaderRows(values, is_between_fixes=is_moved, notes=self._fixes.wild.notes(self._file, "the headers"))
 
     def positions(self, *, between_fixes: bool) -> dict[str, Array]:
         """The latitude and longitude of every ping."""
         if "latitude" in self._without_latency:
             return {name: self._without_latency[name] for name in POSITION}
         if between_fixes:
-            return self._between_fixes
-        return self._as_stated
-
-    def _channels(self) -> Iterator[Array]:
-        """The rows of each channel. Each repeats the values of the others, so each is a track of its own."""
-        channels = self._columns["channel"]
-        for channel in np.unique(channels).tolist():
-            yield np.flatnonzero(channels == channel)
-
-    @cached_property
-    def _wild(self) -> WildFixes:
-        """The channels repeat each other's fixes, so the counts are those of the channel with most."""
-        is_wild = np.zeros(len(self._columns["seconds"]), bool)
-        count = 0
-        lasting_jumps = 0
-        if not self._corrections.keeps_wild_fixes:
-            for rows in self._channels():
-                track = [self._columns[name][rows] for name in ("seconds", "latitude", "longitude")]
-                wild = wild_fixes(*track, of_pings=True)
-                is_wild[rows] = wild.rows
-                count = max(count, wild.fixes)
-                lasting_jumps = max(lasting_jumps, wild.lasting_jumps)
-        return WildFixes(is_wild, fixes=count, lasting_jumps=lasting_jumps)
-
-    def _sound_fixes(self) -> dict[str, Array]:
-        return {name: np.where(self._wild.rows, np.nan, self._columns[name]) for name in POSITION}
-
-    def _bridged(self, positions: dict[str, Array]) -> dict[str, Array]:
-        """With the pings that had a wild fix placed between their neighbours, unless those are a gap apart."""
-        if not self._wild.fixes:
-            return positions
-        seconds = self._columns["seconds"]
-        for rows in self._channels():
-            lost = rows[self._wild.rows[rows]]
-            if len(lost):
-                for name, degrees in positions.items():
-                    degrees[lost] = Curve.of(name, seconds[rows], degrees[rows]).at(seconds[lost])
-        return positions
-
-    @cached_property
-    def _as_stated(self) -> dict[str, Array]:
-        return self._bridged(self._sound_fixes())
-
-    @cached_property
-    def _between_fixes(self) -> dict[str, Array]:
-        seconds = self._columns["seconds"]
-        positions = self._sound_fixes()
-        latitude = positions["latitude"]
-        longitude = positions["longitude"]
-        for rows in self._channels():
-            latitude[rows], longitude[rows] = between_fixes(seconds[rows], latitude[rows], longitude[rows])
-        return self._bridged(positions)
-
-    @cached_property
-    def _repeats_a_fix(self) -> Array:
-        north = self._between_fixes["latitude"] - self._columns["latitude"]
-        east = self._between_fixes["longitude"] - self._columns["longitude"]
-        return (np.hypot(north, east) > 0) & ~self._wild.rows
+            return self._fixes.between_fixes
+        return self._fixes.as_stated
 
     @cached_property
     def _without_latency(self) -> dict[str, Array]:
@@ -125,9 +69,9 @@ class Headers:
             latency = self._corrections.latency_of(name)
             if not latency or name not in self._columns:
                 continue
-            stated = self._between_fixes[name] if name in POSITION else self._columns[name]
+            stated = self._fixes.between_fixes[name] if name in POSITION else self._columns[name]
             values = stated.astype(np.float64)
-            for rows in self._channels():
+            for rows in self._fixes.channels():
                 values[rows] = _shifted(name, seconds[rows], values[rows], latency)
             corrected[name] = values
         return corrected

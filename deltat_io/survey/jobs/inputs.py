@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from ...remarks import Note
 from ...stream import Source, reported
 from ...tables import Rows, Table, channel_numbers, listed, load_chunks, read_again
 from ...times import as_seconds
-from ...track import Curve, FileReadings
+from ...track import Curve, FileReadings, HeaderFixes
 from ..options import Options
 from .sources import TableSource
 
@@ -46,6 +46,7 @@ class Pings:
     rows: Rows
     columns: Mapping[str, Array]
     """`seconds`, `channel` as `channel_numbers` gives it, the header's quantities, and some fields."""
+    _fixes: dict[bool, HeaderFixes] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -59,6 +60,12 @@ class Pings:
 
     def take(self, rows: Any) -> Pings:
         return Pings(self.rows.take(rows), {name: values[rows] for name, values in self.columns.items()})
+
+    def fixes(self, *, keeps_wild_fixes: bool) -> HeaderFixes:
+        """A job asks for their positions at each of its steps, so what is worked out is kept."""
+        if keeps_wild_fixes not in self._fixes:
+            self._fixes[keeps_wild_fixes] = HeaderFixes(self.columns, keeps_wild_fixes=keeps_wild_fixes)
+        return self._fixes[keeps_wild_fixes]
 
     def read(self) -> Table:
         return read_again(self.rows)
@@ -178,8 +185,8 @@ def count_unapplied(table: Table) -> Counter[str]:
 def unapplied_notes(counts: Mapping[str, int], file: str) -> list[Note]:
     """From `count_unapplied`."""
     notes = []
-    for field, count in counts.items():
-        text = f"records have a {field.replace('_', ' ')}, whose use is undocumented: it is not applied"
+    for name, count in counts.items():
+        text = f"records have a {name.replace('_', ' ')}, whose use is undocumented: it is not applied"
         notes.append(Note(text, Cost.METRES, file, count))
     return notes
 

@@ -59,11 +59,14 @@ class Grid:
 
     def add(self, x: Array, y: Array, values: Array) -> None:
         """Points with a NaN are left out."""
-        kept = np.isfinite(x + values)
+        kept = np.isfinite(x) & np.isfinite(values)
         if kept.any():
-            rows = np.floor(y[kept] / self.cell)
-            columns = np.floor(x[kept] / self.cell)
-            self._add(rows, columns, values[kept])
+            self._add(self._cell_numbers(y[kept]), self._cell_numbers(x[kept]), values[kept])
+
+    def _cell_numbers(self, coordinates: Array) -> Array:
+        """In place of the coordinates. Every sounding comes by here, and new arrays cost more than the arithmetic."""
+        coordinates /= self.cell
+        return np.floor(coordinates, out=coordinates)
 
     def _add(self, rows: Array, columns: Array, values: Array) -> None:
         """The points are counted in the rectangle around them, which is then added to the tiles that it meets."""
@@ -77,7 +80,11 @@ class Grid:
                 self._add(rows[half], columns[half], values[half])
             return
 
-        cells = ((rows - south) * width + (columns - west)).astype(np.intp)
+        cells = rows - south
+        cells *= width
+        cells += columns
+        cells -= west
+        cells = cells.astype(np.intp)
         sums = np.bincount(cells, weights=values, minlength=height * width).reshape(height, width)
         counts = np.bincount(cells, minlength=height * width).reshape(height, width)
         others = {total: _total_by_cell(total, cells, values, (height, width)) for total in self._others}

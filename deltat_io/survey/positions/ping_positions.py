@@ -46,7 +46,8 @@ class PingPositions:
         self._layback = layback
         self._clock = job.clock
         self._moves_repeated_fixes = for_a_map and not job.options["keep_fixes"]
-        self._headers = Headers(pings.columns, job.corrections, pings.rows.name)
+        fixes = pings.fixes(keeps_wild_fixes=job.corrections.keeps_wild_fixes)
+        self._headers = Headers(pings.columns, fixes, job.corrections, pings.rows.name)
         self._fixes = self._headers.positions(between_fixes=for_a_map or layback is not None)
 
     @cached_property
