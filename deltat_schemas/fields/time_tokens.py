@@ -15,11 +15,14 @@ from .tokens import Token, Tokens
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 _CLOCK = re.compile(r"\s*([01]\d|2[0-3]):?([0-5]\d):?([0-5]\d)(?:\.(\d*))?\s*")
+_USUAL_CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d[0-5]\d(?:\.\d{1,6})?", re.ASCII)
 _ANY_DAY = date(2000, 1, 2)
 
 
 @lru_cache(maxsize=16)  # The sentences of one fix repeat its time.
 def _time_of_day(token: str) -> time | None:
+    if _USUAL_CLOCK.fullmatch(token):  # Python's own reader is much quicker, but takes other things too.
+        return time.fromisoformat(token)
     found = _CLOCK.fullmatch(token)
     if not found:
         return None

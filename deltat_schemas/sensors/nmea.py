@@ -15,7 +15,7 @@ from ..fields import Token, Word
 from ..own_meaning import Meaning
 from .lines import Found, Line
 from .sentences import SENTENCES
-from .stamps import ZEROED, checksum, is_margin, margin_around, time_in
+from .stamps import HOLE, ZEROED, checksum, is_margin, time_in
 from .token_table import Fields
 
 if TYPE_CHECKING:
@@ -82,16 +82,18 @@ class _Sentence(Line["NmeaSentenceRecord"]):
 
         match = _WITH_CHECKSUM.match(text, mark, last)
         if match:
-            if checksum(text[mark + 1 : match.end() - _TAIL_LENGTH]) != int(match["checksum"], 16):
+            end = match.end()
+            if checksum(text[mark + 1 : end - _TAIL_LENGTH]) != int(match["checksum"], 16):
                 return None
         else:
-            match = self.pattern.fullmatch(text, mark, _end_of_fields(text, mark, last))
+            end = _end_of_fields(text, mark, last)
+            match = self.pattern.fullmatch(text, mark, end)
             if not match:
                 return None
 
-        if mark == first and match.end() == last:
+        if mark == first and end == last:
             return Found(match, "")
-        margin = margin_around(match, first, last)
+        margin = f"{text[first:mark]}{HOLE}{text[end:last]}"
         return Found(match, margin) if is_margin(margin) else None
 
     def why_not(self, data: bytes, text: str) -> str:
