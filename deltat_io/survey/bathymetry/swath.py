@@ -30,8 +30,8 @@ from .motion import Attitude, Shortfalls
 from .orientation import Fans
 from .ray_tracing import Rays
 
-_SOUNDINGS_IN_A_PIECE = 1 << 17
-"""So few that their arrays stay in the processor's cache."""
+_SOUNDINGS_IN_A_PIECE = 1 << 18
+"""So few that their arrays stay in the processor's cache, and so many that the threads seldom wait for each other."""
 
 _REJECTED = Remark("samples are empty or were rejected by the sonar, and were left out", Cost.LITTLE)
 _ABOVE_WATER = Remark(
