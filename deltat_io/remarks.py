@@ -63,7 +63,8 @@ class ShareRemark(Remark):
     whole: Fact
 
     def worded(self, count: int, whole: int) -> str:
-        return f"{100 * count / whole:.2g}% {self.text.format(count=count, whole=whole)}"
+        percent = float(f"{100 * count / whole:.2g}")
+        return f"{percent:g}% {self.text.format(count=count, whole=whole)}"
 
 
 @dataclass(frozen=True)

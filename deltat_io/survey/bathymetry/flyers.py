@@ -43,7 +43,7 @@ _FEW_FLYERS = 0.003
 _JUDGED = Fact("soundings were judged")
 _FLYERS = ShareRemark(
     "of the soundings ({count} of {whole}) were taken for flyers. plot --show-flyers shows where",
-    Cost.LITTLE,
+    Cost.DATA,
     whole=_JUDGED,
 )
 _SAMPLED = Fact("soundings were sampled")

@@ -49,6 +49,20 @@ def test_flyers_go_and_the_seabed_stays(name, tmp_path):
         assert share_kept(survey, found, solid.name) > least_kept[solid.name], solid.name
 
 
+@pytest.mark.parametrize("every", [2, 3])
+def test_pings_with_no_echo_do_not_cost_the_others_theirs(lines, every):
+    survey = SURVEYS["usual"]
+    table = deltat_io.load(lines)
+    table["range_samples"][::every] = 0
+    flyers = deltat_io.soundings(table, clean=True).flyers
+    has_echoes = table["range_samples"] > 0
+    echoes = of_all_lines(survey, lambda line: line.echoes)
+    assert flyers[has_echoes & (echoes == Echo.BED)].mean() < 0.01
+    assert flyers[has_echoes & (echoes > Echo.BED)].mean() > 0.95
+    for name in ("hull", "deckhouse"):
+        assert flyers[has_echoes & of_all_lines(survey, lambda line, name=name: survey.sees(line, name))].mean() < 0.03
+
+
 def test_a_quay_wall_stays_and_only_flyers_that_hug_it_do_too(tmp_path):
     survey = over_a_wreck(9, seabed=Seabed(solids=(dirty.quay(10),)))
     found = soundings_of(saved(survey, tmp_path), clean=True)

@@ -23,7 +23,8 @@ WINDOW = 21
 STRIDE = 4
 """Pings from one median to the next."""
 _QUORUM = 0.7
-"""The share of a window that must have a sounding, for its median to count."""
+"""A median counts if its window has this share of the soundings that the fullest sector has. So pings that have none
+at all, as when the sonar loses the bed, cost no sector its median."""
 _WIDEST_HOLE = 2
 """Sectors from which an empty cell takes a sounding, for beams that are over a degree apart."""
 
@@ -112,7 +113,8 @@ class _Windows:
         """Those cells sort first, so leaving them out only moves the middle. NaN where too few are left."""
         left_out = self._count(is_too_near & self._has_level)
         ranks = np.minimum((self._counts + left_out) // 2, self._length - 1)
-        has_quorum = self._counts - left_out >= _QUORUM * self._length
+        counts = self._counts - left_out
+        has_quorum = (counts > 0) & (counts >= _QUORUM * counts.max(axis=1, keepdims=True))
         return np.where(has_quorum, _at_ranks(self._sorted, ranks), np.nan)
 
     def _count(self, is_counted: Array) -> Array:

@@ -40,7 +40,10 @@ def confirmed_patches(sightings: Array) -> Array:
 
 
 def _first_heard(sightings: Array) -> Array:
-    """The ping of each. A copy of a line is no second look, so a sighting at the very place of another takes its."""
+    """The ping of each. A copy of a line is no second look, so its sightings take the pings of the original's.
+
+    A copy has the very same places, which the sums of their coordinates are enough to show.
+    """
     _, firsts, copies = np.unique(sightings["place"].sum(axis=1), return_index=True, return_inverse=True)
     return sightings["ping"][firsts][copies]
 
