@@ -24,7 +24,7 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
 
     A fix that stands for longer than a gap is a boat at rest, and stays.
     """
-    rows = np.flatnonzero(np.isfinite(seconds + latitude))
+    rows = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
     if (_changes(latitude[rows]) & _changes(longitude[rows])).all():
         return latitude, longitude
     latitude = latitude.copy()

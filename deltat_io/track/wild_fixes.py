@@ -25,7 +25,9 @@ from .repeated_fixes import fix_numbers, shows_a_new_fix
 _STEPS_FOR_A_SPEED = 41
 """The boat's speed at a step is the median of so many around it."""
 _ALIKE = 0.5
-"""A step goes on from its neighbour if their velocities differ by less than this share. No wild fix does that."""
+"""A step goes on from its neighbour if their velocities differ by less than this share, as in a sudden dash."""
+_FASTEST_DASH = 25
+"""Metres a second. Wild fixes may go on from each other too, but faster."""
 
 _JUMP_IN_SECONDS = 15
 """A trip off the track and back has two jumps, so it is left out if it lasts up to twice this."""
@@ -134,7 +136,8 @@ class _Fixes:
     def _goes_on(self, steps: Array, neighbours: Array) -> Array:
         is_there = (neighbours >= 0) & (neighbours < len(self._velocities))
         change = self._velocities[steps] - self._velocities.take(neighbours, mode="clip")
-        return is_there & (np.abs(change) < _ALIKE * self._speeds[steps])
+        speeds = self._speeds[steps]
+        return is_there & (np.abs(change) < _ALIKE * speeds) & (speeds < _FASTEST_DASH)
 
     def speeds_around(self, steps: Array) -> Array:
         width = min(_STEPS_FOR_A_SPEED, len(self._speeds))

@@ -41,10 +41,11 @@ def tracked(seconds, north, east, **options):
         {30: 12},
         {30: 200, 31: 200, 32: 200},
         {30: 200, 31: -5000, 32: 40},
+        {30: 500, 31: 1000, 32: 500},
         {10: 200, 12: 200, 40: 200},
         dict.fromkeys(range(3, 58, 5), 200),
     ],
-    ids=["one", "a near one", "three alike", "three unlike", "the same fault again", "every fifth"],
+    ids=["one", "a near one", "three alike", "three unlike", "in even steps", "the same fault again", "every fifth"],
 )
 @pytest.mark.parametrize("speed", [0.1, 2])
 def test_a_log_goes_on_without_them(wild, speed):
