@@ -35,6 +35,11 @@ _LEAST_MISFIT = 0.01
 _TOO_FEW_COVERED = 0.5
 """Of the values that the best setup gives. A few seconds more or less at the end of a log decide nothing."""
 
+_WAS_SET = (
+    "the recording clock was set during the log, so the times around that moment may be wrong by its jump."
+    " deltat plot --picture motion shows them"
+)
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -45,6 +50,14 @@ class Setup:
     """Whether the files that no GPS sentence checks are too. If not, they are on UTC."""
     has_no_delay: bool = False
     """Whether even a small error of a logger is its clock's, and not the delay of the sentences."""
+
+    @classmethod
+    def of_one_pc(cls, clock: Clock, *, stamps_every_file: bool = False) -> Setup:
+        return cls(clock, is_shared=True, shares_unchecked=stamps_every_file)
+
+    @classmethod
+    def of_two_pcs(cls, of_the_sonar: Clock, *, has_no_delay: bool = False) -> Setup:
+        return cls(of_the_sonar, has_no_delay=has_no_delay)
 
     def clock_of(self, shown: Sequence[Clock]) -> Clock:
         """Of a file's stamps, of which GPS sentences have shown that."""
@@ -67,8 +80,8 @@ class JobClocks:
         self._pings = pings
         self._given = given
         self._corrections = corrections
-        self._logs = [file for file in files if any(series.stamps is None for series in file.series)]
-        self._gps_logs = sorted((log for log in self._logs if log.clock), key=_is_right)
+        self._logs = [file for file in files if any(map(_is_of_a_log, file.series))]
+        self._gps_logs = sorted((log for log in self._logs if log.clock), key=_wrong_clocks_first)
         self._logger = Clock.joined(_clocks_of(self._gps_logs)) if self._gps_logs else None
 
         self._setups = list(self._possible_setups())
@@ -88,21 +101,21 @@ class JobClocks:
         logger = self._logger
         if self._given == LOGGER:
             clock = logger or _shown_by_the_pings(self._pings)
-            yield Setup(clock, is_shared=True, shares_unchecked=True)
-            yield Setup(clock, is_shared=True)
+            yield Setup.of_one_pc(clock, stamps_every_file=True)
+            yield Setup.of_one_pc(clock)
             return
 
         clock = UTC if self._given is None else Clock.ahead_by(float(self._given))
         if self._given is not None and logger and _is_within(logger.ahead_of(clock), _SAME_CLOCK):
-            yield Setup(clock, is_shared=True)
-        yield Setup(clock)
+            yield Setup.of_one_pc(clock)
+        yield Setup.of_two_pcs(clock)
         if self._given is None and logger:
-            yield Setup(logger, is_shared=True)
-            yield Setup(logger, is_shared=True, shares_unchecked=True)
+            yield Setup.of_one_pc(logger)
+            yield Setup.of_one_pc(logger, stamps_every_file=True)
         elif self._given:
-            yield Setup(clock, is_shared=True, shares_unchecked=True)
+            yield Setup.of_one_pc(clock, stamps_every_file=True)
         if logger:
-            yield Setup(clock, has_no_delay=True)
+            yield Setup.of_two_pcs(clock, has_no_delay=True)
 
     def _shown_for(self, file: FileReadings) -> list[Clock]:
         """One logger often writes a file for each sensor. A log with no GPS sentences goes by those of its time."""
@@ -153,10 +166,12 @@ class JobClocks:
         self._setups = [setup for setup, does_fit in zip(self._setups, fits, strict=True) if does_fit]
 
     def _weigh_their_sentences(self) -> None:
-        for _, clock in self._pings.clocks():
-            fits = [np.abs(clock.ahead_of(setup.pings)).max() <= _SAME_CLOCK[1] for setup in self._setups]
-            self._keep(fits, "the GPS sentences beside the pings")
+        """Those of the first sonar's file that has any."""
+        clock = next((clock for _, clock in self._pings.clocks()), None)
+        if clock is None:
             return
+        fits = [np.abs(clock.ahead_of(setup.pings)).max() <= _SAME_CLOCK[1] for setup in self._setups]
+        self._keep(fits, "the GPS sentences beside the pings")
 
     def _weigh(self, witness: Witness) -> None:
         able = [(log, series) for log in self._logs for series in log.series if witness.names[0] in series.values]
@@ -197,22 +212,36 @@ class JobClocks:
 
     def in_utc(self, file: FileReadings, *, is_by_the_sonars_pc: bool) -> list[Series]:
         """The sources of a file. With `is_by_the_sonars_pc`, its sensor messages are on the pings' clock."""
-        clock = self._clock_of(file, self.setup)
-        notes = self._notes_on(file, clock) if clock else []
         sources = []
         for series in file.series:
-            if series.stamps is None:
-                if clock and clock != file.applied_clock and not series.states_its_times:
-                    stamps = file.applied_clock.from_utc(series.times)
-                    series = series.on(_for_the_times_of(file, clock).to_utc(stamps))
-                series.notes += notes
-            elif not is_by_the_sonars_pc:
+            if _is_of_a_log(series):
+                sources.append(self._logged_in_utc(file, series))
+            elif is_by_the_sonars_pc:
+                sources.append(self._recorded_in_utc(series))
+            else:  # Another sonar's file, which has been corrected by its own GPS sentences.
                 if not file.applied_clock.is_utc:
                     series.notes.append(Note(_corrected(file.applied_clock), Cost.METRES, file.name))
-            elif not (self.knows_the_pings_clock and series.states_its_times):
-                series = series.on(self.setup.pings.to_utc(series.stamps))
-            sources.append(series)
+                sources.append(series)
         return sources
+
+    def _logged_in_utc(self, file: FileReadings, series: Series) -> Series:
+        clock = self._clock_of(file, self.setup)
+        if clock is None:
+            return series
+        if clock != file.applied_clock and not series.states_its_times:
+            stamps = file.applied_clock.from_utc(series.times)
+            series = series.on(_for_the_times_of(file, clock).to_utc(stamps))
+        series.notes += self._notes_on(file, clock)
+        if any(shown.times_set for shown in self._shown_for(file)):
+            series.notes.append(Note(_WAS_SET, Cost.METRES, file.name))
+        return series
+
+    def _recorded_in_utc(self, series: Series) -> Series:
+        """For the sensor messages beside the pings. While their clock is not known, even fixes must stay on it."""
+        assert series.stamps is not None
+        if self.knows_the_pings_clock and series.states_its_times:
+            return series
+        return series.on(self.setup.pings.to_utc(series.stamps))
 
     def _notes_on(self, file: FileReadings, clock: Clock) -> list[Note]:
         """The logs of one logger get the same words, and so one warning."""
@@ -273,8 +302,13 @@ def _clocks_of(files: Sequence[FileReadings]) -> list[Clock]:
     return [file.clock for file in files if file.clock]
 
 
-def _is_right(log: FileReadings) -> bool:
-    """Of two loggers that ran together, a log with no GPS sentences is taken to be by the one that is wrong."""
+def _is_of_a_log(series: Series) -> bool:
+    """And not of the sensor messages in a sonar's file, which keep the stamps of the sonar's clock."""
+    return series.stamps is None
+
+
+def _wrong_clocks_first(log: FileReadings) -> bool:
+    """A key to sort by. Of two loggers that ran together, a log with no GPS sentences goes by the one that is wrong."""
     return log.applied_clock.is_utc
 
 

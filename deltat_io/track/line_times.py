@@ -10,11 +10,13 @@ what a logger wrote beside it when it arrived. A line takes the first of these t
 
 A borrowed time, or a stamp in whole seconds, only says in which *slot* of time a line came. Ten headings may share one
 slot. `spread` then spaces the lines of each sensor evenly over it.
+
+This is all that one file can tell. `job_clocks` may correct the stamps anew, by the other files and the pings.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -113,7 +115,7 @@ def _of_a_stamped_log(stated: StatedTimes) -> LineTimes:
     own = stated.own + eras * _GPS_ERA
     clock = _clock_of(stamps, own, stated.own_is_dated)
     if clock and not is_dated:  # The pings' times have a date, so a drift could not be laid beside them.
-        clock = Clock(errors=(clock.offset, clock.offset), readings=clock.readings)
+        clock = replace(clock, errors=(clock.offset,) * len(clock.errors))
     corrected = clock.less_delay().to_utc(stamps) if clock else stamps
     own = np.where(stated.own_is_dated, own, on_nearest_day(own, carried_forward(corrected)))
 

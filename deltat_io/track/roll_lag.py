@@ -29,6 +29,8 @@ _SECONDS_FOR_A_MISFIT = 0.5
 """How far the lag may be out for each unit of misfit that remains. From simulated boats over rough ground."""
 _AS_GOOD = 1.5
 """A steady swell fits a whole period later too. Of lags whose misfits are within this factor, the least is taken."""
+_ROUGH_GROUND = 1.5
+"""There, the swath tilts by this many times the roll."""
 _HALF_A_STEP = 0.06
 """The misfit of a lag that is half a coarse step out, with a roll of five seconds."""
 _LONGEST_LATENCY = 0.5
@@ -82,7 +84,8 @@ def _no_fit(track: Track, swath: Angles, title: str) -> str | None:
     ours = np.abs(swath.changes(swath.degrees))
     logged = track.values("roll", swath.seconds)
     theirs = np.abs(swath.changes(logged))
-    if not swath.misfit(logged) > _UNRELATED or np.nanmedian(ours) > _AS_GOOD * np.nanmedian(theirs):
+    is_unrelated = swath.misfit(logged) > _UNRELATED  # False too if it cannot tell.
+    if not is_unrelated or np.nanmedian(ours) > _ROUGH_GROUND * np.nanmedian(theirs):
         return None
     return (
         f"its swath does not tilt with the roll of {title}. If the sonar's clock was wrong or on local time,"

@@ -44,10 +44,29 @@ def test_offset_and_drift_are_measured_through_jitter_and_a_stall():
     utc = np.arange(0, 86_400.0, 10)
     stamps = utc + 2 + 3e-5 * utc
     delays = random.exponential(0.02, len(utc))
-    delays[1000:1400] += 20
+    delays[1000:1040] += np.arange(400, 0, -10)
     clock = Clock.measured(stamps + delays, stamps + delays - utc)
+    assert clock.times_set == 0
     np.testing.assert_allclose(clock.to_utc(stamps), utc, atol=0.01)
     np.testing.assert_allclose(clock.from_utc(utc), stamps, atol=0.01)
+
+
+@pytest.mark.parametrize(("before", "after"), [(-3, 0), (3, 0), (2, 30), (0, 3600)])
+@pytest.mark.parametrize("clock_offset", [0, "logger"])
+def test_a_clock_that_is_set_is_right_on_both_sides_and_is_reported(before, after, clock_offset):
+    both = [early + late for early, late in zip(logs(before, range(61)), logs(after, range(61, 200)), strict=True)]
+    with pytest.warns(deltat_io.DataWarning, match="was set during the log"):
+        track = read_track(*both, clock_offset=clock_offset)
+    for seconds, ahead in ((5, before), (50, before), (70, after), (190, after)):
+        asked = at(seconds + ahead if clock_offset == "logger" else seconds)
+        assert track.at(asked)["heading"] == pytest.approx(heading(seconds), abs=0.01)
+
+
+def test_jitter_and_whole_seconds_are_no_setting():
+    utc = np.arange(0, 3600, 0.2)
+    delays = np.random.default_rng(0).exponential(0.3, len(utc))
+    for stamps in (utc + delays, np.floor(utc + 1e-3 * utc)):
+        assert Clock.measured(stamps, stamps - utc).times_set == 0
 
 
 def test_each_gps_log_shows_the_clock_of_its_own_time():
