@@ -62,6 +62,8 @@ def test_jsf_pings_keep_the_sensor_messages_of_their_file(bay, tmp_path):
     np.testing.assert_allclose(written[:, 2], expected[:, 2], atol=1e-3)
     assert len(contents(tmp_path / "a.geojson")[0]["coordinates"]) <= 20
 
+    with path.open("rb") as file, pytest.warns(DataWarning, match="from an open file and not by its path"):
+        convert(load(file, 3000), tmp_path / "stream.csv")
     path.unlink()
     with pytest.warns(DataWarning, match="line.jsf is gone, so the table of its pings goes without its sensor"):
         convert(table, tmp_path / "fields.csv")

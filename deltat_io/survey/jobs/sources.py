@@ -113,9 +113,11 @@ def _sensor_messages(table: Table) -> Iterator[Batch]:
         return
     for number in np.unique(rows.origin_numbers):
         origin = rows.origins[number]
-        if isinstance(origin.thing, Path) and not origin.thing.exists():
-            warn(f"{origin.name} is gone, so the table of its pings goes without its sensor messages", Cost.METRES)
-        elif origin.thing is not None:
+        is_gone = isinstance(origin.thing, Path) and not origin.thing.exists()
+        if is_gone or origin.thing is None:
+            why = "is gone" if is_gone else "was loaded from an open file and not by its path"
+            warn(f"{origin.name} {why}, so the table of its pings goes without its sensor messages", Cost.METRES)
+        else:
             yield from _without_pings(origin)
 
 
