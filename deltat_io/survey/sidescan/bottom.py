@@ -28,7 +28,8 @@ _SMALL_JUMP = 0.05
 _LARGE_JUMP = 0.2
 """A larger one is the edge of a wall, or else of something that is not the bed."""
 _DEAREST_JUMP = 0.5
-_PRICES = np.array([0, 0.001, 0.001, 0.004, 0.008])
+_PRICE_OF = {"both sides": 0, "port": 0.001, "starboard": 0.001, "the next step of both": 0.004, "the altimeter": 0.008}
+_PRICES = np.array(list(_PRICE_OF.values()))
 """What a way pays for each ping in which it takes one of the `possible_beds`, or else the altimeter. So the likeliest
 wins among ways that are as smooth, and the others bridge a hundred pings or more in which it jumps away and back."""
 

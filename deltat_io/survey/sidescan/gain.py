@@ -76,7 +76,8 @@ def _steps(bed: Array, water: Array) -> list[_Step]:
     pings = np.flatnonzero(~np.isnan(bed).all(axis=1))
     jumps = np.nan_to_num(known_median(np.diff(bed[pings], axis=0)))
     least = max(_LEAST_STEP, _STEP_SPREADS * median_of(np.abs(jumps)))
-    steps = []
+    steps: list[_Step] = []
+    last_row = -_HELD
     for row in (np.flatnonzero(np.abs(jumps) > least) + 1).tolist():
         before = pings[max(0, row - _HELD) : row]
         after = pings[row : row + _HELD]
@@ -86,6 +87,9 @@ def _steps(bed: Array, water: Array) -> list[_Step]:
             continue
         if np.mean(_is_about(changes[~np.isnan(changes)], size)) < 0.75:
             continue
+        if row - last_row < _HELD and _is_about(size, steps[-1].size):  # The gain flickered as it was switched.
+            continue
+        last_row = row
         in_water = median_of(known_median(water[after], axis=0) - known_median(water[before], axis=0))
         steps.append(_Step(int(pings[row]), size, is_in_water=bool(_is_about(in_water, size))))
     return steps
