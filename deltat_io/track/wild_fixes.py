@@ -25,9 +25,10 @@ from .repeated_fixes import fix_numbers, shows_a_new_fix
 _STEPS_FOR_A_SPEED = 41
 """The boat's speed at a step is the median of so many around it."""
 _ALIKE = 0.5
-"""A step goes on from its neighbour if their velocities differ by less than this share, as in a sudden dash."""
-_FASTEST_DASH = 25
-"""Metres a second. Wild fixes may go on from each other too, but faster."""
+"""A step goes on from the one before if their velocities differ by less than this share."""
+_STEPS_OF_A_DASH = 5
+"""So many that go on from each other are a boat's own, however slow it is before and after. Fewer may be a receiver
+that is finding its place."""
 
 _JUMP_IN_SECONDS = 15
 """A trip off the track and back has two jumps, so it is left out if it lasts up to twice this."""
@@ -127,17 +128,17 @@ class _Fixes:
     def jumps(self) -> Array:
         """For each step. Most are short enough for a boat at rest, and need no closer look."""
         steps = np.flatnonzero(self.are_out_of_reach(slice(None, -1), slice(1, None), speeds=0))
-        steps = steps[~self._goes_on(steps, steps - 1) & ~self._goes_on(steps, steps + 1)]
+        if len(steps):
+            steps = steps[~self._are_of_a_dash()[steps]]
         steps = steps[self.are_out_of_reach(steps, steps + 1, self.speeds_around(steps))]
         is_jump = np.zeros(len(self.is_gap), bool)
         is_jump[steps] = True
         return is_jump
 
-    def _goes_on(self, steps: Array, neighbours: Array) -> Array:
-        is_there = (neighbours >= 0) & (neighbours < len(self._velocities))
-        change = self._velocities[steps] - self._velocities.take(neighbours, mode="clip")
-        speeds = self._speeds[steps]
-        return is_there & (np.abs(change) < _ALIKE * speeds) & (speeds < _FASTEST_DASH)
+    def _are_of_a_dash(self) -> Array:
+        goes_on = np.abs(np.diff(self._velocities, prepend=np.nan)) < _ALIKE * self._speeds
+        runs = np.cumsum(~goes_on)
+        return np.bincount(runs)[runs] >= _STEPS_OF_A_DASH
 
     def speeds_around(self, steps: Array) -> Array:
         width = min(_STEPS_FOR_A_SPEED, len(self._speeds))

@@ -66,6 +66,14 @@ def test_nothing_is_made_up_at_an_end_or_over_a_long_fault(wild):
     assert f"{len(wild)} wild fixes" in warning
 
 
+@pytest.mark.parametrize("first", [(300, 200, 100), (60, 40, 20)])
+def test_a_receiver_that_is_finding_its_place(first):
+    seconds = np.arange(60.0)
+    _, east, (warning,) = tracked(seconds, 2 * seconds, np.pad(first, (0, 57)))
+    assert np.nanmax(east) < 0.02
+    assert "3 wild fixes" in warning
+
+
 def test_the_first_fix_after_a_gap_can_be_wild_and_so_can_a_lone_one():
     seconds = np.array([*range(30), 50, *range(70, 100), *range(200, 230)], float)
     _, east, (warning,) = tracked(seconds, 2 * seconds, 300 * np.isin(seconds, [50, 200]))
