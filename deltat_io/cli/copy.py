@@ -9,6 +9,7 @@ import deltat_io
 
 from ..options import as_assignments
 from ..output import NAME
+from ..survey.water import require_no_water
 from ..track import TrackOptions
 from . import options
 from .flags import with_flags
@@ -80,6 +81,9 @@ def copy(
     target = options.target(output, force) if output == options.STANDARD else output
     warnings.filterwarnings("ignore", "not copied")  # Each is an error here.
     with remarks_as_one_block(), options.sources(files, float_order, also=navigation) as sources:
+        if NAME not in output and not keep_damage:  # In a batch, a bad file must not stop the others.
+            for source in sources:
+                require_no_water(source)
         done = deltat_io.copy(
             sources,
             target,

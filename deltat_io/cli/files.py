@@ -10,6 +10,7 @@ import deltat_io
 
 from ..files import DAMAGE, findings
 from ..stream import Source
+from ..survey.water import require_no_water
 from ..track import LogOptions
 from . import options
 from .flags import typer_option
@@ -55,6 +56,7 @@ def check(
     """List damage and doubtful values, with their offsets. Exits with 1 if there is damage."""
 
     def report(source: Source) -> bool:
+        require_no_water(source)
         counts: dict[str, int] = {}
         for found, counts in findings(source, None if every else _LISTED):  # noqa: B007
             for finding in found:

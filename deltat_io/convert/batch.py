@@ -38,6 +38,7 @@ from ..survey.jobs import (
 )
 from ..survey.maps import has_another_datum
 from ..survey.options import ConvertOptions, Request
+from ..survey.water import require_no_water
 from ..text import printable
 from .writers import options_for, suffix_of, writer_for
 
@@ -239,6 +240,7 @@ class _Batch:
 
 def _checked(source: Source, job: Job, output: Path) -> _Checked | Exception:
     try:
+        require_no_water(source)
         file = inspected(source)
         contents = writer_for(output, file, job.options).check(file, job)
     except EXPECTED as error:

@@ -20,6 +20,7 @@ from ..options import Group, lists_options
 from ..stream import Source
 from ..survey.jobs import Input, Inputs, Job, OneInput, Pings, inspected, job_sources, made_rereadable
 from ..survey.options import Request
+from ..survey.water import require_no_water
 from ..text import printable
 
 if TYPE_CHECKING:
@@ -71,6 +72,8 @@ def opened_together(source: Inputs | Subject, options: Mapping[str, Any], takes:
     request = Request.of(given, takes).for_output(takes)
     with ExitStack() as stack:
         sources = [made_rereadable(each, stack) for each in job_sources(source, request.options)]
+        for each in sources:
+            require_no_water(each)
         files = [inspected(each) for each in sources]
         job = Job.of(request, sources)
         yield Subject(files, job)

@@ -6,7 +6,7 @@ from .cast_files import CastFile, read_casts
 from .cleaning import CleanedCast
 from .findings import LeftOut, reasons_in
 from .in_memory import CastArrays, TideSeries
-from .recognition import water_file
+from .recognition import require_no_water, water_file
 from .refraction import Bent, refract
 from .summary import summary_of
 from .tide import Tide, longest_bridged
@@ -30,6 +30,7 @@ __all__ = [
     "reasons_in",
     "refract",
     "require_casts",
+    "require_no_water",
     "summary_of",
     "water_file",
 ]

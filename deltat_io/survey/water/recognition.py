@@ -12,12 +12,15 @@ from deltat_schemas.sensors import Sbe37, SoundVelocity
 from ...errors import FormatError
 from ...sheets import Sheet, read_text, spellings, titled
 from ...stream import Source, scan, starts_with_a_record
+from ...text import encoding_of
 from ...track import Collector
 from .cast_files import LARGEST_CAST, CastFile, is_of_a_maker, read_cast_file
 from .findings import Findings
 from .tide_files import LARGEST_TIDE, TideFile, read_tide_file
 
 _HEAD = 1 << 16
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1f]")
+_MOST_CONTROL = 0.02
 _LATITUDE = re.compile("^lat(itude)?(deg)?$")
 _Reader = Callable[[str, Findings, str | None], CastFile | TideFile]
 
@@ -45,7 +48,7 @@ def water_file(source: Source, date_order: str | None = None) -> WaterFile | Non
         return None
     quiet = Source(source.thing, label=source.name, is_quiet=True)
     head = next(quiet.chunks(_HEAD))[0].tobytes()
-    if starts_with_a_record(head):
+    if starts_with_a_record(head) or _is_binary(head):
         return None
     log = None
     with suppress(FormatError):  # Most casts and all tide files are no format of records.
@@ -75,6 +78,26 @@ def water_file(source: Source, date_order: str | None = None) -> WaterFile | Non
     if refusal and not _is_a_track(text):
         raise refusal
     return None
+
+
+def require_no_water(source: Source) -> None:
+    """For commands on records. A cast's rows can pass for a probe's log, and its notes would then be lost as damage."""
+    try:
+        found = water_file(source)
+    except FormatError:
+        return
+    if found is None or found.is_also_a_log:
+        return
+    if isinstance(found.contents, TideFile):
+        raise FormatError(f"{source.name} is a tide file, and no recording. info and plot show it; --tide applies it")
+    if found.contents.maker:  # Any other table may be a probe's log under a line of titles.
+        raise FormatError(f"{source.name} is a cast, and no recording. info and plot show it; --svp applies it")
+
+
+def _is_binary(head: bytes) -> bool:
+    """A probe may leave a few odd bytes in its file. Another sonar's file is full of them."""
+    text = head.decode(encoding_of(head), "replace").strip("\0")
+    return len(_CONTROL.findall(text)) > _MOST_CONTROL * len(text)
 
 
 def _is_a_cast_with_sentences(head: bytes) -> bool:

@@ -153,3 +153,14 @@ def test_a_first_row_with_no_depth_is_counted(cell):
 def test_a_date_that_cannot_be_read_is_not_dropped_in_silence():
     with pytest.warns(DataWarning, match="'time' has '45418.52', which is no date"):
         read_casts(b"time,depth,sv\n45418.52,1,1500\n45418.52,5,1495\n")
+
+
+@pytest.mark.parametrize("command", ["check", "copy -o b.svp", "convert -o b.csv", "plot -o b.png a.svp"])
+def test_a_cast_is_not_taken_for_a_damaged_log(deltat, tmp_path, command):
+    (tmp_path / "a.svp").write_text(CASTS["CARIS"])
+    assert "a.svp is a cast, and no recording" in deltat(*command.split(), "a.svp", status=1).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["a.svp"]
+
+
+def test_another_sonars_file_is_not_taken_for_a_cast(deltat, foreign_data):
+    assert "XTF" in deltat("info", foreign_data / "sidescan" / "scotsman.xtf", status=1).stderr
