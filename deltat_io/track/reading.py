@@ -25,11 +25,11 @@ from .clocks import Clock
 from .corrections import Corrections
 from .data_frames import is_a_frame
 from .job_clocks import JobClocks, warn_of_a_wrong_clock
+from .lags import notes_on_a_track, notes_on_headers
 from .options import LOGGER, Log, LogOptions, TrackOptions
 from .ping_files import PingFiles
 from .processed import settle_times
 from .readers import readings_of
-from .roll_lag import notes_on_lag
 from .series import FileReadings, Series
 from .source_choice import NONE
 from .track import Track
@@ -59,8 +59,10 @@ def read_track(*sources: Log, **options: Unpack[LogOptions]) -> Track:
 class Navigation:
     """Makes a track by some resolved options."""
 
-    def __init__(self, options: TrackOptions) -> None:
+    def __init__(self, options: TrackOptions, *, mirror: bool | None = None) -> None:
+        """`mirror` is whether the head is mounted the other way round, if the job knows."""
         self._options = options
+        self._mirror = mirror
         self.nav = options["nav"]
         self.source = cast(Mapping[str, str], options["source"] or {})
         self.clock_offset = cast(float | str | None, options["clock_offset"])
@@ -113,9 +115,13 @@ class Navigation:
             corrections=self.corrections,
             ping_times=pings.times if pings.can_be_read else None,
         )
-        if "roll" in track.chosen:
-            track.notes_on_lag = notes_on_lag(track, pings.witnesses)
+        track.notes_on_lag = notes_on_a_track(track, pings.witnesses, mirror=self._mirror)
         return track
+
+    def notes_on_headers(self, ping_sources: Sequence[Source], table: Table | None = None) -> list[Note]:
+        """For pings that take the roll in their own headers: whether that is late."""
+        witnesses = PingFiles(ping_sources, table).witnesses
+        return notes_on_headers(witnesses, latency=self.corrections.latency_of("roll"), mirror=bool(self._mirror))
 
     def clock(self, ping_sources: Sequence[Source]) -> Clock:
         """Of the pings of a job that has no logs."""

@@ -61,7 +61,7 @@ class Track:
         self.max_gap = max_gap
         self.corrections = corrections
         self.notes_on_lag: list[Note] = []
-        """On how far its roll, with these corrections, is out of step with the swath."""
+        """On how far its roll or its positions, with these corrections, are out of step with the pings."""
         self._first_days = FirstDays(max_gap)
         self._notes: dict[tuple[str, ...], list[Note]] = {}
 
@@ -183,7 +183,7 @@ class Track:
                 if name in self.chosen:
                     notes += self._notes_on(name)
             self._notes[names] = notes + self.contests(names)
-        if "roll" in names:
+        if "roll" in names or "latitude" in names:
             return self._notes[names] + self.notes_on_lag
         return self._notes[names]
 

@@ -61,10 +61,10 @@ class Angles:
         interval = max(usual_interval(self.seconds), _STEP / _FEWEST_PINGS)
         return max(1, round(_STEP / interval))
 
-    def misfit(self, logged: Array) -> float:
+    def misfit(self, logged: Array, *, signs: tuple[int, ...] = (1, -1)) -> float:
         """Against the log's values for these pings: 0 if they move alike, and about 1 if not. NaN if it cannot tell.
 
-        A head may be mounted the other way round, so either sign will do.
+        A head may be mounted the other way round, so either sign will do unless it is known.
         """
         ours = self.changes(self.degrees)
         theirs = self.changes(logged)
@@ -76,13 +76,14 @@ class Angles:
         motion = min(np.median(np.abs(ours)), np.median(np.abs(theirs)))
         if motion < _LEAST_CHANGE:
             return np.nan
-        return float(min(np.median(np.abs(ours - theirs)), np.median(np.abs(ours + theirs))) / motion)
+        return float(min(np.median(np.abs(ours - sign * theirs)) for sign in signs) / motion)
 
 
 @dataclass(frozen=True)
 class Fixes:
     """The pings that first show each fix."""
 
+    file: str
     seconds: Array
     latitude: Array
     longitude: Array
@@ -129,12 +130,13 @@ def witnesses_in(pings: Table, file: str) -> Iterator[Witness]:
         rows = np.flatnonzero(np.isfinite(stated["latitude"]))
         rows = rows[shows_a_new_fix(stated["latitude"][rows], stated["longitude"][rows])][1:]
         if len(rows) >= _FEWEST_FIXES:
-            yield Fixes(seconds[rows], stated["latitude"][rows], stated["longitude"][rows])
+            yield Fixes(file, seconds[rows], stated["latitude"][rows], stated["longitude"][rows])
 
 
 def _slopes(beams: Beams) -> tuple[Array, float]:
     """The seabed's slope across each ping in degrees, as the head sees it; and the usual time of the echoes.
 
+    It is positive where the bed seems deeper to port, as a level one does when the port side is up.
     Each beam is paired with the one half a fan further on. The median of the pairs' slopes is not moved by flyers.
     """
     one_way = np.where(beams.ticks > 0, beams.ticks * beams.tick[:, np.newaxis], np.nan)
@@ -146,7 +148,7 @@ def _slopes(beams: Beams) -> tuple[Array, float]:
     second = slice(half, 2 * half)
     apart = across[:, second] - across[:, first]
     with np.errstate(divide="ignore", invalid="ignore"):
-        slopes = np.degrees(np.arctan((down[:, second] - down[:, first]) / apart))
+        slopes = np.degrees(np.arctan((down[:, first] - down[:, second]) / apart))
 
     has_a_slope = np.count_nonzero(np.isfinite(slopes), axis=1) >= _FEWEST_PAIRS
     has_a_slope &= np.logical_not(beams.is_roll_corrected)

@@ -174,3 +174,35 @@ def test_noise_flyers_and_wrecks_give_no_false_alarm_and_hide_no_fault(tmp_path)
     assert "tilt" not in rough.survey(Faults())[2]
     assert "the pings are on that clock too" in rough.survey(Faults(logger=1.5, is_one_pc=True))[2]
     assert "give --clock-offset" in rough.survey(Faults(sonar=0.6))[2]
+
+
+def said_of(table, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        soundings(table, tide=0, **options)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+def with_headers(**boat):
+    survey = dirty.Survey(runs=(dirty.Run(0, 0, 30, seconds=20),), boat=dirty.Boat(**boat), head=dirty.Head(beams=60))
+    return survey, dirty.profile_pings(survey, survey.lines[0])
+
+
+@pytest.mark.parametrize("latency", [0.06, 0.2])
+def test_a_late_roll_in_the_headers_is_measured(latency):
+    _, table = with_headers(latency=latency)
+    value = re.search(r"the roll in the headers .* give --latency attitude=(\d+)ms", said_of(table))[1]
+    assert int(value) / 1000 == pytest.approx(latency, abs=0.005)
+    assert said_of(table, latency={"attitude": latency}) == ""
+
+
+def test_half_a_period_of_the_roll_is_not_taken_for_a_head_that_is_the_other_way_round(boat):
+    assert "give --clock-offset" in boat.survey(Faults(sonar=2.65))[2]
+    assert "change --mirror" in boat.survey(Faults(), mirror=True)[2]
+
+
+def test_in_a_calm_the_headers_positions_show_a_wrong_clock(tmp_path):
+    survey, table = with_headers(roll=0, pitch=0)
+    nav = dirty.write_survey(survey, tmp_path).nav
+    assert said_of(table, nav=nav) == ""
+    table["time"] = later(table["time"], 3)
+    assert "give --clock-offset, of about 3.0s" in said_of(table, nav=nav)

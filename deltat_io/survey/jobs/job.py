@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from ...arrays import Array
 from ...errors import FormatError, OptionError
 from ...options import as_list
-from ...remarks import PINGS, Remarks
+from ...remarks import PINGS, Note, Remarks
 from ...stream import Source
 from ...tables import Rows, Table
 from ...track import (
@@ -43,6 +43,8 @@ class Job:
     remarks: Remarks = field(default_factory=Remarks)
     operation: Operation | None = None
     """To the CRS of the options, where it has been chosen for several inputs together."""
+    notes_on_headers: Sequence[Note] = ()
+    """They are said if any sounding takes the roll in its ping's header."""
 
     @classmethod
     def of(cls, request: Request, sources: Sequence[Source], table: Table | None = None) -> Job:
@@ -56,7 +58,10 @@ class Job:
             navigation.check_clocks(sources)
         clock = track.clock if track else navigation.clock(sources)
         corrections = track.corrections if track else navigation.corrections
-        return cls(request=request, track=track, casts=casts, tide=tide, clock=clock, corrections=corrections)
+        job = cls(request=request, track=track, casts=casts, tide=tide, clock=clock, corrections=corrections)
+        if track is None or "roll" not in track.chosen:
+            job.notes_on_headers = navigation.notes_on_headers(sources, table)
+        return job
 
     @property
     def options(self) -> Options:
@@ -74,7 +79,7 @@ class Job:
         """The same job with those latencies, in seconds by quantity, over its own. No log is read again."""
         latency = {**self.corrections.latency, **latency}
         track = self.track.with_latency(latency) if self.track else None
-        return replace(self, track=track, corrections=replace(self.corrections, latency=latency))
+        return replace(self, track=track, corrections=replace(self.corrections, latency=latency), notes_on_headers=())
 
     def pose_sources(self, sensors: FileReadings, pings: Rows) -> PoseSources:
         """For pings of a file with those sensors."""
