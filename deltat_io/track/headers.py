@@ -42,6 +42,7 @@ class Headers:
         self._fixes = fixes
         self._corrections = corrections
         self._file = file
+        self._curves: dict[str, Curve] = {}
 
     def take(self, rows: Array | slice, *, between_fixes: bool) -> HeaderRows:
         """With `between_fixes`, the pings that merely repeat a fix are placed between it and the next."""
@@ -51,6 +52,15 @@ class Headers:
         if between_fixes:
             is_moved = self._fixes.repeats_a_fix[rows]
         return HeaderRows(values, is_between_fixes=is_moved, notes=self._fixes.wild.notes(self._file, "the headers"))
+
+    def at(self, name: str, seconds: Array) -> Array:
+        """A quantity at any instants between the pings, without its latency."""
+        if name not in self._curves:
+            values = self._without_latency.get(name, self._columns.get(name))
+            if values is None or np.isnan(values + self._columns["seconds"]).all():
+                return np.full(len(seconds), np.nan)
+            self._curves[name] = Curve.of(name, self._columns["seconds"], values)
+        return self._curves[name].at(seconds)
 
     def positions(self, *, between_fixes: bool) -> dict[str, Array]:
         """The latitude and longitude of every ping."""

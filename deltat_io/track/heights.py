@@ -29,7 +29,7 @@ def antenna_heights(track: Track) -> AntennaHeights | None:
     best = max(same_receiver or candidates, key=_precise_fixes)
 
     assert best.heights is not None
-    times = track.on_the_pings_clock(best).times
+    times = track.on_the_pings_clock(best).times - track.corrections.latency_of("latitude")
     heights = np.where(np.isnan(best.values["latitude"]), np.nan, best.heights)
     timed = np.flatnonzero(np.isfinite(times))
     rising, firsts = np.unique(times[timed].round(TIME_DECIMALS), return_index=True)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from log_lines import nmea
 
 from deltat_io import read_track
 from deltat_io.track import antenna_heights
@@ -40,3 +41,9 @@ def test_heights_go_on_from_file_to_file_and_are_on_the_pings_clock():
     heights = heights_in([gga(0, 2, 9), gga(1, 2, 9)], [gga(2, 4, 1), gga(3, 4, 2)], clock_offset=60)
     assert heights.curve.values == pytest.approx([np.nan, np.nan, 1, 2], nan_ok=True)
     assert heights.curve.times[0] == np.datetime64("2024-05-17T10:01:00").astype(int)
+
+
+def test_heights_are_as_late_as_the_positions():
+    log = (nmea("GPGGA,100000.00,5000.000,N,00100.000,E,4,08,0.9,5.4,M,46.9,M,,") + "\r\n").encode()
+    on_time, late = (antenna_heights(read_track(log, latency={"position": seconds})) for seconds in (0, 0.2))
+    assert on_time.curve.times - late.curve.times == pytest.approx([0.2])

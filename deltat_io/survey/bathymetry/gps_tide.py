@@ -4,9 +4,9 @@ Only a fix with RTK and its ambiguities fixed is good to centimetres. A float or
 metres off in height, and is not used.
 
 A receiver may give one fix a second, and between two fixes a boat rises and falls by more than their error. So where
-the motion is logged, it is taken out of each fix. What is left is tide and squat, which are slow and can be
-interpolated, also across a few poor fixes. The motion at the ping is then put back. Where no motion is logged, a ping
-needs a good fix on each side of it.
+the motion is known, it is taken out of each fix. What is left is tide and squat, which are slow and can be
+interpolated, also across a few poor fixes. The motion at the ping is then put back. Where neither a log nor the
+pings' headers have the motion, a ping needs a good fix on each side of it.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from ...arrays import Array
 from ...errors import Cost, FormatError
 from ...remarks import Note, PingRemark, Remarks
 from ...track import AntennaHeights, Curve, PoseSources, Surface, antenna_heights
+from ..positions import PingPositions
 from .lever_arms import LeverArms
 from .rotations import DOWN, pitched, rolled, turned
 
@@ -34,12 +35,12 @@ class GpsTide:
     """For the pings of one file, which is called `name`."""
 
     def __init__(
-        self, sources: PoseSources, name: str, *, datum_height: float | None, has_antenna: bool, max_gap: float | None
+        self, route: PingPositions, name: str, *, datum_height: float | None, has_antenna: bool, max_gap: float | None
     ) -> None:
-        self._sources = sources
+        self._route = route
         self._datum_height = datum_height
         self._has_antenna = has_antenna
-        self._heights = _heights_from(sources, name)
+        self._heights = _heights_from(route.pose_sources, name)
         self._longest_gap = self._heights.curve.longest_gap(max_gap)
         source = self._heights.source
         if datum_height is None and source.heights_above is not Surface.SEA_LEVEL:
@@ -51,8 +52,8 @@ class GpsTide:
     def antenna_heights(self, seconds: Array, arms: LeverArms, has_beams: Array, remarks: Remarks) -> Array:
         """Metres above the datum at those seconds of the pings' clock, or NaN."""
         to_antenna = arms.from_pivot[0] - arms.from_antenna[0] if len(seconds) else np.zeros(3)
-        with_motion = self._following_the_motion(seconds, to_antenna)
         between_fixes = self._heights.curve.at(seconds, self._longest_gap)
+        with_motion = self._following_the_motion(seconds, to_antenna, has_fixes=np.isfinite(between_fixes))
         heights = np.where(np.isnan(with_motion), between_fixes, with_motion)
 
         remarks.note(*self._notes())
@@ -61,7 +62,7 @@ class GpsTide:
             remarks.count(_NO_ANTENNA, has_beams & ~arms.from_antenna.any(axis=1))
         return heights - (self._datum_height or 0)
 
-    def _following_the_motion(self, seconds: Array, to_antenna: Array) -> Array:
+    def _following_the_motion(self, seconds: Array, to_antenna: Array, *, has_fixes: Array) -> Array:
         fixes = self._heights.curve
         earliest = np.fmin.reduce(seconds, initial=np.inf) - self._longest_gap
         latest = np.fmax.reduce(seconds, initial=-np.inf) + self._longest_gap
@@ -70,12 +71,16 @@ class GpsTide:
         at_rest = Curve.of("height", times, fixes.values[near] - self._rise(times, to_antenna))
         if not len(at_rest.times):
             return np.full(len(seconds), np.nan)
-        return at_rest.at(seconds, self._longest_gap) + self._rise(seconds, to_antenna)
+        levels = at_rest.at(seconds, self._longest_gap)
+        # The headers have no motion for the fixes just before the first ping and after the last.
+        held = at_rest.at(seconds, self._longest_gap, reach=fixes.interval)
+        levels = np.where(np.isnan(levels) & has_fixes, held, levels)
+        return levels + self._rise(seconds, to_antenna)
 
     def _rise(self, seconds: Array, to_antenna: Array) -> Array:
-        """The antenna's height above where the motion sensor rests, or NaN where the motion is not logged."""
-        boat = pitched(self._sources.logged("pitch", seconds)) @ rolled(self._sources.logged("roll", seconds))
-        return self._sources.logged("heave", seconds) - turned(boat, to_antenna)[:, DOWN]
+        """The antenna's height above where the motion sensor rests, or NaN where the motion is not known."""
+        boat = pitched(self._route.motion("pitch", seconds)) @ rolled(self._route.motion("roll", seconds))
+        return self._route.motion("heave", seconds) - turned(boat, to_antenna)[:, DOWN]
 
     def _notes(self) -> list[Note]:
         title = self._heights.source.title

@@ -64,7 +64,7 @@ class MultibeamLine:
         if not is_gps(options["tide"]):
             return self.job.tide
         return GpsTide(
-            self.route.pose_sources,
+            self.route,
             self.pings.rows.name,
             datum_height=options["datum_height"],
             has_antenna=options["antenna"] is not None,
@@ -89,6 +89,8 @@ class MultibeamLine:
         echo_roll = None
         if self.route.pose_sources.gives("roll"):
             echo_roll = EchoRoll(beams, poses["seconds"], partial(self.route.pose_sources.logged, "roll"))
+        else:
+            remarks.note(*self.job.notes_on_headers)
         if not self.job.casts and self._tide is None:
             remarks.note(_NO_CAST_OR_TIDE)
         return Swath(

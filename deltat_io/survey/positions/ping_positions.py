@@ -47,6 +47,7 @@ class PingPositions:
         self._clock = job.clock
         self._moves_repeated_fixes = for_a_map and not job.options["keep_fixes"]
         fixes = pings.fixes(keeps_wild_fixes=job.corrections.keeps_wild_fixes)
+        self._header_fixes = fixes
         self._headers = Headers(pings.columns, fixes, job.corrections, pings.rows.name)
         self._fixes = self._headers.positions(between_fixes=for_a_map or layback is not None)
 
@@ -55,6 +56,18 @@ class PingPositions:
         """The ship's latitude and longitude at every ping, without reading the file again."""
         poses = self.pose_sources.filled(self._pings["seconds"], self._fixes, Remarks(), POSITION)
         return poses["latitude"], poses["longitude"]
+
+    @property
+    def has_repeated_fixes(self) -> bool:
+        """Whether most pings are placed by a header that only repeats a fix."""
+        return not self.pose_sources.gives("latitude") and bool(self._header_fixes.repeats_a_fix.mean() > 0.5)
+
+    def motion(self, name: str, seconds: Array) -> Array:
+        """The roll, pitch or heave at any instants: as it was logged, or else from the headers of the pings around."""
+        values = self.pose_sources.logged(name, seconds)
+        if name in self.pose_sources.unwanted or not np.isnan(values).any():
+            return values
+        return np.where(np.isnan(values), self._headers.at(name, seconds), values)
 
     def poses(
         self, table: Table, rows: Array | slice, remarks: Remarks, names: Sequence[str], *, needs_course: bool = False

@@ -162,6 +162,15 @@ def test_the_logged_motion_bridges_slow_and_lost_fixes(squatting, tmp_path):
     assert depth_error(found) < 0.02
 
 
+def test_the_motion_in_the_headers_bridges_slow_fixes_too(tmp_path):
+    survey = replace(SURVEY, boat=replace(BOAT, heave=0.4, rolls_during_echo=False))
+    lines = dirty.write_survey(survey, tmp_path).nav[0].read_text().splitlines(keepends=True)
+    each_second = "".join(line for line in lines if "HDT" in line or ".000" in line.partition("$")[0])
+    table = dirty.profile_pings(survey, survey.lines[0])
+    found = soundings(table, nav=each_second.encode(), tide="gps", datum_height=0, crs=world.CRS, **LEVERS)
+    assert np.sqrt(np.mean((found.depth - survey.lines[0].bed.down) ** 2)) < 0.02
+
+
 def test_gps_heights_without_heave_are_never_bridged(squatting):
     found, _ = by_gps(squatting, source={"heave": "none"}, max_gap=10)
     assert depth_error(found) < 0.01
