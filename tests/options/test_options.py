@@ -12,6 +12,7 @@ import pytest
 import deltat_io
 from deltat_io.convert import convert
 from deltat_io.plots import depth_map, plot
+from deltat_io.survey.options import Request
 from deltat_schemas import ProfilePing
 
 PING = ProfilePing.build(
@@ -163,3 +164,10 @@ def test_wrong_settings_are_refused_with_the_place_and_the_cause(line, tmp_path,
     (tmp_path / "boat.toml").write_text(text)
     with pytest.raises(ValueError, match=complaint):
         convert(line, tmp_path / "a.xyz", settings=tmp_path / "boat.toml")
+
+
+def test_a_latency_replaces_only_that_of_its_own_quantity(tmp_path):
+    (tmp_path / "boat.toml").write_text("latency = { position = '0.2s', heading = '10ms' }")
+    (tmp_path / "patch.toml").write_text("latency = { attitude = '40ms' }")
+    request = Request.of({"settings": [tmp_path / "boat.toml", tmp_path / "patch.toml"], "latency": ["heading=0s"]})
+    assert request.options["latency"] == {"position": 0.2, "attitude": 0.04, "heading": 0}

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...options import as_list, changed, declared, read_settings, require_known, resolved
+from ...options import as_list, changed, checked, declared, read_settings, require_known, resolved
 from ...stream import Source
 from ...track import Navigation
 from ..maps import as_crs
@@ -15,22 +15,34 @@ from .groups import OF_EVERY_JOB, Options
 _EVERY_OPTION = tuple(declared(Options))
 
 
+def _laid_over(earlier: Mapping[str, object], later: Mapping[str, object]) -> dict[str, object]:
+    """The later values win. In an option with a value for each quantity, such as `latency`, only for their own."""
+    values = {**earlier, **later}
+    for name in earlier.keys() & later.keys():
+        kept = earlier[name]
+        if isinstance(kept, Mapping):
+            new = checked(declared(Options)[name], later[name], name)
+            if isinstance(new, Mapping):
+                values[name] = {**kept, **new}
+    return values
+
+
 class Request:
     def __init__(self, direct: Mapping[str, object], from_settings: Mapping[str, object]) -> None:
         self._direct = direct
         self._from_settings = from_settings
-        self.options = resolved(Options, {**from_settings, **direct})
+        self.options = resolved(Options, _laid_over(from_settings, direct))
         """A checked value for every option."""
-        self.navigation = Navigation(self.options)
+        self.navigation = Navigation(self.options, mirror=self.options["mirror"])
 
     @classmethod
     def of(cls, given: Mapping[str, Any], takes: Collection[str] = _EVERY_OPTION) -> Request:
         """From a function's keywords, which must be among those that it `takes`."""
         require_known(given, takes)
         direct = {name: value for name, value in given.items() if value is not None}
-        from_settings = {}
+        from_settings: dict[str, object] = {}
         for path in as_list(direct.get("settings")):
-            from_settings.update(read_settings(path, Options))
+            from_settings = _laid_over(from_settings, read_settings(path, Options))
         request = cls(direct, from_settings)
         if request.options["crs"] is not None:
             as_crs(request.options["crs"])  # A wrong one is refused before any input is read.

@@ -25,20 +25,20 @@ def write_settings(path: str | os.PathLike[str], result: Calibration, job: Job) 
             lines.append(f"{name} = {given[name]}  # As it was given.")
         lines.append(f"# The lines cannot tell {name}. {unknown.advice}")
 
-    # This file's `latency` replaces that of an earlier one, so it holds those of the other quantities too.
-    latencies = dict(job.corrections.latency)
-    comment = "As it was given."
     if result["latency"] is not None:
-        latencies[LATE_QUANTITY] = result["latency"]
-        comment = f"+/- {_in_milliseconds(result['uncertainty'][LATENCY.name] or 0)} for the {LATE_QUANTITY}"
-    if latencies:
-        pairs = ", ".join(f'{quantity} = "{_in_milliseconds(seconds)}"' for quantity, seconds in latencies.items())
-        lines.append(f"latency = {{ {pairs} }}  # {comment}")
+        uncertainty = _in_milliseconds(result["uncertainty"][LATENCY.name] or 0)
+        lines.append(f"{_latency_line(result['latency'])}  # +/- {uncertainty}")
+    elif given_latency := job.corrections.latency.get(LATE_QUANTITY):
+        lines.append(f"{_latency_line(given_latency)}  # As it was given.")
     if result["latency"] is None:
         lines.append(f"# The lines cannot tell the latency. {LATENCY.advice}")
 
     with whole_file(path) as file:
         file.write("".join(f"{line}\n" for line in lines).encode())
+
+
+def _latency_line(seconds: float) -> str:
+    return f'latency = {{ {LATE_QUANTITY} = "{_in_milliseconds(seconds)}" }}'
 
 
 def _in_milliseconds(seconds: float) -> str:
