@@ -153,6 +153,20 @@ def test_another_fault_is_not_passed_off_as_an_offset(tmp_path):
         calibrated(small(0, seabed=Seabed(slope_east=8, wave_height=0.4)), tmp_path, mirror=True)
 
 
+@pytest.mark.slow
+def test_what_can_pass_for_a_pitch_offset_is_said():
+    survey = small(0, boat=Boat())
+    tables = [dirty.profile_pings(survey, line) for line in survey.lines]
+    for table in tables:
+        for name in ("latitude", "longitude"):
+            table[name] = np.repeat(table[name][::8], 8)
+    with pytest.warns(DataWarning) as caught:
+        calibrate(tables, tide=0)
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "no --antenna was given" in said
+    assert "show each fix up to a ping late" in said
+
+
 @pytest.mark.parametrize(
     ("kind", "options", "complaint"),
     [

@@ -47,6 +47,16 @@ _FROM_HEADERS = Note(
     " for this depth only. A log of the motion sensor, given with --nav, shows the true one",
     Cost.LITTLE,
 )
+_NO_ANTENNA = Note(
+    "no --antenna was given. If it is ahead or astern of where the file's offsets put it, the pitch offset is wrong by"
+    " degrees, however small its uncertainty",
+    Cost.METRES,
+)
+_REPEATED_FIXES = Note(
+    "the positions are from the pings' headers, which show each fix up to a ping late. That passes for some tenths of a"
+    " degree of pitch offset, which then holds for this depth and speed only. Give the GPS log with --nav",
+    Cost.METRES,
+)
 
 
 @lists_options(CalibrateOptions)
@@ -81,6 +91,7 @@ def calibrate(
     with ExitStack() as stack:
         sources = [made_rereadable(source, stack) for source in sources]
         job = Job.of(request, sources)
+        job.notes_on_headers = ()  # The latency is what is sought.
         start = _starting_values(job)
         sample = Sample(_cleaned([inspected(source) for source in sources], job), job)
     job.require_track(_OUTPUT)
@@ -141,15 +152,26 @@ def _patch_test(sample: Sample, start: Array, job: Job) -> Calibration:
         cell_size=round(size, 2),
     )
     result = _result(estimate, agreement)
+    _note_doubts(result, sample, job, depth=float(np.median(np.abs(before.first.below))))
+    return result
+
+
+def _note_doubts(result: Calibration, sample: Sample, job: Job, *, depth: float) -> None:
+    """What the uncertainties do not cover."""
+    agreement = result["agreement"]
     if result["latency"] is not None and not sample.has_motion_log:
         job.remarks.note(_FROM_HEADERS)
-    if (agreement["after"] or 0) > _POOR_AGREEMENT * np.median(np.abs(before.first.below)):
+    if result["pitch_offset"] is not None:
+        if job.options["antenna"] is None:
+            job.remarks.note(_NO_ANTENNA)
+        if sample.has_repeated_fixes:
+            job.remarks.note(_REPEATED_FIXES)
+    if (agreement["after"] or 0) > _POOR_AGREEMENT * depth:
         text = (
             f"the lines still differ by {agreement['after']:.2f} m, so something else is wrong too. Check the tide, the"
             " cast, the lever arms, the positions, the clock and --mirror"
         )
         job.remarks.note(Note(text, Cost.METRES))
-    return result
 
 
 def _has_tide(job: Job) -> bool:

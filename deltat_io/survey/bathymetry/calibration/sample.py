@@ -108,6 +108,7 @@ class Sample:
         first = np.flatnonzero(np.isfinite(latitude + longitude))[0]
         self._origin = (float(latitude[first]), float(longitude[first]))
         self.has_motion_log = all(line.route.pose_sources.gives("roll") for line in lines)
+        self.has_repeated_fixes = any(line.route.has_repeated_fixes for line in lines)
 
         self._lines = []
         for line, file, rows in zip(lines, inputs, _chosen_rows(lines, self._origin, job.remarks), strict=True):
