@@ -8,6 +8,7 @@ jumps and stays there is kept.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,9 @@ _LEAST_JUMP = 1.25
 _JUMP_OVER_A_GAP = 0.75
 """In fixes. The boat may have been carried elsewhere, so only a single fix between two such jumps is wild."""
 _MOST_PIECES_SKIPPED = 100
+_BLOCK = 100_000
+_OVERLAP = 5000
+"""Readings."""
 
 
 class WildFixes(NamedTuple):
@@ -67,26 +71,20 @@ def wild_fixes(
 ) -> WildFixes:
     """Among readings in the order in which they were made, which may be NaN. `resolution` is in degrees."""
     is_wild = np.zeros(len(seconds), bool)
-    rows = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
-    is_new = shows_a_new_fix(latitude[rows], longitude[rows])
-    if np.count_nonzero(is_new) < 3:  # Of two fixes, either may be the wrong one.
+
+    def fixes_in(readings: slice) -> _Fixes | None:
+        return _Fixes.of(seconds[readings], latitude[readings], longitude[readings], resolution, of_pings=of_pings)
+
+    # Most tracks have no jump, and that can be seen a block at a time, in little memory.
+    blocks = (fixes_in(slice(start, start + _BLOCK + _OVERLAP)) for start in range(0, len(seconds), _BLOCK))
+    has_a_jump = any(block and block.is_jump.any() for block in blocks)
+    fixes = fixes_in(slice(None)) if has_a_jump else None
+    if fixes is None or not fixes.is_jump.any():
         return WildFixes(is_wild, fixes=0, lasting_jumps=0)
 
-    firsts = rows[is_new]
-    lasts = rows[np.append(is_new[1:], True)]
-    fixes = _Fixes(
-        latitude[firsts],
-        longitude[firsts],
-        first_shown=seconds[firsts],
-        last_shown=seconds[lasts],
-        resolution=resolution,
-        lateness=FIX_INTERVAL if of_pings else 0,
-    )
-    is_jump = fixes.jumps()
-    if not is_jump.any():
-        return WildFixes(is_wild, fixes=0, lasting_jumps=0)
-    is_kept, lasting_jumps = _Pieces(fixes, is_jump).cheapest_choice()
-    is_wild[rows] = ~is_kept[fix_numbers(is_new)]
+    is_kept, lasting_jumps = _Pieces(fixes).cheapest_choice()
+    rows = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
+    is_wild[rows] = ~is_kept[fix_numbers(shows_a_new_fix(latitude[rows], longitude[rows]))]
     return WildFixes(is_wild, fixes=int(np.count_nonzero(~is_kept)), lasting_jumps=lasting_jumps)
 
 
@@ -122,10 +120,31 @@ class _Fixes:
         self._velocities = (east + 1j * north) * METRES_A_DEGREE / np.maximum(np.diff(first_shown), TIME_SLACK)
         self._speeds = np.abs(self._velocities)
 
+    @classmethod
+    def of(
+        cls, seconds: Array, latitude: Array, longitude: Array, resolution: float, *, of_pings: bool
+    ) -> _Fixes | None:
+        """From readings that may repeat a fix. None for fewer than three fixes: of two, either may be the wrong one."""
+        rows = np.flatnonzero(np.isfinite(seconds + latitude + longitude))
+        is_new = shows_a_new_fix(latitude[rows], longitude[rows])
+        if np.count_nonzero(is_new) < 3:
+            return None
+        firsts = rows[is_new]
+        lasts = rows[np.append(is_new[1:], True)]
+        return cls(
+            latitude[firsts],
+            longitude[firsts],
+            first_shown=seconds[firsts],
+            last_shown=seconds[lasts],
+            resolution=resolution,
+            lateness=FIX_INTERVAL if of_pings else 0,
+        )
+
     def __len__(self) -> int:
         return len(self._latitude)
 
-    def jumps(self) -> Array:
+    @cached_property
+    def is_jump(self) -> Array:
         """For each step. Most are short enough for a boat at rest, and need no closer look."""
         steps = np.flatnonzero(self.are_out_of_reach(slice(None, -1), slice(1, None), speeds=0))
         if len(steps):
@@ -158,12 +177,12 @@ class _Fixes:
 class _Pieces:
     """The runs of fixes between jumps and gaps."""
 
-    def __init__(self, fixes: _Fixes, is_jump: Array) -> None:
+    def __init__(self, fixes: _Fixes) -> None:
         self._fixes = fixes
-        cuts = np.flatnonzero(is_jump | fixes.is_gap)
+        cuts = np.flatnonzero(fixes.is_jump | fixes.is_gap)
         self._starts = np.append(0, cuts + 1)
         self._ends = np.append(cuts + 1, len(fixes))
-        self._ends_in_a_jump = is_jump[cuts]
+        self._ends_in_a_jump = fixes.is_jump[cuts]
         self._speeds_at_ends = fixes.speeds_around(cuts)
         self._gaps_before = np.append(0, np.cumsum(fixes.is_gap[cuts]))
         jump = min(_JUMP_IN_SECONDS / fixes.interval, _JUMP_IN_A_SHORT_TRACK * len(fixes))

@@ -12,6 +12,7 @@ from log_lines import START, at, gga, log, rmc, zda
 import deltat_io
 from deltat_io import load, read_track, soundings
 from deltat_io.convert import convert
+from deltat_io.track.wild_fixes import wild_fixes
 from deltat_schemas import JsfMessage
 
 METRE = 1 / 111_195
@@ -118,6 +119,13 @@ def test_a_jump_that_lasts_is_kept_and_reported():
     _, found, (warning,) = tracked(SECONDS, 2 * SECONDS, east)
     assert found == pytest.approx(east, abs=0.02)
     assert "1 jumps in the position of GPGGA are too far for the speed" in warning
+
+
+@pytest.mark.parametrize("row", [99_999, 100_000, 249_999])
+def test_a_long_track_is_searched_to_its_end(row):
+    seconds = np.arange(250_000) / 10
+    found = wild_fixes(seconds, 2 * seconds * METRE, 200 * METRE * (np.arange(250_000) == row))
+    assert np.flatnonzero(found.rows).tolist() == [row]
 
 
 def test_the_option_keeps_them():
