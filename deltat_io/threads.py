@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
@@ -38,6 +40,7 @@ def overlapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
         return
     from concurrent.futures import ThreadPoolExecutor
 
+    _release_freed_memory()
     with ThreadPoolExecutor(count) as pool:
         waiting = deque(pool.submit(work, item) for item in items[:count])
         for item in items[count:]:
@@ -46,3 +49,13 @@ def overlapped(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
             yield result
         while waiting:
             yield waiting.popleft().result()
+    _release_freed_memory()
+
+
+def _release_freed_memory() -> None:
+    """glibc keeps what a thread has freed for that thread alone. So when others take over, memory would add up."""
+    if sys.platform != "linux":
+        return
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None)  # Other C libraries have none.
+    if trim is not None:
+        trim(0)

@@ -18,6 +18,7 @@ from .samples import as_levels, middles, resampled, slant_ranges
 
 _CELLS = 256
 """Across one side, in the pings from which its pattern is judged."""
+_PINGS_AT_ONCE = 4096
 _KNEE = 2
 """Times the usual amplitude, above which values are compressed."""
 
@@ -38,12 +39,14 @@ class Evening:
         levels, slant = self._sampled_levels(scan, overview, rows)
 
         # The pattern and the gains are each found from what the other leaves. To start, a ping's median is its gain.
-        band_ranges = overview.reach[:, np.newaxis] * middles(np.linspace(0, 1, BANDS + 1))
-        band_ranges = band_ranges.astype(np.float32)
+        bands = middles(np.linspace(0, 1, BANDS + 1))
         beds = np.empty_like(overview.levels)
         for side in SIDES:
             rough = self._fitted(levels[side], known_median(levels[side]), slant, rows)
-            beds[side] = overview.levels[side] - rough.level(band_ranges, self._first_echo)
+            for start in range(0, len(scan), _PINGS_AT_ONCE):
+                pings = slice(start, start + _PINGS_AT_ONCE)
+                band_ranges = (overview.reach[pings, np.newaxis] * bands).astype(np.float32)
+                beds[side, pings] = overview.levels[side, pings] - rough.level(band_ranges, self._first_echo[pings])
         gains = gain_changes(overview.levels, beds, first_echo=self._first_echo / overview.reach)
         remarks.count(_POWER_CHANGED, gains.is_guessed)
         self._gains = gains.levels

@@ -56,17 +56,23 @@ def gain_changes(levels: Array, evened: Array, first_echo: Array) -> Gains:
     first_echo = first_echo[:, np.newaxis]
     is_bed = near_edges > first_echo
     is_water = (near_edges > _WATER[0] * first_echo) & (far_edges < _WATER[1] * first_echo)
-    beds = np.where(is_bed, evened, np.nan)
-    waters = np.where(is_water, levels, np.nan)
 
-    steps = [_steps(bed, water) for bed, water in zip(beds, waters, strict=True)]
+    def bed_and_water(side: int) -> tuple[Array, Array]:
+        """Of one side at a time, since those of a long line are large."""
+        return np.where(is_bed, evened[side], np.nan), np.where(is_water, levels[side], np.nan)
+
+    steps = [_steps(*bed_and_water(side)) for side in range(len(levels))]
     gains = np.zeros(levels.shape[:2], np.float32)
     is_guessed = np.zeros(levels.shape[1], bool)
     for side, gain in enumerate(gains):
         for step in _of_the_gain(steps[side], other_side=steps[1 - side]):
             gain[step.ping :] += step.size
             is_guessed[step.ping :] |= not step.is_in_water
-        gain += _drift(beds[side] - gain[:, np.newaxis], waters[side] - gain[:, np.newaxis])
+        bed, water = bed_and_water(side)
+        bed -= gain[:, np.newaxis]
+        water -= gain[:, np.newaxis]
+        gain += _drift(bed, water)
+        del bed, water
         gain -= median_of(gain)
     return Gains(gains, is_guessed)
 

@@ -14,6 +14,8 @@ def known_median(values: Array, axis: int = -1) -> Array:
     """As `np.nanmedian`, which is several times slower on many short rows."""
     if not values.shape[axis]:
         return np.full_like(values.sum(axis), np.nan)
+    if axis == -1 and values.ndim > 1 and values.size > _VALUES_AT_ONCE and len(values) > 1:  # Sorting copies them.
+        return np.concatenate([known_median(half) for half in np.array_split(values, 2)])
     ranked = np.sort(values, axis)  # NaN comes last.
     counts = np.count_nonzero(~np.isnan(ranked), axis, keepdims=True)
     lower = np.take_along_axis(ranked, (counts - 1).clip(0) // 2, axis)

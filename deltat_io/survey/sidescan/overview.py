@@ -62,7 +62,6 @@ class Overview(NamedTuple):
 class _Part(NamedTuple):
     poses: Poses
     reach: Array
-    levels: Array
     echoes: Array
     remarks: Remarks
 
@@ -77,13 +76,16 @@ def overview_of(
 ) -> Overview:
     """Its poses have those quantities, with the altitude among them. `advance` is told each share that is done."""
     parts = []
-    for part in overlapped(partial(_part, scan, names), scan.chunks()):
+    levels = np.empty((len(SIDES), len(scan), BANDS), np.float32)
+    done = 0
+    for part, own_levels in overlapped(partial(_part, scan, names), scan.chunks()):
         remarks.add(part.remarks)
         advance(len(part.reach) / len(scan))
         parts.append(part)
+        levels[:, done : done + len(part.reach)] = own_levels
+        done += len(part.reach)
     poses = {name: np.concatenate([part.poses[name] for part in parts]) for name in parts[0].poses}
     reach = np.concatenate([part.reach for part in parts])
-    levels = np.concatenate([part.levels for part in parts], axis=1)
     echoes = np.concatenate([part.echoes for part in parts])
 
     pauses = (np.flatnonzero(np.abs(np.diff(poses["seconds"])) > _LONGEST_PAUSE) + 1).tolist()
@@ -102,7 +104,8 @@ def _altimeter(poses: Poses) -> Array:
     return np.where(np.isfinite(altitude) & (altitude > 0), altitude, np.nan)
 
 
-def _part(scan: SideScan, names: Sequence[str], rows: slice) -> _Part:
+def _part(scan: SideScan, names: Sequence[str], rows: slice) -> tuple[_Part, Array]:
+    """And its levels, which are too large to keep twice."""
     remarks = Remarks()
     pair = scan.read(rows, remarks, names)
     reaches = [side.reach for side in pair.sides]
@@ -117,4 +120,4 @@ def _part(scan: SideScan, names: Sequence[str], rows: slice) -> _Part:
 
     bands = cells.reshape(len(SIDES), pair.ping_count, BANDS, -1).mean(axis=-1)
     echoes = possible_beds(*cells) * reach[:, np.newaxis]
-    return _Part(pair.poses, reach, as_levels(bands), echoes, remarks)
+    return _Part(pair.poses, reach, echoes, remarks), as_levels(bands)
