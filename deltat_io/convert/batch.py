@@ -241,7 +241,7 @@ class _Batch:
 def _checked(source: Source, job: Job, output: Path) -> _Checked | Exception:
     try:
         require_no_water(source)
-        file = inspected(source)
+        file = inspected(source, with_motion=job.needs_motion_between_pings)
         contents = writer_for(output, file, job.options).check(file, job)
     except EXPECTED as error:
         return error

@@ -71,8 +71,8 @@ class Pings:
         return read_again(self.rows)
 
 
-def ping_columns(table: Table) -> dict[str, Array]:
-    """The `columns` of `Pings`, from a table of them."""
+def ping_columns(table: Table, *, with_motion: bool = True) -> dict[str, Array]:
+    """The `columns` of `Pings`, from a table of them. Without the motion, the position is their only quantity."""
     meaning = table.meaning
     columns = {}
     if meaning.echoes:
@@ -82,10 +82,11 @@ def ping_columns(table: Table) -> dict[str, Array]:
         columns["seconds"] = as_seconds(meaning.instants(table))
     else:
         columns["seconds"] = np.full(len(table), np.nan)
-    stated = meaning.navigation(table.stated)
+    wanted = meaning if with_motion else meaning.only(POSITION)
+    stated = wanted.navigation(table.stated)
     for name in POSITION:
         columns[name] = stated.pop(name, np.full(len(table), np.nan))
-    for name, values in stated.items():  # Only --latency needs these, and single precision will do for that.
+    for name, values in stated.items():  # Single precision will do for these.
         columns[name] = values.astype(np.float32)
     columns["channel"] = channel_numbers(table)
     return columns
@@ -191,7 +192,7 @@ def unapplied_notes(counts: Mapping[str, int], file: str) -> list[Note]:
     return notes
 
 
-def inspected(source: Source) -> Input:
+def inspected(source: Source, *, with_motion: bool = True) -> Input:
     """Read a file once, and keep where its pings are. Their samples are read again when they are needed."""
     parts_by_kind: defaultdict[str, list[Pings]] = defaultdict(list)
     unapplied: Counter[str] = Counter()
@@ -201,7 +202,7 @@ def inspected(source: Source) -> Input:
         unapplied.update(count_unapplied(table))
         if table.meaning.role is Role.PING:
             places_only = listed([table.stored])
-            parts_by_kind[table.stored.what].append(Pings(places_only, ping_columns(table)))
+            parts_by_kind[table.stored.what].append(Pings(places_only, ping_columns(table, with_motion=with_motion)))
         elif "cable_out" in table and table.has_time:
             cable_readings.append(np.stack([as_seconds(table["time"]), table["cable_out"]]))
 

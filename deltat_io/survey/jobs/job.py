@@ -71,6 +71,11 @@ class Job:
     def navigation(self) -> Navigation:
         return self.request.navigation
 
+    @property
+    def needs_motion_between_pings(self) -> bool:
+        """If so, the motion in all of a file's headers is kept, and not just read with each chunk."""
+        return bool(self.corrections.latency) or is_gps(self.options["tide"])
+
     def afresh(self) -> Job:
         """The same job for another output or worker, with nothing counted yet."""
         return replace(self, remarks=Remarks())
