@@ -2,6 +2,7 @@
 
 import argparse
 import tempfile
+import warnings
 from pathlib import Path
 
 import files
@@ -19,6 +20,7 @@ def main():
     parser.add_argument("--only", nargs="+", choices=[job.__name__ for job in JOBS])
     parser.add_argument("--folder", type=Path, help="keep the inputs here; the largest job needs 18 GB for a while")
     arguments = parser.parse_args()
+    warnings.filterwarnings("ignore", "neither --svp nor --tide")
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.folder or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
