@@ -8,6 +8,7 @@ the cause, and only a clock moves the positions too.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,11 @@ _FINE_LAGS = np.arange(-0.1, 0.1, 0.004)
 """Seconds about the best of the coarse ones."""
 _LAGS_OF_A_HEADER = np.arange(-0.2, 1.01, 0.1)
 """It is on the pings' clock, so it can only be late."""
+_SHORTEST_WATCH = 18
+"""Seconds. In less than three rolls, the shape of the bed can pass for any latency."""
+_PARTS = 3
+_SPREADS = 2
+"""Sand waves can pass for one too, but for another in each part of the pings. It counts beyond this many spreads."""
 _IN_STEP = 0.005
 """Seconds. At 7 degrees a second, that is under a centimetre RMS in 15 m of water."""
 _GOOD_FIT = 0.5
@@ -87,7 +93,7 @@ def notes_on_headers(witnesses: Sequence[Witness], *, latency: float, mirror: bo
             continue
         curve = Curve.of("roll", header.seconds - latency, header.degrees)
         lag = _lag_of(curve.at, swath, _LAGS_OF_A_HEADER, _signs(mirror))
-        if lag and lag.misfit <= _GOOD_FIT and not lag.is_in_step:
+        if lag and lag.misfit <= _GOOD_FIT and not lag.is_in_step and lag.seconds > 0:
             # A header's roll serves all the beams of its ping, so it should be that of their echoes.
             lag = lag._replace(seconds=lag.seconds + swath.echo_time)
             option = f"--latency attitude={1000 * (latency + lag.seconds):.0f}ms"
@@ -105,25 +111,44 @@ def _signs(mirror: bool | None) -> tuple[int, ...]:
 def _lag_of(roll: _Roll, swath: Angles, coarse_lags: Array, signs: tuple[int, ...]) -> _Lag | None:
     """None if the boat does not roll, or the roll is not known for these pings."""
 
-    def misfits(lags: Array) -> Array:
-        seconds = swath.seconds + lags[:, np.newaxis]
-        logged = roll(seconds.ravel()).reshape(seconds.shape)
-        return np.nan_to_num([swath.misfit(row, signs=signs) for row in logged], nan=np.inf)
-
-    coarse = misfits(coarse_lags)
+    coarse = _misfits(roll, swath, coarse_lags, signs)
     if np.isinf(coarse).all():
         return None
     least, *others = sorted(coarse_lags[_are_the_best(coarse)].tolist(), key=abs)
     lags = least + _FINE_LAGS
-    fine = misfits(lags)
+    fine = _misfits(roll, swath, lags, signs)
     lag = float(lags[fine.argmin()])
     misfit = float(fine.min())
 
     # The time of a ping may be that of its pulse or of its echoes, so any lag between the two passes.
     echo_time = swath.echo_time or 0
     doubt = _IN_STEP + _SECONDS_FOR_A_MISFIT * misfit
-    is_in_step = misfit <= _GOOD_FIT and -doubt <= lag <= echo_time + doubt
+    beyond = max(-lag, lag - echo_time)
+    if doubt < beyond < _LONGEST_LATENCY:
+        doubt += _doubt_of_parts(roll, swath, lags, signs)
+    is_in_step = misfit <= _GOOD_FIT and beyond <= doubt
     return _Lag(lag - echo_time, misfit, is_in_step=is_in_step, others=others)
+
+
+def _misfits(roll: _Roll, swath: Angles, lags: Array, signs: tuple[int, ...]) -> Array:
+    """Infinite where it cannot tell."""
+    seconds = swath.seconds + lags[:, np.newaxis]
+    logged = roll(seconds.ravel()).reshape(seconds.shape)
+    return np.nan_to_num([swath.misfit(row, signs=signs) for row in logged], nan=np.inf)
+
+
+def _doubt_of_parts(roll: _Roll, swath: Angles, lags: Array, signs: tuple[int, ...]) -> float:
+    """Seconds, by how far the parts of the pings disagree on which of those lags is best."""
+    if np.ptp(swath.seconds) < _SHORTEST_WATCH:
+        return _LONGEST_LATENCY
+    best = []
+    for rows in np.array_split(np.arange(len(swath.seconds)), _PARTS):
+        part = replace(swath, seconds=swath.seconds[rows], degrees=swath.degrees[rows])
+        misfits = _misfits(roll, part, lags, signs)
+        if np.isinf(misfits).all():
+            return _LONGEST_LATENCY
+        best.append(lags[misfits.argmin()])
+    return _SPREADS * float(np.ptp(best))
 
 
 def _are_the_best(misfits: Array) -> Array:

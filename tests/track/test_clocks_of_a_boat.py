@@ -195,6 +195,19 @@ def test_a_late_roll_in_the_headers_is_measured(latency):
     assert said_of(table, latency={"attitude": latency}) == ""
 
 
+@pytest.mark.parametrize("pings", [24, 40, 70, 200])
+def test_no_part_of_a_sound_line_seems_to_have_a_late_roll(demo, pings):
+    table = deltat_io.load(demo["83P"])
+    assert [start for start in range(0, 900, 60) if "roll" in said_of(table[start : start + pings])] == []
+
+
+@pytest.mark.parametrize("pings", [24, 100, 200])
+def test_nor_does_any_part_of_one_with_logs(bay, pings):
+    table = deltat_io.load(bay / "line1.83P")
+    nav = [bay / "gps.log", bay / "motion.log"]
+    assert [start for start in range(0, 400, 100) if "roll" in said_of(table[start : start + pings], nav=nav)] == []
+
+
 def test_half_a_period_of_the_roll_is_not_taken_for_a_head_that_is_the_other_way_round(boat):
     assert "give --clock-offset" in boat.survey(Faults(sonar=2.65))[2]
     assert "change --mirror" in boat.survey(Faults(), mirror=True)[2]
