@@ -32,8 +32,6 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
     for stretch in np.split(rows, _after_pauses(seconds[rows])):
         north = latitude[stretch]
         east = np.unwrap(longitude[stretch], period=360)
-        if np.count_nonzero(shows_a_new_fix(north, east)) < 2:  # There is nowhere to move to.
-            continue
         latitude[stretch] += _way_since_the_fix(seconds[stretch], north, other_axis=east)
         longitude[stretch] += _way_since_the_fix(seconds[stretch], east, other_axis=north)
     return latitude, longitude
@@ -42,7 +40,7 @@ def between_fixes(seconds: Array, latitude: Array, longitude: Array) -> tuple[Ar
 def _way_since_the_fix(seconds: Array, degrees: Array, *, other_axis: Array) -> Array:
     """For each ping, along one axis."""
     is_new_fix = _fixes_of_an_axis(seconds, _changes(degrees), _changes(other_axis))
-    if np.count_nonzero(is_new_fix) < 2:
+    if np.count_nonzero(is_new_fix) < 2:  # There is nowhere to move to.
         return np.zeros(len(degrees))
     return _shares_of_the_way(seconds, is_new_fix) * _way_to_the_next_fix(degrees, is_new_fix)
 

@@ -31,8 +31,7 @@ def running_median(values: Array, width: int) -> Array:
     if not len(values):
         return values
     windows = sliding_window_view(np.pad(values, width // 2, constant_values=np.nan), width)
-    rows = max(1, _VALUES_AT_ONCE // width)
-    return np.concatenate([known_median(windows[start : start + rows]) for start in range(0, len(values), rows)])
+    return known_median(windows)
 
 
 def centred_median(values: Array, width: int) -> Array:
