@@ -174,12 +174,10 @@ class FullMeaning:
     def only(self, names: Collection[str]) -> FullMeaning:
         """The same, for some of its quantities."""
         wanted = set(names)
-        return replace(
-            self,
-            quantities=tuple(name for name in self.quantities if name in wanted),
-            preferred={name: better for name, better in self.preferred.items() if name in wanted},
-            zero_is_absent=tuple(filter(wanted.issuperset, self.zero_is_absent)),
-        )
+        quantities = tuple(name for name in self.quantities if name in wanted)
+        preferred = {name: better for name, better in self.preferred.items() if name in wanted}
+        zero_is_absent = tuple(group for group in self.zero_is_absent if wanted.issuperset(group))
+        return replace(self, quantities=quantities, preferred=preferred, zero_is_absent=zero_is_absent)
 
     def navigation(self, column: Callable[[str], NDArray[Any]]) -> dict[str, NDArray[np.float64]]:
         """Its quantities in the track's units and signs. `column` gives a field's values, with NaN for absent."""

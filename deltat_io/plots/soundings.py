@@ -123,6 +123,9 @@ def _map_of(dots: Sequence[_Dots], lines: Sequence[MultibeamLine], picture: Figu
     shown = np.flatnonzero(np.isfinite(depth))
     near = longitude[shown[0]]
     limits = [depth_limits(of_line.depth, job) for of_line in dots]
+    shoalest = min(of_line["vmin"] for of_line in limits)
+    deepest = max(of_line["vmax"] for of_line in limits)
+    dot_size = float(np.clip(_INK / len(shown), _SMALLEST_DOT, _LARGEST_DOT))
 
     axes = picture.add_subplot()
     drawn = axes.scatter(
@@ -130,12 +133,12 @@ def _map_of(dots: Sequence[_Dots], lines: Sequence[MultibeamLine], picture: Figu
         latitude[shown],
         c=depth[shown],
         cmap="viridis_r",
-        s=float(np.clip(_INK / len(shown), _SMALLEST_DOT, _LARGEST_DOT)),
+        s=dot_size,
         marker="s",
         linewidths=0,
         rasterized=True,
-        vmin=min(of_line["vmin"] for of_line in limits),
-        vmax=max(of_line["vmax"] for of_line in limits),
+        vmin=shoalest,
+        vmax=deepest,
     )
     if job.options["show_flyers"]:
         mark_flyers(axes, unwrapped(longitude[flyers], near), latitude[flyers])

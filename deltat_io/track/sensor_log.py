@@ -246,6 +246,10 @@ class _SeriesMaker:
 
     def _series_of(self, sentence: SentenceLines, values: Mapping[str, Array], rows: Array, label: str) -> Series:
         lines = sentence.numbers[rows]
+        states_its_time = np.zeros(len(rows), bool)
+        if sentence.own_times is not None:
+            states_its_time = np.isfinite(sentence.own_times[rows])
+        instrument = sentence.labels[0] if len(sentence.labels) == 1 else label
         series = Series(
             name=sentence.name,
             files=(self._file.name,),
@@ -255,8 +259,8 @@ class _SeriesMaker:
             is_dated=self._timed.is_dated,
             label=label,
             sender=sentence.name[:-_TYPE_LETTERS],
-            states_its_times=sentence.own_times is not None and bool(np.isfinite(sentence.own_times[rows]).any()),
-            instrument=sentence.labels[0] if len(sentence.labels) == 1 else label,
+            states_its_times=bool(states_its_time.any()),
+            instrument=instrument,
         )
         if self._sonar_stamps is not None:
             series.stamps = self._sonar_stamps[lines]
@@ -268,7 +272,6 @@ class _SeriesMaker:
         if sentence.places is not None:
             series.places = sentence.places[rows]
         if sentence.own_times is not None and "latitude" in values:
-            states_its_time = np.isfinite(sentence.own_times[rows])
             series.fix_times = np.where(states_its_time, series.times, np.nan)
         return series
 
